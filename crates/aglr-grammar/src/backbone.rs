@@ -1,0 +1,365 @@
+//! The grammar as engines and tables see it.
+
+use std::sync::OnceLock;
+
+use crate::bits::{BitMatrix, or_into, set_bit};
+use crate::derives::Derives;
+use crate::digraph::Lists;
+use crate::ids::{Class, Item, Sym};
+use crate::lookahead::Lookahead;
+use crate::word_classes::WordClasses;
+use crate::{Grammar, Nonterminal, RuleId, Symbol, Terminal};
+
+/// The useful rules of a grammar over word classes, as numbered items, with FIRST and FOLLOW.
+///
+/// Every rule here occurs in the tree of some sentence, so a prefix that an engine can still
+/// continue is the prefix of a sentence. Items are grouped by left side, then in written order.
+#[derive(Debug)]
+pub struct Backbone {
+    start: Nonterminal,
+    classes: WordClasses,
+    items: Vec<ItemData>,
+    rules: Lists<Item>,
+    empty_rule: Vec<Option<RuleId>>,
+    first: BitMatrix,
+    follow: BitMatrix,
+    leftmost: Closure,
+    left_corners: Closure,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct ItemData {
+    next: Option<Sym>,
+    rule: RuleId,
+    lhs: Nonterminal,
+    dot: u32,
+    rest_nullable: bool,
+}
+
+/// The reflexive and transitive closure of a relation, one row at a time: the whole matrix is
+/// quadratic in the grammar, and an input needs few of its rows.
+#[derive(Debug, Default)]
+struct Closure {
+    edges: Lists<u32>,
+    rows: Vec<OnceLock<Box<[u64]>>>,
+}
+
+impl Backbone {
+    /// The start symbol.
+    #[inline]
+    pub fn start(&self) -> Nonterminal {
+        self.start
+    }
+
+    /// The number of nonterminals, useless ones included.
+    #[inline]
+    pub fn nonterminal_count(&self) -> usize {
+        self.empty_rule.len()
+    }
+
+    /// The number of classes, [`Class::END`] included.
+    #[inline]
+    pub fn class_count(&self) -> usize {
+        self.classes.members.len()
+    }
+
+    /// The number of nonterminals and classes.
+    #[inline]
+    pub fn sym_count(&self) -> usize {
+        self.nonterminal_count() + self.class_count()
+    }
+
+    /// The number of items.
+    #[inline]
+    pub fn item_count(&self) -> usize {
+        self.items.len()
+    }
+
+    /// The class of a terminal.
+    #[inline]
+    pub fn class_of(&self, terminal: Terminal) -> Class {
+        self.classes.of_terminal[terminal.index()]
+    }
+
+    /// The terminals of a class. Only [`Class::END`] has none.
+    #[inline]
+    pub fn members(&self, class: Class) -> &[Terminal] {
+        self.classes.members.get(class.index())
+    }
+
+    /// Whether some class has more than one word.
+    pub fn merges_words(&self) -> bool {
+        self.class_count() != self.classes.of_terminal.len() + 1
+    }
+
+    /// The rule as written that reads `word`, given a backbone rule whose right side is just the
+    /// word's class.
+    pub fn lexical_rule(&self, rule: RuleId, word: Terminal) -> RuleId {
+        let rules_of = |word: Terminal| self.classes.lexical_rules.get(word.index());
+        let representative = self.members(self.class_of(word))[0];
+        if representative == word {
+            return rule;
+        }
+        let place = rules_of(representative).binary_search(&rule);
+        place.map_or(rule, |place| rules_of(word)[place])
+    }
+
+    /// A class as a symbol.
+    #[inline]
+    pub fn class_sym(&self, class: Class) -> Sym {
+        Sym::new(self.nonterminal_count() + class.index())
+    }
+
+    /// The class that a symbol is, if it is one.
+    #[inline]
+    pub fn as_class(&self, sym: Sym) -> Option<Class> {
+        sym.index().checked_sub(self.nonterminal_count()).map(Class::new)
+    }
+
+    /// The nonterminal that a symbol is, if it is one.
+    #[inline]
+    pub fn as_nonterminal(&self, sym: Sym) -> Option<Nonterminal> {
+        (sym.index() < self.nonterminal_count()).then(|| Nonterminal::new(sym.index()))
+    }
+
+    /// The rules of a nonterminal, as items with the dot at the left.
+    #[inline]
+    pub fn rules_of(&self, lhs: Nonterminal) -> &[Item] {
+        self.rules.get(lhs.index())
+    }
+
+    /// All rules, as items with the dot at the left.
+    pub fn rules(&self) -> impl Iterator<Item = Item> + Clone {
+        (0..self.rules.len()).flat_map(|lhs| self.rules.get(lhs)).copied()
+    }
+
+    /// The symbol after the dot.
+    #[inline]
+    pub fn next(&self, item: Item) -> Option<Sym> {
+        self.items[item.index()].next
+    }
+
+    /// The symbols after the dot.
+    #[inline]
+    pub fn rest(&self, item: Item) -> impl Iterator<Item = Sym> + Clone {
+        self.items[item.index()..].iter().map_while(|data| data.next)
+    }
+
+    /// Whether the symbols after the dot can derive the empty string.
+    #[inline]
+    pub fn rest_nullable(&self, item: Item) -> bool {
+        self.items[item.index()].rest_nullable
+    }
+
+    /// The item's rule.
+    #[inline]
+    pub fn rule(&self, item: Item) -> RuleId {
+        self.items[item.index()].rule
+    }
+
+    /// The left side of the item's rule.
+    #[inline]
+    pub fn lhs(&self, item: Item) -> Nonterminal {
+        self.items[item.index()].lhs
+    }
+
+    /// The number of symbols before the dot.
+    #[inline]
+    pub fn dot(&self, item: Item) -> usize {
+        self.items[item.index()].dot as usize
+    }
+
+    /// Whether the symbol can derive the empty string.
+    #[inline]
+    pub fn nullable(&self, sym: Sym) -> bool {
+        self.empty_rule.get(sym.index()).is_some_and(Option::is_some)
+    }
+
+    /// The first rule of a shallowest derivation of the empty string.
+    #[inline]
+    pub fn empty_rule(&self, lhs: Nonterminal) -> Option<RuleId> {
+        self.empty_rule[lhs.index()]
+    }
+
+    /// FIRST, as a bit row of classes.
+    #[inline]
+    pub fn first(&self, nonterminal: Nonterminal) -> &[u64] {
+        self.first.row(nonterminal.index())
+    }
+
+    /// FOLLOW, as a bit row of classes.
+    #[inline]
+    pub fn follow(&self, nonterminal: Nonterminal) -> &[u64] {
+        self.follow.row(nonterminal.index())
+    }
+
+    /// Adds FIRST of a symbol to a bit row of classes.
+    #[inline]
+    pub fn add_first(&self, sym: Sym, row: &mut [u64]) {
+        match self.as_class(sym) {
+            Some(class) => _ = set_bit(row, class.index()),
+            None => or_into(row, self.first.row(sym.index())),
+        }
+    }
+
+    /// Adds FIRST of the symbols after the dot to a bit row of classes.
+    pub fn add_first_of_rest(&self, item: Item, row: &mut [u64]) {
+        self.leading(item).for_each(|sym| self.add_first(sym, row));
+    }
+
+    /// Whether the symbol can begin with the next token.
+    #[inline]
+    pub fn can_begin(&self, sym: Sym, ahead: Lookahead<'_>) -> bool {
+        match self.as_class(sym) {
+            Some(class) => ahead.allows(class),
+            None => ahead.meets(self.first.row(sym.index())),
+        }
+    }
+
+    /// The nonterminals whose rules are in the LR closure of an item that wants `goal`, as a bit
+    /// row: `goal`, the first symbols of its rules, and so on.
+    #[inline]
+    pub fn predicted(&self, goal: Nonterminal) -> &[u64] {
+        self.leftmost.row(goal)
+    }
+
+    /// As [`predicted`](Self::predicted), but also looking past nullable symbols.
+    #[inline]
+    pub fn left_corners(&self, goal: Nonterminal) -> &[u64] {
+        self.left_corners.row(goal)
+    }
+
+    /// The symbols after the dot, up to and including the first that is not nullable.
+    pub fn leading(&self, item: Item) -> impl Iterator<Item = Sym> + Clone {
+        let mut open = true;
+        self.rest(item).take_while(move |&sym| std::mem::replace(&mut open, self.nullable(sym)))
+    }
+
+    pub(crate) fn new(grammar: &Grammar) -> Self {
+        let derives = Derives::new(grammar);
+        let classes = WordClasses::new(grammar, &derives);
+        let empty_rules = derives.empty_rule.iter().zip(&derives.useful);
+        let mut backbone = Backbone {
+            start: grammar.start(),
+            classes,
+            items: Vec::with_capacity(grammar.written().size()),
+            rules: Lists::default(),
+            empty_rule: empty_rules.map(|(rule, &useful)| rule.filter(|_| useful)).collect(),
+            first: BitMatrix::default(),
+            follow: BitMatrix::default(),
+            leftmost: Closure::default(),
+            left_corners: Closure::default(),
+        };
+        let mut starts = Vec::new();
+        for lhs in grammar.nonterminals() {
+            for rule in grammar.rules_of(lhs).filter(|&rule| derives.is_useful(rule)) {
+                if !matches!(rule.rhs(), &[Symbol::Terminal(w)] if !backbone.classes.represents(w))
+                {
+                    starts.push(Item::new(backbone.items.len()));
+                    backbone.push_items(rule);
+                }
+            }
+            backbone.rules.push(starts.drain(..));
+        }
+        backbone.leftmost = Closure::new(backbone.corner_edges(1));
+        backbone.left_corners = Closure::new(backbone.corner_edges(usize::MAX));
+        backbone.first = backbone.compute_first();
+        backbone.follow = backbone.compute_follow();
+        backbone
+    }
+
+    fn push_items(&mut self, rule: crate::Rule<'_>) {
+        let sym = |backbone: &Self, symbol: Symbol| match symbol {
+            Symbol::Terminal(word) => backbone.class_sym(backbone.class_of(word)),
+            Symbol::Nonterminal(nonterminal) => nonterminal.into(),
+        };
+        let rhs = rule.rhs();
+        let last_solid = rhs.iter().rposition(|&symbol| !self.nullable(sym(self, symbol)));
+        for dot in 0..=rhs.len() {
+            self.items.push(ItemData {
+                next: rhs.get(dot).map(|&symbol| sym(self, symbol)),
+                rule: rule.id(),
+                lhs: rule.lhs(),
+                dot: dot as u32,
+                rest_nullable: last_solid.is_none_or(|solid| dot > solid),
+            });
+        }
+    }
+
+    /// From each nonterminal to those among the first `depth` leading symbols of its rules.
+    fn corner_edges(&self, depth: usize) -> Lists<u32> {
+        let mut edges = Lists::default();
+        let mut seen_for = vec![usize::MAX; self.nonterminal_count()];
+        for (lhs, rules) in self.rules.iter().enumerate() {
+            let corners = rules.iter().flat_map(|&item| self.leading(item).take(depth));
+            let corners = corners.filter_map(|sym| self.as_nonterminal(sym)).map(|n| n.index());
+            let new =
+                corners.filter(|&corner| std::mem::replace(&mut seen_for[corner], lhs) != lhs);
+            edges.push(new.map(|corner| corner as u32));
+        }
+        edges
+    }
+
+    fn compute_first(&self) -> BitMatrix {
+        let mut first = BitMatrix::new(self.nonterminal_count(), self.class_count());
+        for item in self.rules() {
+            for class in self.leading(item).filter_map(|sym| self.as_class(sym)) {
+                set_bit(first.row_mut(self.lhs(item).index()), class.index());
+            }
+        }
+        first.close(&self.left_corners.edges);
+        first
+    }
+
+    fn compute_follow(&self) -> BitMatrix {
+        let mut follow = BitMatrix::new(self.nonterminal_count(), self.class_count());
+        set_bit(follow.row_mut(self.start.index()), Class::END.index());
+        let mut inherits = Vec::new();
+        // FIRST of the rest of the rule, kept only across nullable symbols.
+        let mut after = vec![0; self.class_count().div_ceil(64)];
+        for index in (0..self.items.len()).rev() {
+            let (item, rest) = (Item::new(index), Item::new(index + 1));
+            let Some(sym) = self.next(item).filter(|&sym| self.as_class(sym).is_none()) else {
+                continue;
+            };
+            let row = follow.row_mut(sym.index());
+            match self.next(rest) {
+                Some(next) if self.nullable(next) => or_into(row, &after),
+                Some(next) => self.add_first(next, row),
+                None => {}
+            }
+            if self.nullable(sym) {
+                if !self.next(rest).is_some_and(|next| self.nullable(next)) {
+                    after.fill(0);
+                    self.add_first_of_rest(rest, &mut after);
+                }
+                self.add_first(sym, &mut after);
+            }
+            if self.rest_nullable(rest) {
+                inherits.push((sym.index(), self.lhs(item).index() as u32));
+            }
+        }
+        follow.close(&Lists::group(self.nonterminal_count(), inherits.iter().copied()));
+        follow
+    }
+}
+
+impl Closure {
+    fn new(edges: Lists<u32>) -> Self {
+        Closure { rows: (0..edges.len()).map(|_| OnceLock::new()).collect(), edges }
+    }
+
+    #[inline]
+    fn row(&self, from: Nonterminal) -> &[u64] {
+        self.rows[from.index()].get_or_init(|| {
+            let mut row = vec![0; self.rows.len().div_ceil(64)];
+            set_bit(&mut row, from.index());
+            let mut pending = vec![from.index() as u32];
+            while let Some(node) = pending.pop() {
+                let next = self.edges.get(node as usize).iter();
+                pending.extend(next.filter(|&&next| set_bit(&mut row, next as usize)));
+            }
+            row.into()
+        })
+    }
+}

@@ -1,0 +1,252 @@
+//! The finished grammar, as its author wrote it.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use crate::backbone::Backbone;
+use crate::digraph::Lists;
+use crate::{
+    BuildError, GrammarBuilder, InputKind, Nonterminal, NonterminalInfo, RuleId, RuleInfo, Symbol,
+    Terminal, TerminalInfo,
+};
+
+/// A context-free grammar. Clones share one immutable copy.
+///
+/// Methods may panic when given an id of another grammar.
+#[derive(Clone)]
+pub struct Grammar(Arc<Shared>);
+
+struct Shared {
+    written: GrammarBuilder,
+    start: Nonterminal,
+    by_lhs: Lists<RuleId>,
+    weighted: bool,
+    backbone: OnceLock<Backbone>,
+    log_weights: OnceLock<Vec<f64>>,
+}
+
+/// One rule of a [`Grammar`]. It displays as `S -> NP 'sleeps'`.
+#[derive(Clone, Copy)]
+pub struct Rule<'g> {
+    grammar: &'g Grammar,
+    id: RuleId,
+}
+
+impl Grammar {
+    /// The start symbol.
+    pub fn start(&self) -> Nonterminal {
+        self.0.start
+    }
+
+    /// What an input is made of.
+    pub fn input_kind(&self) -> InputKind {
+        self.written().input_kind
+    }
+
+    /// Whether any rule has a weight.
+    pub fn is_weighted(&self) -> bool {
+        self.0.weighted
+    }
+
+    /// Whether any rule has a precedence, so that an LR table may lose actions.
+    pub fn has_precedence(&self) -> bool {
+        self.rules().any(|rule| rule.info().precedence.is_some())
+    }
+
+    /// All terminals.
+    pub fn terminals(&self) -> impl ExactSizeIterator<Item = Terminal> + Clone + use<> {
+        (0..self.written().terminals.len()).map(Terminal::new)
+    }
+
+    /// All nonterminals.
+    pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + Clone + use<> {
+        (0..self.written().nonterminals.len()).map(Nonterminal::new)
+    }
+
+    /// All rules, in the order in which they were written.
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+        (0..self.written().rules.len()).map(|index| self.rule(RuleId::new(index)))
+    }
+
+    /// The rules whose left side is `lhs`.
+    pub fn rules_of(&self, lhs: Nonterminal) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+        self.0.by_lhs.get(lhs.index()).iter().map(|&id| self.rule(id))
+    }
+
+    /// The rule with this id.
+    #[inline]
+    pub fn rule(&self, id: RuleId) -> Rule<'_> {
+        Rule { grammar: self, id }
+    }
+
+    /// The first terminal with this name.
+    #[inline]
+    pub fn terminal(&self, name: &str) -> Option<Terminal> {
+        self.written().terminal_names.find(name).map(Terminal::new)
+    }
+
+    /// The first nonterminal with this name.
+    pub fn nonterminal(&self, name: &str) -> Option<Nonterminal> {
+        self.written().nonterminal_names.find(name).map(Nonterminal::new)
+    }
+
+    /// The name of a terminal or nonterminal.
+    #[inline]
+    pub fn name(&self, symbol: impl Into<Symbol>) -> &str {
+        match symbol.into() {
+            Symbol::Terminal(id) => self.written().terminal_names.get(id.index()),
+            Symbol::Nonterminal(id) => self.written().nonterminal_names.get(id.index()),
+        }
+    }
+
+    /// The attributes of a terminal.
+    #[inline]
+    pub fn terminal_info(&self, terminal: Terminal) -> &TerminalInfo {
+        &self.written().terminals[terminal.index()]
+    }
+
+    /// The attributes of a nonterminal.
+    #[inline]
+    pub fn nonterminal_info(&self, nonterminal: Nonterminal) -> &NonterminalInfo {
+        &self.written().nonterminals[nonterminal.index()]
+    }
+
+    /// Whether the nonterminal is part of some sentence's tree and can derive the empty string.
+    pub fn is_nullable(&self, nonterminal: Nonterminal) -> bool {
+        self.backbone().nullable(nonterminal.into())
+    }
+
+    /// A builder that holds this grammar, with the same ids, for making a changed copy.
+    pub fn to_builder(&self) -> GrammarBuilder {
+        self.written().clone()
+    }
+
+    /// A copy that starts from the nonterminal with this name.
+    pub fn with_start(&self, name: &str) -> Result<Grammar, BuildError> {
+        let mut builder = self.to_builder();
+        let start = builder.nonterminal(name);
+        builder.start(start);
+        builder.build()
+    }
+
+    /// A copy whose backbone gives terminal `i` the class `i + 1`, however alike some words are.
+    /// Its LR table is the one that a textbook or Bison would show.
+    #[doc(hidden)]
+    pub fn with_separate_words(&self) -> Grammar {
+        if !self.backbone().merges_words() {
+            return self.clone();
+        }
+        let mut builder = self.to_builder();
+        builder.separate_words = true;
+        Grammar::new(builder, self.start())
+    }
+
+    /// Whether words that behave alike may share a class.
+    #[doc(hidden)]
+    pub fn allows_word_classes(&self) -> bool {
+        !self.written().separate_words
+            && self.input_kind() == InputKind::Words
+            && !self.has_precedence()
+    }
+
+    /// The grammar as engines and tables see it, computed on first use.
+    #[doc(hidden)]
+    #[inline]
+    pub fn backbone(&self) -> &Backbone {
+        self.0.backbone.get_or_init(|| Backbone::new(self))
+    }
+
+    /// The natural logarithm of each rule's weight, by rule index.
+    #[doc(hidden)]
+    pub fn log_weights(&self) -> &[f64] {
+        self.0.log_weights.get_or_init(|| self.rules().map(|rule| rule.weight().ln()).collect())
+    }
+
+    pub(crate) fn new(written: GrammarBuilder, start: Nonterminal) -> Self {
+        let rules = written.rules.iter().enumerate();
+        let pairs = rules.map(|(index, rule)| (rule.lhs.index(), RuleId::new(index)));
+        Grammar(Arc::new(Shared {
+            by_lhs: Lists::group(written.nonterminals.len(), pairs),
+            weighted: written.rules.iter().any(|rule| rule.info.weight.is_some()),
+            written,
+            start,
+            backbone: OnceLock::new(),
+            log_weights: OnceLock::new(),
+        }))
+    }
+
+    #[inline]
+    pub(crate) fn written(&self) -> &GrammarBuilder {
+        &self.0.written
+    }
+}
+
+impl<'g> Rule<'g> {
+    /// The rule's id.
+    #[inline]
+    pub fn id(self) -> RuleId {
+        self.id
+    }
+
+    /// The left side.
+    #[inline]
+    pub fn lhs(self) -> Nonterminal {
+        self.grammar.written().rules[self.id.index()].lhs
+    }
+
+    /// The right side.
+    #[inline]
+    pub fn rhs(self) -> &'g [Symbol] {
+        self.grammar.written().rhs(self.id)
+    }
+
+    /// The weight as written, or 1.
+    #[inline]
+    pub fn weight(self) -> f64 {
+        self.info().weight.unwrap_or(1.0)
+    }
+
+    /// The rule's attributes.
+    #[inline]
+    pub fn info(self) -> &'g RuleInfo {
+        &self.grammar.written().rules[self.id.index()].info
+    }
+
+    /// The label of the rule's nodes in trees.
+    pub fn label(self) -> &'g str {
+        let of_lhs = || self.grammar.nonterminal_info(self.lhs()).label.as_deref();
+        self.info()
+            .label
+            .as_deref()
+            .or_else(of_lhs)
+            .unwrap_or_else(|| self.grammar.name(self.lhs()))
+    }
+}
+
+impl fmt::Display for Rule<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ->", self.grammar.name(self.lhs()))?;
+        let words = self.grammar.input_kind() == InputKind::Words;
+        for &symbol in self.rhs() {
+            let name = self.grammar.name(symbol);
+            match symbol {
+                Symbol::Terminal(_) if words && name.contains('\'') => write!(f, " \"{name}\"")?,
+                Symbol::Terminal(_) if words => write!(f, " '{name}'")?,
+                _ => write!(f, " {name}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Rule<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.rules()).finish()
+    }
+}

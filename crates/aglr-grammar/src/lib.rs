@@ -1,0 +1,53 @@
+//! Context-free grammars: symbols, rules, weights and precedence.
+//!
+//! A [`GrammarBuilder`] collects rules and makes a [`Grammar`], which is immutable, cheap to clone
+//! and can be shared between threads. Any context-free grammar is allowed: ambiguous, recursive,
+//! with empty rules or with cycles.
+//!
+//! ```
+//! use aglr_grammar::GrammarBuilder;
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let list = builder.nonterminal("List");
+//! let item = builder.terminal("item");
+//! builder.rule(list, &[list.into(), item.into()]);
+//! builder.rule(list, &[]);
+//! let grammar = builder.build()?;
+//!
+//! assert!(grammar.is_nullable(list));
+//! assert_eq!(grammar.rules().next().unwrap().to_string(), "List -> List 'item'");
+//! # Ok::<(), aglr_grammar::BuildError>(())
+//! ```
+
+mod attributes;
+mod backbone;
+mod bits;
+mod builder;
+mod check;
+mod derives;
+mod digraph;
+mod grammar;
+mod ids;
+mod limits;
+mod lookahead;
+mod names;
+mod word_classes;
+
+pub use attributes::{
+    Associativity, InputKind, NonterminalInfo, Pattern, Precedence, RuleInfo, TerminalInfo,
+};
+pub use builder::{BuildError, GrammarBuilder};
+pub use check::{Finding, FindingKind};
+pub use grammar::{Grammar, Rule};
+pub use ids::{Nonterminal, RuleId, Symbol, Terminal};
+pub use limits::{Budget, Interrupt, Limit, LimitError, Limits};
+
+/// Shared among the aglr crates. Not part of the public API: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::backbone::Backbone;
+    pub use crate::bits::{BitMatrix, has_bit, ones, or_into, set_bit};
+    pub use crate::digraph::{Components, Lists};
+    pub use crate::ids::{Class, Item, Sym};
+    pub use crate::lookahead::Lookahead;
+}

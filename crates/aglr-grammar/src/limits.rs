@@ -1,0 +1,178 @@
+//! Caps on what a grammar or an input may cost.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// One of the things that [`Limits`] caps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Bytes of working memory for one input or one table. Default: 4 GiB.
+    Memory,
+    /// Milliseconds for one input or one table. Default: ten minutes.
+    Time,
+    /// Bytes in one input or one file. Default: 1 GiB. It cannot be raised to 2 GiB or more.
+    InputSize,
+    /// Symbols in all rules of a grammar, once its shorthands are expanded. Default: 20 million.
+    GrammarSize,
+    /// Depth of brackets and of imports in a grammar. Default: 200.
+    Nesting,
+    /// The largest count in a repetition such as `x~3..5` or `3*5x`. Default: 100,000.
+    Repetition,
+    /// Depth of templates that use templates. Default: 64.
+    TemplateDepth,
+    /// Bytes of one compiled regular expression. Default: 64 MiB.
+    RegexSize,
+    /// States in an LR table. Default: one million.
+    TableStates,
+}
+
+/// For each [`Limit`]: its name in messages, its unit, its command-line flag and its default.
+const LIMITS: [(&str, &str, &str, u64); 9] = [
+    ("memory", "bytes", "--max-memory", 4 << 30),
+    ("time", "ms", "--timeout", 600_000),
+    ("input size", "bytes", "--max-input", 1 << 30),
+    ("grammar size", "symbols", "--max-grammar", 20_000_000),
+    ("nesting", "levels", "--max-nesting", 200),
+    ("repetition", "times", "--max-repetition", 100_000),
+    ("template depth", "levels", "--max-template-depth", 64),
+    ("regex size", "bytes", "--max-regex", 64 << 20),
+    ("table size", "states", "--max-states", 1_000_000),
+];
+
+/// Trees keep byte offsets in 31 bits.
+const MAX_INPUT_SIZE: u64 = (1 << 31) - 1;
+
+/// Caps on memory, time and sizes. One value reaches every reader and engine.
+///
+/// ```
+/// use aglr_grammar::{Limit, Limits};
+///
+/// let limits = Limits::default().with(Limit::Nesting, 10);
+/// assert_eq!(limits.check(Limit::Nesting, 11).unwrap_err().limit(), Some(Limit::Nesting));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Limits {
+    values: [u64; LIMITS.len()],
+    interrupt: Option<Interrupt>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { values: LIMITS.map(|(.., default)| default), interrupt: None }
+    }
+}
+
+impl Limits {
+    /// Sets one limit, in the unit that [`Limit`] gives for it.
+    #[must_use]
+    pub fn with(mut self, limit: Limit, value: u64) -> Self {
+        let most = if limit == Limit::InputSize { MAX_INPUT_SIZE } else { u64::MAX };
+        self.values[limit as usize] = value.min(most);
+        self
+    }
+
+    /// Lets another thread stop the work through `interrupt`.
+    #[must_use]
+    pub fn with_interrupt(mut self, interrupt: Interrupt) -> Self {
+        self.interrupt = Some(interrupt);
+        self
+    }
+
+    /// The value of one limit.
+    pub fn get(&self, limit: Limit) -> u64 {
+        self.values[limit as usize]
+    }
+
+    /// Fails if `amount` is above the limit.
+    #[inline]
+    pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
+        if amount as u64 > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+    }
+
+    /// The error that says that this limit was reached.
+    #[cold]
+    #[doc(hidden)]
+    pub fn exceeded(&self, limit: Limit) -> LimitError {
+        LimitError(Some((limit, self.get(limit))))
+    }
+
+    /// Starts the clock for one piece of work.
+    pub fn start(&self) -> Budget {
+        let time = Duration::from_millis(self.get(Limit::Time));
+        Budget { limits: self.clone(), deadline: Instant::now().checked_add(time) }
+    }
+}
+
+/// A flag that stops running work at its next look at the clock. Clones share the flag.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Raises or clears the flag.
+    pub fn set(&self, raised: bool) {
+        self.0.store(raised, Ordering::Relaxed);
+    }
+}
+
+/// [`Limits`] with the clock running.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    limits: Limits,
+    deadline: Option<Instant>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Limits::default().start()
+    }
+}
+
+impl Budget {
+    /// The limits that apply.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Fails if the time is up, the work was interrupted, or `bytes` in use are too many.
+    ///
+    /// This reads the clock, so inner loops call it once in some thousand steps.
+    pub fn check(&self, bytes: usize) -> Result<(), LimitError> {
+        self.limits.check(Limit::Memory, bytes)?;
+        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
+            return Err(LimitError(None));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return Err(self.limits.exceeded(Limit::Time));
+        }
+        Ok(())
+    }
+}
+
+/// Work stopped at a limit. This says nothing about whether the input is a sentence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct LimitError(Option<(Limit, u64)>);
+
+impl LimitError {
+    /// The limit that was reached, or `None` if the work was interrupted.
+    pub fn limit(&self) -> Option<Limit> {
+        self.0.map(|(limit, _)| limit)
+    }
+}
+
+impl fmt::Display for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some((limit, value)) = self.0 else { return f.write_str("interrupted") };
+        let (name, unit, flag, _) = LIMITS[limit as usize];
+        let (value, unit) = match unit {
+            "bytes" if value >= 1 << 30 && value % (1 << 30) == 0 => (value >> 30, "GiB"),
+            "bytes" if value >= 1 << 20 && value % (1 << 20) == 0 => (value >> 20, "MiB"),
+            "ms" if value % 1000 == 0 => (value / 1000, "s"),
+            _ => (value, unit),
+        };
+        write!(f, "the {name} limit of {value} {unit} was reached; ")?;
+        write!(f, "raise it with {flag} (in the library, `Limit::{limit:?}`)")
+    }
+}

@@ -1,0 +1,1 @@
+//! Lexers: from text to tokens.

@@ -1,0 +1,30 @@
+//! What a parser reads: a lattice of tokens, and the ways to make one.
+//!
+//! A sentence is the straight case of a [`Lattice`]. A word with two readings, a lexer that is
+//! unsure and the output of a speech recogniser are then the same thing to every engine.
+//!
+//! ```
+//! use aglr_grammar::GrammarBuilder;
+//! use aglr_input::Vocabulary;
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let (s, hello) = (builder.nonterminal("S"), builder.terminal("hello"));
+//! builder.rule(s, &[hello.into()]);
+//! let vocabulary = Vocabulary::new(&builder.build()?).ignore_case();
+//!
+//! let lattice = vocabulary.sentence("Hello HELLO");
+//! assert_eq!(lattice.tokens().len(), 2);
+//! assert_eq!(lattice.tokens()[1].terminal, Some(hello));
+//! assert_eq!(lattice.word(&lattice.tokens()[1]), "HELLO");
+//! # Ok::<(), aglr_grammar::BuildError>(())
+//! ```
+
+mod lattice;
+#[doc(hidden)]
+pub mod lex;
+mod text;
+mod words;
+
+pub use lattice::{Final, Lattice, Token};
+pub use text::{Span, Text, line_and_column};
+pub use words::Vocabulary;

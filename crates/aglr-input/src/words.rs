@@ -1,0 +1,145 @@
+//! Sentences of words, plain or tagged.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use aglr_grammar::{Grammar, Terminal};
+use hashbrown::HashMap;
+
+use crate::{Lattice, Text, Token};
+
+/// Finds the terminals that a word stands for.
+#[derive(Clone, Debug)]
+pub struct Vocabulary {
+    grammar: Grammar,
+    ignore_case: bool,
+    /// The spellings that the grammar's own index of names does not answer in full.
+    others: HashMap<String, Vec<Terminal>>,
+}
+
+impl Vocabulary {
+    /// The words of a grammar: its terminals' names and aliases.
+    pub fn new(grammar: &Grammar) -> Self {
+        Self::index(grammar.clone(), false)
+    }
+
+    /// Makes words match in upper or lower case. A word then stands for every terminal that
+    /// differs from it only in case.
+    #[must_use]
+    pub fn ignore_case(self) -> Self {
+        Self::index(self.grammar, true)
+    }
+
+    /// The grammar whose words these are.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The terminals that a word stands for.
+    pub fn terminals(&self, word: &str) -> impl Iterator<Item = Terminal> + use<'_> {
+        let listed = self.others.get(&*self.fold(word));
+        let named = (listed.is_none() && !self.ignore_case).then(|| self.grammar.terminal(word));
+        listed.into_iter().flatten().copied().chain(named.flatten())
+    }
+
+    /// The lattice of a sentence whose words have white space between them.
+    pub fn sentence<'t>(&self, text: impl Into<Text<'t>>) -> Lattice<'t> {
+        let text = text.into();
+        let tokens = self.tokens(&text, word_ranges(&text).map(|word| (word.clone(), word)));
+        Lattice::new(text, tokens)
+    }
+
+    /// The lattice of a sentence that is already cut into words, which may hold spaces.
+    pub fn words<W: AsRef<str>>(&self, words: impl IntoIterator<Item = W>) -> Lattice<'static> {
+        let (mut text, mut ranges) = (String::new(), Vec::new());
+        for word in words {
+            text.extend((!ranges.is_empty()).then_some(' '));
+            ranges.push(text.len()..text.len() + word.as_ref().len());
+            text.push_str(word.as_ref());
+        }
+        let tokens = self.tokens(&text, ranges.into_iter().map(|word| (word.clone(), word)));
+        Lattice::new(text, tokens)
+    }
+
+    /// The lattice of a sentence of `word/TAG` pairs, whose tags are the terminals. A pair is cut
+    /// at its last slash; a word without one is its own tag.
+    pub fn tagged_sentence<'t>(&self, text: impl Into<Text<'t>>) -> Lattice<'t> {
+        let text = text.into();
+        let pairs = word_ranges(&text).map(|pair| match text[pair.clone()].rfind('/') {
+            Some(slash) if slash > 0 && slash + 1 < pair.len() => {
+                (pair.start..pair.start + slash, pair.start + slash + 1..pair.end)
+            }
+            _ => (pair.clone(), pair),
+        });
+        let tokens = self.tokens(&text, pairs);
+        Lattice::new(text, tokens).tagged()
+    }
+
+    /// The known word that is most like `word`, if one is close enough to be a likely slip.
+    /// Among equally close words, one of the `preferred` terminals, given in ascending order, wins.
+    pub fn nearest(&self, word: &str, preferred: &[Terminal]) -> Option<&str> {
+        let word = word.to_lowercase();
+        let length = word.chars().count();
+        let reach = length.div_ceil(3).min(3);
+        let candidates = self.grammar.terminals().filter_map(|terminal| {
+            let name = self.grammar.name(terminal);
+            if name.chars().count().abs_diff(length) > reach {
+                return None;
+            }
+            let distance = strsim::osa_distance(&word, &name.to_lowercase());
+            (distance <= reach)
+                .then(|| (distance, preferred.binary_search(&terminal).is_err(), name))
+        });
+        candidates.min().map(|(.., name)| name)
+    }
+
+    /// One position for each pair of a word and the spelling to look up for it.
+    fn tokens(
+        &self,
+        text: &str,
+        pairs: impl Iterator<Item = (Range<usize>, Range<usize>)>,
+    ) -> Vec<Token> {
+        let mut tokens = Vec::new();
+        for ((word, spelling), at) in pairs.zip(0..) {
+            let token = |terminal| Token::new(terminal, at, at + 1, word.clone().into());
+            let before = tokens.len();
+            tokens.extend(self.terminals(&text[spelling]).map(Some).map(token));
+            if tokens.len() == before {
+                tokens.push(token(None));
+            }
+        }
+        tokens
+    }
+
+    fn fold<'w>(&self, word: &'w str) -> Cow<'w, str> {
+        // Through upper case first, so that ß meets ss and a final ς meets σ.
+        if self.ignore_case { word.to_uppercase().to_lowercase().into() } else { word.into() }
+    }
+
+    fn index(grammar: Grammar, ignore_case: bool) -> Self {
+        let mut vocabulary =
+            Vocabulary { grammar: grammar.clone(), ignore_case, others: HashMap::new() };
+        for terminal in grammar.terminals() {
+            let name = grammar.name(terminal);
+            let unindexed = ignore_case || grammar.terminal(name) != Some(terminal);
+            let aliases = grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
+            for spelling in aliases.chain(unindexed.then_some(name)) {
+                let named =
+                    || grammar.terminal(spelling).filter(|_| !ignore_case).into_iter().collect();
+                let key = vocabulary.fold(spelling).into_owned();
+                let terminals: &mut Vec<_> = vocabulary.others.entry(key).or_insert_with(named);
+                if !terminals.contains(&terminal) {
+                    terminals.push(terminal);
+                }
+            }
+        }
+        vocabulary
+    }
+}
+
+fn word_ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
+    text.split_whitespace().map(|word| {
+        let start = word.as_ptr().addr() - text.as_ptr().addr();
+        start..start + word.len()
+    })
+}
