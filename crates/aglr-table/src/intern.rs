@@ -1,0 +1,89 @@
+//! Numbering slices by their contents.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// Distinct slices in one buffer, numbered in order of arrival, so hashing never shows in a table.
+#[derive(Clone, Debug)]
+pub(crate) struct Interner<T> {
+    values: Vec<T>,
+    bounds: Vec<usize>,
+    /// Each id with half of its hash, so that growing the table reads no slice.
+    known: HashTable<(u32, u32)>,
+    hasher: DefaultHashBuilder,
+}
+
+/// Distinct bit rows of one width.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows {
+    width: usize,
+    rows: Interner<u64>,
+}
+
+aglr_grammar::id_type!(
+    /// One of [`Rows`].
+    pub(crate) RowId
+);
+
+impl<T> Default for Interner<T> {
+    fn default() -> Self {
+        let (known, hasher) = Default::default();
+        Interner { values: Vec::new(), bounds: vec![0], known, hasher }
+    }
+}
+
+impl<T: Copy + Eq + Hash> Interner<T> {
+    /// The number of the slice, and whether it is new.
+    pub(crate) fn intern(&mut self, slice: &[T]) -> (usize, bool) {
+        let hash = self.hasher.hash_one(slice) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same = |&(id, other): &(u32, u32)| other == hash && self.get(id as usize) == slice;
+        if let Some(&(id, _)) = self.known.find(spread(hash), same) {
+            return (id as usize, false);
+        }
+        let id = self.len();
+        self.values.extend_from_slice(slice);
+        self.bounds.push(self.values.len());
+        self.known.insert_unique(spread(hash), (id as u32, hash), |old| spread(old.1));
+        (id, true)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: usize) -> &[T] {
+        &self.values[self.bounds[id]..self.bounds[id + 1]]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.values[..]) + size_of_val(&self.bounds[..]) + self.known.allocation_size()
+    }
+}
+
+impl Rows {
+    pub(crate) fn new(columns: usize) -> Self {
+        Rows { width: columns.div_ceil(64), rows: Interner::default() }
+    }
+
+    pub(crate) fn intern(&mut self, row: &[u64]) -> RowId {
+        debug_assert_eq!(row.len(), self.width);
+        RowId::new(self.rows.intern(row).0)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: RowId) -> &[u64] {
+        &self.rows.values[id.index() * self.width..][..self.width]
+    }
+
+    /// A row of the right width with no bit set.
+    pub(crate) fn blank(&self) -> Vec<u64> {
+        vec![0; self.width]
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.rows.bytes()
+    }
+}

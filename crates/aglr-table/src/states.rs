@@ -1,0 +1,113 @@
+//! What each state does on each look-ahead, apart from where its transitions lead.
+
+use std::ops::Range;
+
+use aglr_grammar::Nonterminal;
+use aglr_grammar::internal::{Backbone, Class, Item, or_into, set_bit};
+
+use crate::intern::{RowId, Rows};
+
+aglr_grammar::id_type!(
+    /// A state of an LR automaton.
+    pub StateId
+);
+
+impl StateId {
+    /// The state before any input.
+    pub const START: StateId = StateId::new(0);
+    /// The state that the start symbol leads to from [`START`](Self::START).
+    pub const ACCEPT: StateId = StateId::new(1);
+}
+
+/// A reduction, or a right-nulled one as in Scott and Johnstone, "Right Nulled GLR Parsers".
+#[derive(Clone, Copy, Debug)]
+pub struct Reduction {
+    /// The item whose dot is after the popped symbols.
+    pub item: Item,
+    /// The left side of the rule.
+    pub lhs: Nonterminal,
+    /// The number of symbols to pop.
+    pub len: u32,
+    /// Whether symbols follow the dot. They are all nullable.
+    pub nulled: bool,
+    pub(crate) ahead: RowId,
+}
+
+/// The actions of the states of one automaton.
+#[derive(Clone, Debug)]
+pub(crate) struct States {
+    heads: Vec<Head>,
+    reductions: Vec<Reduction>,
+    /// Sets of classes.
+    pub(crate) rows: Rows,
+    scratch: Vec<u64>,
+}
+
+#[derive(Clone, Debug)]
+struct Head {
+    reductions: Range<u32>,
+    shifts: RowId,
+    acts: RowId,
+}
+
+impl Reduction {
+    pub(crate) fn new(backbone: &Backbone, item: Item, ahead: RowId) -> Self {
+        let (lhs, len) = (backbone.lhs(item), backbone.dot(item) as u32);
+        Reduction { item, lhs, len, nulled: backbone.next(item).is_some(), ahead }
+    }
+}
+
+impl States {
+    pub(crate) fn new(rows: Rows) -> Self {
+        States { heads: Vec::new(), reductions: Vec::new(), scratch: rows.blank(), rows }
+    }
+
+    /// Adds the next state, which shifts these classes and has these reductions.
+    pub(crate) fn push(&mut self, shifts: &[u64], reductions: &[Reduction]) {
+        self.scratch.copy_from_slice(shifts);
+        if self.len() == StateId::ACCEPT.index() {
+            set_bit(&mut self.scratch, Class::END.index());
+        }
+        for reduction in reductions {
+            or_into(&mut self.scratch, self.rows.get(reduction.ahead));
+        }
+        let first = self.reductions.len() as u32;
+        self.reductions.extend_from_slice(reductions);
+        self.heads.push(Head {
+            reductions: first..self.reductions.len() as u32,
+            shifts: self.rows.intern(shifts),
+            acts: self.rows.intern(&self.scratch),
+        });
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    pub(crate) fn reduction_range(&self, state: StateId) -> Range<u32> {
+        self.heads[state.index()].reductions.clone()
+    }
+
+    #[inline]
+    pub(crate) fn reduction(&self, index: u32) -> Reduction {
+        self.reductions[index as usize]
+    }
+
+    /// The classes that the state shifts. The end of the input is never among them.
+    #[inline]
+    pub(crate) fn shifts(&self, state: StateId) -> &[u64] {
+        self.rows.get(self.heads[state.index()].shifts)
+    }
+
+    /// The classes on which the state shifts, accepts or has a reduction, nulled or not.
+    #[inline]
+    pub(crate) fn acts(&self, state: StateId) -> &[u64] {
+        self.rows.get(self.heads[state.index()].acts)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.heads[..]) + size_of_val(&self.reductions[..]) + self.rows.bytes()
+    }
+}
