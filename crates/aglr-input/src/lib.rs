@@ -19,12 +19,17 @@
 //! # Ok::<(), aglr_grammar::BuildError>(())
 //! ```
 
+mod encoding;
 mod lattice;
 #[doc(hidden)]
 pub mod lex;
 mod text;
 mod words;
 
+pub use encoding::{
+    Assumption, DecodeError, Decoded, Encoding, LineError, LineReader, UnknownEncoding, decode,
+    decode_strict,
+};
 pub use lattice::{Final, Lattice, Token};
 pub use text::{Span, Text, line_and_column};
 pub use words::Vocabulary;

@@ -1,0 +1,186 @@
+//! The pieces of a line in NLTK's syntax.
+
+use std::borrow::Cow;
+
+use crate::ReadError;
+use crate::context::{Source, is_typographic_quote, line_end};
+
+/// The ASCII characters of a nonterminal's name.
+static IN_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
+        byte += 1;
+    }
+    table
+};
+
+pub(super) struct Scanner<'a> {
+    pub(super) source: Source<'a>,
+    pub(super) at: usize,
+    pub(super) line: u32,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn rest(&self) -> &'a str {
+        &self.source.text[self.at..]
+    }
+
+    /// Skips spaces and continued line ends. Returns the next byte, or `\n` at any end.
+    #[inline]
+    pub(super) fn peek(&mut self) -> u8 {
+        loop {
+            match self.source.text.as_bytes().get(self.at) {
+                Some(b' ' | b'\t') => self.at += 1,
+                None | Some(b'\r') => return b'\n',
+                Some(b'\\' | 0x0B | 0x0C | 0x1A | 0x80..) if self.skip_rare_space() => {}
+                Some(&byte) => return byte,
+            }
+        }
+    }
+
+    /// Moves past the rest of the line and its end.
+    #[inline]
+    pub(super) fn next_line(&mut self) {
+        let bytes = self.source.text.as_bytes();
+        if bytes.get(self.at) != Some(&b'\n') {
+            self.at = line_end(self.source.text, self.at);
+            self.at += usize::from(bytes[self.at..].starts_with(b"\r\n"));
+        }
+        self.at = bytes.len().min(self.at + 1);
+        self.line += 1;
+    }
+
+    pub(super) fn eat(&mut self, text: &str) -> bool {
+        let found = self.rest().starts_with(text);
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    /// A nonterminal's name. NLTK has `[\w/][\w/^<>-]*`; here any script's marks and signs will do.
+    #[inline]
+    pub(super) fn name(&mut self) -> Option<&'a str> {
+        let rest = self.rest();
+        let bytes = rest.as_bytes();
+        let mut length = 0;
+        // Eight bytes to a branch: the names of generated grammars are long.
+        while let Some(chunk) = bytes[length..].first_chunk::<8>() {
+            let inside = |mask, (bit, &byte)| mask | u32::from(IN_NAME[usize::from(byte)]) << bit;
+            let run = (0u32..).zip(chunk).fold(0, inside).trailing_ones() as usize;
+            if run < 8 {
+                length += run;
+                break;
+            }
+            length += 8;
+        }
+        if bytes.get(length).is_some_and(|&byte| byte >= 0x80 || IN_NAME[usize::from(byte)]) {
+            length += rest[length..].find(|c| !in_name(c)).unwrap_or(rest.len() - length);
+        }
+        if length == 0 || matches!(bytes[0], b'^' | b'<' | b'>' | b'-') {
+            return None;
+        }
+        self.at += length;
+        Some(&rest[..length])
+    }
+
+    /// A word in quotes. As in NLTK, a backslash escapes nothing but the end of a line.
+    #[inline]
+    pub(super) fn word(&mut self) -> Result<Cow<'a, str>, ReadError> {
+        let (text, open) = (self.source.text, self.at);
+        let quote = text.as_bytes()[open];
+        let mut joined = String::new();
+        self.at += 1;
+        loop {
+            let rest = self.rest();
+            let end = memchr::memchr3(quote, b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+            if rest.as_bytes().get(end) == Some(&quote) {
+                self.at += end + 1;
+                let last = &rest[..end];
+                return Ok(if joined.is_empty() { last.into() } else { (joined + last).into() });
+            }
+            let Some(part) = rest[..end].trim_end().strip_suffix('\\') else {
+                return Err(self.unclosed(open));
+            };
+            joined.extend([part.trim_end(), " "]);
+            self.next_line();
+            self.peek();
+        }
+    }
+
+    /// A weight in square brackets.
+    pub(super) fn weight(&mut self) -> Result<f64, ReadError> {
+        let (open, rest) = (self.at, self.rest());
+        let close = memchr::memchr3(b']', b'\n', b'\r', rest.as_bytes());
+        let Some(close) = close.filter(|&close| rest.as_bytes()[close] == b']') else {
+            return Err(self.source.error(open..open + 1, "this `[` is never closed"));
+        };
+        self.at += close + 1;
+        let written = rest[1..close].trim();
+        let error =
+            |what| self.source.error(open..self.at, format!("the weight `{written}` {what}"));
+        let digits = written.split(['e', 'E']).next().unwrap_or_default();
+        match written.parse::<f64>() {
+            Ok(weight) if weight < 0.0 => Err(error("is negative")
+                .with_hint("a weight is a probability or a count, not a logarithm")),
+            Ok(0.0) if digits.contains(|c| matches!(c, '1'..='9')) => {
+                Err(error("is too small to be told from 0"))
+            }
+            Ok(weight) if weight.is_finite() => Ok(weight.abs()),
+            Ok(_) => Err(error("is not a finite number")),
+            Err(_) => Err(error("is not a number").with_hint(weight_hint(written))),
+        }
+    }
+
+    #[cold]
+    fn skip_rare_space(&mut self) -> bool {
+        let rest = self.rest();
+        if let Some(after) = rest.strip_prefix('\\') {
+            let after = after.trim_start_matches([' ', '\t']);
+            let continues = after.is_empty() || after.starts_with(['\n', '\r', '#']);
+            if continues {
+                self.next_line();
+            }
+            return continues;
+        }
+        let space = rest.chars().next().filter(|&c| is_space(c));
+        self.at += space.map_or(0, char::len_utf8);
+        space.is_some()
+    }
+
+    #[cold]
+    fn unclosed(&self, open: usize) -> ReadError {
+        let text = self.source.text;
+        let hint = if text[open..line_end(text, open)].contains(is_typographic_quote) {
+            "the line has a typographic quote; retype it as a straight one"
+        } else if text[..open].ends_with(in_name) {
+            "a name cannot hold a quote, and a word with an apostrophe is written \"o'clock\""
+        } else {
+            "a word ends on its line, with the kind of quote that opens it"
+        };
+        self.source.error(open..open + 1, "this quote is never closed").with_hint(hint)
+    }
+}
+
+/// White space, and what editors leave unseen: zero-width spaces, the byte-order marks of joined
+/// files, and the end-of-file mark of DOS.
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}' | '\x1A')
+}
+
+fn in_name(c: char) -> bool {
+    if c.is_ascii() {
+        return IN_NAME[c as usize];
+    }
+    !(is_space(c) || is_typographic_quote(c) || c.is_control() || "→⟶⇒｜≺".contains(c))
+}
+
+fn weight_hint(written: &str) -> &'static str {
+    if written.contains('=') || written.starts_with(['+', '?']) {
+        "features, as in NLTK's .fcfg files, are not supported"
+    } else if written.starts_with(|c: char| c.is_ascii_digit()) {
+        "write a decimal number with a point, such as [0.25] or [1e-5]"
+    } else {
+        "square brackets hold a weight; for an optional part, write one alternative without it"
+    }
+}

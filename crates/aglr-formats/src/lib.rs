@@ -1,0 +1,34 @@
+//! Grammar and treebank files, in and out.
+//!
+//! A [`Reader`] makes a [`Grammar`](aglr_grammar::Grammar) of a file in any [`Format`]. A fault in
+//! the file is a [`ReadError`], which displays with its line, a caret and a hint.
+//!
+//! ```
+//! use aglr_formats::Reader;
+//!
+//! let loaded = Reader::new().read_str("S -> 'very' S | 'good'")?;
+//! assert_eq!(loaded.grammar.rules().len(), 2);
+//!
+//! let error = Reader::new().read_str("S -> 'very' S | 'good").unwrap_err();
+//! assert_eq!((error.line(), error.column()), (Some(1), Some(17)));
+//! # Ok::<(), aglr_formats::ReadError>(())
+//! ```
+
+mod cfg;
+mod context;
+mod error;
+mod format;
+mod gram;
+mod lark;
+mod reader;
+mod report;
+
+pub use error::{ReadError, Warning};
+pub use format::{Format, UnknownFormat};
+pub use reader::{Loaded, Reader};
+
+/// Shared among the aglr crates. Not part of the public API: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::report::{Excerpt, Report, Severity};
+}

@@ -1,0 +1,169 @@
+//! From a file to a grammar, whatever the format.
+
+use std::path::{Path, PathBuf};
+
+use aglr_grammar::{BuildError, Grammar, GrammarBuilder, Limits};
+use aglr_input::Encoding;
+
+use crate::context::Context;
+use crate::{Format, ReadError, Warning, cfg, gram, lark};
+
+/// Reads grammars. See the [crate's front page](crate) for an example.
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    format: Option<Format>,
+    start: Option<String>,
+    limits: Limits,
+    encoding: Option<Encoding>,
+    tokens: Option<Tokens>,
+}
+
+#[derive(Clone, Debug)]
+enum Tokens {
+    Text(String),
+    File(PathBuf),
+}
+
+/// A grammar that was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The grammar.
+    pub grammar: Grammar,
+    /// The format that it was read in.
+    pub format: Format,
+    /// What the reader assumed or left out. [`Grammar::check`] finds faults in the rules.
+    pub warnings: Vec<Warning>,
+}
+
+impl Reader {
+    /// A reader that finds out the format and the encoding itself.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the format. The default goes by the file's extension, else by its content.
+    #[must_use]
+    pub fn format(self, format: Format) -> Self {
+        Reader { format: Some(format), ..self }
+    }
+
+    /// Sets the start symbol, in place of the grammar's own.
+    #[must_use]
+    pub fn start(self, name: impl Into<String>) -> Self {
+        Reader { start: Some(name.into()), ..self }
+    }
+
+    /// Sets the limits on the sizes of files and grammars.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Reader { limits, ..self }
+    }
+
+    /// Sets the encoding of files. The default is as [`aglr_input::decode`] describes.
+    #[must_use]
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        Reader { encoding: Some(encoding), ..self }
+    }
+
+    /// Gives a Yacc grammar's terminals their patterns, in Lark's syntax, so that it reads text.
+    #[must_use]
+    pub fn tokens(self, lark_text: impl Into<String>) -> Self {
+        Reader { tokens: Some(Tokens::Text(lark_text.into())), ..self }
+    }
+
+    /// As [`tokens`](Self::tokens), from a file.
+    #[must_use]
+    pub fn tokens_file(self, path: impl Into<PathBuf>) -> Self {
+        Reader { tokens: Some(Tokens::File(path.into())), ..self }
+    }
+
+    /// Reads a grammar from its text.
+    pub fn read_str(&self, text: &str) -> Result<Loaded, ReadError> {
+        let context = self.context(None);
+        context.check_input(text.len(), None)?;
+        self.read(text.strip_prefix('\u{FEFF}').unwrap_or(text), context)
+    }
+
+    /// Reads a grammar from the contents of a file. The path tells the format, appears in errors
+    /// and is where imports are looked for.
+    pub fn read_bytes(&self, bytes: &[u8], path: Option<&Path>) -> Result<Loaded, ReadError> {
+        let mut context = self.context(path);
+        let text = context.decode(bytes, path)?;
+        self.read(&text, context)
+    }
+
+    /// Reads a grammar from a file.
+    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Loaded, ReadError> {
+        let path = path.as_ref();
+        self.read_bytes(&self.context(None).load_bytes(path)?, Some(path))
+    }
+
+    fn context<'a>(&'a self, path: Option<&'a Path>) -> Context<'a> {
+        let context = Context::new(path, &self.limits);
+        Context { start: self.start.clone(), encoding: self.encoding, ..context }
+    }
+
+    fn read(&self, text: &str, mut context: Context<'_>) -> Result<Loaded, ReadError> {
+        let path = context.path;
+        let named = self.format.or_else(|| Format::from_path(path?));
+        // With no rule to go by, the reader of the commonest format says what is wrong.
+        let format = named.or_else(|| Format::detect(text)).unwrap_or(Format::Cfg);
+        if self.tokens.is_some() && format != Format::Yacc {
+            let message = format!("--tokens is for Yacc grammars, and this one is {format}");
+            return Err(ReadError::new(path, None, message));
+        }
+        let mut builder = match format {
+            Format::Cfg => cfg::read(text, &mut context),
+            Format::Gram => gram::read(text, &mut context),
+            Format::Lark => lark::read(text, &mut context),
+            _ => Err(ReadError::new(path, None, format!("{format} is not read yet"))),
+        }
+        .map_err(|error| blame_format(error, text, format, named.is_none()))?;
+        if let Some(tokens) = &self.tokens {
+            let (text, path) = match tokens {
+                Tokens::Text(text) => (text.clone(), None),
+                Tokens::File(path) => (context.load(path)?, Some(path.as_path())),
+            };
+            let mut inner = self.context(path);
+            lark::attach_tokens(&mut builder, &text, &mut inner)?;
+            context.warnings.append(&mut inner.warnings);
+        }
+        let grammar = build(builder, &context)?;
+        Ok(Loaded { grammar, format, warnings: context.warnings })
+    }
+}
+
+/// Points to `--format` when the real fault may be that the text is in another format.
+fn blame_format(error: ReadError, text: &str, format: Format, guessed: bool) -> ReadError {
+    if error.hint().is_some() || error.limit().is_some() || error.line().is_none() {
+        return error;
+    }
+    match Format::detect(text) {
+        Some(other) if other != format && (format, other) != (Format::Idlp, Format::Cfg) => {
+            error.with_hint(format!("this was read as {format}; if it is {other}, use --format"))
+        }
+        None if guessed => error.with_hint(format!("this was read as {format}; see --format")),
+        _ => error,
+    }
+}
+
+fn build(mut builder: GrammarBuilder, context: &Context<'_>) -> Result<Grammar, ReadError> {
+    let failed = |message: String| ReadError::new(context.path, None, message);
+    context.check_size(&builder).map_err(|limit| failed(limit.to_string()).with_limit(limit))?;
+    let Some(name) = &context.start else {
+        return builder.build().map_err(|error| failed(error.to_string()));
+    };
+    let start = builder.nonterminal(name);
+    // The rules are needed for a hint only if the start is undefined, and then the grammar has to
+    // be built from another one.
+    let mut first = builder.clone();
+    first.start(start);
+    first.build().map_err(|error| match (&error, builder.build()) {
+        (BuildError::UndefinedStart(_), Ok(grammar)) => {
+            let defined = grammar.rules().map(|rule| grammar.name(rule.lhs()));
+            failed(error.to_string()).with_nearest(name, defined)
+        }
+        _ => failed(error.to_string()),
+    })
+}

@@ -1,0 +1,189 @@
+//! Lines of text from a stream in any encoding.
+
+use std::io::{self, Read};
+
+use aglr_grammar::{Limit, LimitError, Limits};
+
+use super::{Assumption, DecodeError, Detector, Encoding};
+
+const CHUNK: usize = 64 << 10;
+
+/// The lines of a stream, decoded as [`decode`](crate::decode) would and without their ends, which
+/// may be LF, CRLF or CR.
+///
+/// It buffers, but never waits for more than the line that it returns. After a line that is too
+/// long or not valid text, it goes on with the next.
+///
+/// ```
+/// let lines = aglr_input::LineReader::new(&b"one\r\ntwo\rthree"[..], None);
+/// assert_eq!(lines.collect::<Result<Vec<_>, _>>()?, ["one", "two", "three"]);
+/// # Ok::<(), aglr_input::LineError>(())
+/// ```
+#[derive(Debug)]
+pub struct LineReader<R> {
+    reader: R,
+    asked: Option<Encoding>,
+    strict: bool,
+    limits: Limits,
+    detector: Option<Detector>,
+    buffer: Vec<u8>,
+    /// Where the next line starts in the buffer.
+    start: usize,
+    line: usize,
+    after_cr: bool,
+    ended: bool,
+}
+
+/// Why a [`LineReader`] could not give a line.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LineError {
+    /// Reading failed. No more lines follow.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The line is not valid text.
+    #[error(transparent)]
+    Decode(#[from] DecodeError),
+    /// The line is longer than [`Limit::InputSize`].
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+impl<R: Read> LineReader<R> {
+    /// Reads lines in `encoding`, or in the one that the stream seems to have.
+    pub fn new(reader: R, encoding: Option<Encoding>) -> Self {
+        LineReader {
+            reader,
+            asked: encoding,
+            strict: false,
+            limits: Limits::default(),
+            detector: None,
+            buffer: Vec::new(),
+            start: 0,
+            line: 0,
+            after_cr: false,
+            ended: false,
+        }
+    }
+
+    /// Decodes as [`decode_strict`](crate::decode_strict) does.
+    #[must_use]
+    pub fn strict(self) -> Self {
+        LineReader { strict: true, ..self }
+    }
+
+    /// Sets the limit on the length of a line.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        LineReader { limits, ..self }
+    }
+
+    /// The number of the line returned last, from 1.
+    pub fn line_number(&self) -> usize {
+        self.line
+    }
+
+    /// The guess that was made about the encoding, once: later calls give `None`.
+    pub fn take_assumption(&mut self) -> Option<Assumption> {
+        self.detector.as_mut()?.assumed.take()
+    }
+
+    /// Whether another line has arrived already, so that asking for it will not wait.
+    pub fn has_buffered_line(&self) -> bool {
+        let Some(Detector { encoding, .. }) = self.detector else { return false };
+        let rest = &self.buffer[self.start..];
+        find_end(encoding, &rest[self.pending_lf(encoding)..]).is_some()
+    }
+
+    fn next_line(&mut self) -> Result<Option<String>, LineError> {
+        let mut detector = match self.detector.take() {
+            Some(detector) => detector,
+            None => self.detect()?,
+        };
+        let line = self.cut(detector.encoding).and_then(|range| {
+            let text = range.map(|range| detector.decode(&self.buffer[range], self.line));
+            Ok(text.transpose()?.map(String::from))
+        });
+        self.detector = Some(detector);
+        line
+    }
+
+    fn detect(&mut self) -> io::Result<Detector> {
+        // Four bytes hold any mark, but a line typed at a terminal may be shorter.
+        while self.buffer.len() < 4 && !self.buffer.contains(&b'\n') && !self.ended {
+            self.fill()?;
+        }
+        let (mut detector, mark) = Detector::new(&self.buffer, self.asked, self.ended);
+        detector.may_fall_back &= !self.strict;
+        self.start = mark;
+        Ok(detector)
+    }
+
+    /// Moves past the next line and returns its place in the buffer.
+    fn cut(&mut self, encoding: Encoding) -> Result<Option<std::ops::Range<usize>>, LineError> {
+        let width = encoding.unit_width();
+        while self.after_cr && self.buffer.len() - self.start < width && !self.ended {
+            self.fill()?;
+        }
+        self.start += self.pending_lf(encoding);
+        let (mut searched, mut dropped) = (0, 0);
+        let (length, ending) = loop {
+            let rest = &self.buffer[self.start..];
+            match find_end(encoding, &rest[searched..]) {
+                Some(at) => break (searched + at, width),
+                None if self.ended && rest.is_empty() && dropped == 0 => return Ok(None),
+                None if self.ended => break (rest.len(), 0),
+                None => searched = rest.len() - rest.len() % width,
+            }
+            if self.limits.check(Limit::InputSize, dropped + searched).is_err() {
+                (self.start, dropped, searched) = (self.start + searched, dropped + searched, 0);
+            }
+            self.fill()?;
+        };
+        let line = self.start..self.start + length;
+        self.start = line.end + ending;
+        self.after_cr = encoding.unit(&self.buffer[line.end..self.start]) == u32::from(b'\r');
+        self.line += 1;
+        self.limits.check(Limit::InputSize, dropped + length)?;
+        Ok(Some(line))
+    }
+
+    /// The length of the LF that completes the last line's CR, if it is next in the buffer.
+    fn pending_lf(&self, encoding: Encoding) -> usize {
+        let unit = self.buffer.get(self.start..self.start + encoding.unit_width());
+        let is_lf = |unit: &&[u8]| self.after_cr && encoding.unit(unit) == u32::from(b'\n');
+        unit.filter(is_lf).map_or(0, <[u8]>::len)
+    }
+
+    fn fill(&mut self) -> io::Result<()> {
+        self.buffer.drain(..self.start);
+        self.start = 0;
+        let filled = self.buffer.len();
+        self.buffer.resize(filled + CHUNK, 0);
+        let result = loop {
+            match self.reader.read(&mut self.buffer[filled..]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => break result,
+            }
+        };
+        // After a failure, half a line must not pass for a whole one.
+        self.buffer.truncate(result.as_ref().map_or(0, |count| filled + count));
+        self.ended = !matches!(result, Ok(1..));
+        result.map(drop)
+    }
+}
+
+impl<R: Read> Iterator for LineReader<R> {
+    type Item = Result<String, LineError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_line().transpose()
+    }
+}
+
+/// The offset of the first CR or LF.
+fn find_end(encoding: Encoding, bytes: &[u8]) -> Option<usize> {
+    let width = encoding.unit_width();
+    let mut units = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|at| at - at % width);
+    units.find(|&at| bytes.get(at..at + width).is_some_and(|u| matches!(encoding.unit(u), 10 | 13)))
+}
