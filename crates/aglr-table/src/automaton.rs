@@ -154,7 +154,7 @@ impl Automaton {
     ///
     /// Nulled reductions keep their whole look-ahead, so they may do what a removed action did.
     pub fn is_pruned(&self) -> bool {
-        matches!(&self.source, Source::Whole(table) if table.pruned)
+        matches!(&self.source, Source::Whole(table) if table.is_pruned())
     }
 
     #[cold]

@@ -5,14 +5,18 @@
 //! to a transition (its *part*) is worked out once for each set and symbol.
 
 use aglr_grammar::internal::{Backbone, Item, Lists, Sym, has_bit, ones, or_into, set_bit};
-use aglr_grammar::{Grammar, Nonterminal};
+use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use hashbrown::HashMap;
 
 use crate::intern::Interner;
 use crate::states::StateId;
+use crate::transitions::{Transitions, check_size};
 
 /// The part of a transition to which no predicted rule contributes.
 const NO_PART: u32 = 0;
+
+/// A symbol and its part.
+type Offer = (Sym, u32);
 
 /// The LR(0) states found so far.
 ///
@@ -35,6 +39,8 @@ pub(crate) struct Cores {
     /// A symbol, then the predicted nonterminals that have a rule beginning with it.
     parts: Interner<u32>,
     part_of: HashMap<(u32, Sym), u32>,
+    /// For each part, the state whose kernel is that part alone, if [`Cores::expand`] has met it.
+    part_states: Vec<Option<StateId>>,
     key: Vec<u32>,
     kernel: Vec<KernelItem>,
     row: Vec<u64>,
@@ -112,6 +118,7 @@ impl Cores {
             predicted_empties: Lists::default(),
             parts: Interner::default(),
             part_of: HashMap::new(),
+            part_states: Vec::new(),
             key: Vec::new(),
             kernel: Vec::new(),
             row: backbone.predicted(backbone.start()).to_vec(),
@@ -149,6 +156,30 @@ impl Cores {
         self.goto_with(state, sym, part)
     }
 
+    /// Makes every state, breadth first, and gives the transitions.
+    pub(crate) fn complete(&mut self, budget: &Budget) -> Result<Transitions, LimitError> {
+        let mut transitions = Transitions::default();
+        let mut offers: Lists<Offer> = Lists::default();
+        let (mut out, mut offered) = (Vec::new(), 0);
+        while transitions.len() < self.len() {
+            let state = StateId::new(transitions.len());
+            // Predictions are numbered in the order of the states that first have them.
+            let prediction = self.prediction_of[state.index()];
+            if offers.len() == prediction as usize {
+                offers.push(self.offers(prediction));
+                offered += size_of_val(offers.get(prediction as usize));
+            }
+            self.expand(state, offers.get(prediction as usize), &mut out);
+            transitions.push(out.drain(..));
+            check_size(budget, self.len(), self.bytes() + offered + transitions.bytes())?;
+        }
+        Ok(transitions)
+    }
+
+    pub(crate) fn into_kernels(self) -> Lists<KernelItem> {
+        self.kernels
+    }
+
     /// Sets `row` to the classes that the state shifts.
     pub(crate) fn shifts(&self, state: StateId, row: &mut [u64]) {
         let backbone = self.grammar.backbone();
@@ -171,6 +202,41 @@ impl Cores {
         let interned = self.keys.bytes() + self.predictions.bytes() + self.parts.bytes();
         let shifts = self.predictions.len() * size_of_val(self.predicted_shifts.get(0));
         interned + shifts + self.part_of.allocation_size() + 8 * (self.kernel_items + self.len())
+    }
+
+    /// The symbols that begin a prediction's rules, ascending, with their parts.
+    fn offers(&mut self, prediction: u32) -> Vec<Offer> {
+        let mut begins = vec![0; self.corners.rules.len().div_ceil(64)];
+        for lhs in ones(self.predictions.get(prediction as usize)) {
+            self.corners
+                .firsts
+                .get(lhs)
+                .iter()
+                .for_each(|sym| _ = set_bit(&mut begins, sym.index()));
+        }
+        ones(&begins).map(Sym::new).map(|sym| (sym, self.part(prediction, sym))).collect()
+    }
+
+    /// Lists all transitions of a state, by ascending symbol.
+    fn expand(&mut self, state: StateId, offers: &[Offer], out: &mut Vec<(Sym, StateId)>) {
+        let mut wanted: Vec<Sym> = self.kernel(state).iter().map_while(|e| e.next()).collect();
+        wanted.extend((state == StateId::START).then(|| Sym::from(self.grammar.start())));
+        wanted.dedup();
+        let mut wanted = wanted.into_iter().peekable();
+        self.part_states.resize(self.parts.len(), None);
+        for &(sym, part) in offers {
+            while let Some(own) = wanted.next_if(|&own| own < sym) {
+                out.extend(self.goto_with(state, own, NO_PART).map(|target| (own, target)));
+            }
+            let is_wanted = wanted.next_if_eq(&sym).is_some();
+            let known = self.part_states[part as usize].filter(|_| !is_wanted);
+            let target = known.or_else(|| self.goto_with(state, sym, part));
+            if !is_wanted {
+                self.part_states[part as usize] = target;
+            }
+            out.extend(target.map(|target| (sym, target)));
+        }
+        out.extend(wanted.filter_map(|own| Some((own, self.goto_with(state, own, NO_PART)?))));
     }
 
     fn part(&mut self, prediction: u32, sym: Sym) -> u32 {

@@ -20,7 +20,7 @@ impl StateId {
 }
 
 /// A reduction, or a right-nulled one as in Scott and Johnstone, "Right Nulled GLR Parsers".
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reduction {
     /// The item whose dot is after the popped symbols.
     pub item: Item,
@@ -93,6 +93,33 @@ impl States {
     #[inline]
     pub(crate) fn reduction(&self, index: u32) -> Reduction {
         self.reductions[index as usize]
+    }
+
+    /// The state's reductions, the nulled ones included.
+    pub(crate) fn reductions(&self, state: StateId) -> &[Reduction] {
+        let range = self.reduction_range(state);
+        &self.reductions[range.start as usize..range.end as usize]
+    }
+
+    /// The reductions that are table actions, with their look-ahead.
+    pub(crate) fn proper(
+        &self,
+        state: StateId,
+    ) -> impl Iterator<Item = (Reduction, &[u64])> + Clone {
+        let proper = self.reductions(state).iter().filter(|reduction| !reduction.nulled);
+        proper.map(|&reduction| (reduction, self.rows.get(reduction.ahead)))
+    }
+
+    /// Sets `row` to the classes that the state shifts or accepts on.
+    pub(crate) fn consumed(&self, state: StateId, row: &mut [u64]) {
+        row.copy_from_slice(self.shifts(state));
+        if state == StateId::ACCEPT {
+            set_bit(row, Class::END.index());
+        }
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = StateId> + Clone + use<> {
+        (0..self.len()).map(StateId::new)
     }
 
     /// The classes that the state shifts. The end of the input is never among them.

@@ -1,34 +1,173 @@
 //! A whole LR table.
 
+use std::fmt;
 use std::sync::Arc;
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Lists, Sym};
+use aglr_grammar::internal::{Sym, or_into};
 
+use crate::TableKind;
 use crate::cores::KernelItem;
-use crate::states::{StateId, States};
+use crate::draft::{Draft, Shape};
+use crate::states::{Reduction, StateId, States};
 
-/// A whole LR table, with its grammar.
+/// A whole LR table, with its grammar. Clones share one immutable copy.
+///
+/// A [`TableBuilder`](crate::TableBuilder) makes one. The same grammar always gives the same table.
 #[derive(Clone)]
 pub struct Table {
-    grammar: Grammar,
-    kernels: Arc<Lists<KernelItem>>,
-    transitions: Arc<Lists<(Sym, StateId)>>,
+    pub(crate) shape: Arc<Shape>,
+    /// The actions that precedence leaves.
+    pub(crate) open: Arc<States>,
+    /// The actions in force: `open`, or what resolving leaves of them.
     pub(crate) actions: Arc<States>,
-    pub(crate) pruned: bool,
+    resolved: bool,
+    shift_reduce: usize,
+    reduce_reduce: usize,
 }
 
 impl Table {
     /// The grammar.
     pub fn grammar(&self) -> &Grammar {
-        &self.grammar
+        &self.shape.grammar
+    }
+
+    /// The kind of table.
+    pub fn kind(&self) -> TableKind {
+        self.shape.kind
+    }
+
+    /// The number of states as Bison counts them: the rows, and the state after the end marker.
+    pub fn states(&self) -> usize {
+        self.row_count() + 1
+    }
+
+    /// The number of cells in which precedence leaves both a shift and a reduction.
+    ///
+    /// Resolving does not change the count.
+    pub fn shift_reduce(&self) -> usize {
+        self.shift_reduce
+    }
+
+    /// The number of reductions that precedence leaves beyond the first of their cell.
+    ///
+    /// Resolving does not change the count.
+    pub fn reduce_reduce(&self) -> usize {
+        self.reduce_reduce + self.shape.overruled
+    }
+
+    /// Whether the table was resolved.
+    pub fn is_resolved(&self) -> bool {
+        self.resolved
+    }
+
+    /// Whether no cell holds more than one action.
+    pub fn is_deterministic(&self) -> bool {
+        self.resolved || !self.has_conflicts()
+    }
+
+    /// The table with every conflict settled, as Bison and Lark's LALR mode settle them.
+    ///
+    /// A shift beats a reduction. Among reductions the higher priority wins, then the earlier rule.
+    #[must_use]
+    pub fn resolved(&self) -> Table {
+        let actions = if self.is_deterministic() {
+            self.actions.clone()
+        } else {
+            Arc::new(crate::prune::resolve(self.grammar(), &self.open))
+        };
+        Table { actions, resolved: true, ..self.clone() }
+    }
+
+    /// The table with the conflicts that precedence leaves: this undoes [`resolved`](Self::resolved).
+    #[must_use]
+    pub fn unresolved(&self) -> Table {
+        Table { actions: self.open.clone(), resolved: false, ..self.clone() }
+    }
+}
+
+/// What a deterministic LR loop needs in order to lay out a table of its own.
+#[doc(hidden)]
+impl Table {
+    /// Every [`StateId`] is below this. [`StateId::ACCEPT`] accepts at the end of the input.
+    pub fn row_count(&self) -> usize {
+        self.open.len()
+    }
+
+    /// The state's gotos and then its shifts, by ascending symbol.
+    pub fn transitions(&self, state: StateId) -> &[(Sym, StateId)] {
+        self.shape.transitions.of(state)
+    }
+
+    /// The state after a shift or goto.
+    pub fn goto(&self, state: StateId, sym: Sym) -> Option<StateId> {
+        self.shape.transitions.goto(state, sym)
+    }
+
+    /// The state's reductions, none of them nulled, each with a bit row of look-ahead classes.
+    pub fn reductions(&self, state: StateId) -> impl Iterator<Item = (Reduction, &[u64])> + Clone {
+        self.actions.proper(state)
+    }
+
+    /// Adds to a bit row the classes on which the state shifts, reduces or accepts.
+    pub fn add_actions(&self, state: StateId, classes: &mut [u64]) {
+        or_into(classes, self.actions.shifts(state));
+        classes[0] |= u64::from(state == StateId::ACCEPT);
+        self.reductions(state).for_each(|(_, ahead)| or_into(classes, ahead));
+    }
+
+    /// Whether precedence or resolving removed some action.
+    pub fn is_pruned(&self) -> bool {
+        self.shape.pruned || (self.resolved && self.has_conflicts())
+    }
+}
+
+impl Table {
+    pub(crate) fn new(Draft { shape, rows, reductions }: Draft) -> Self {
+        let mut open = States::new(rows);
+        for (state, reductions) in shape.transitions.states().zip(reductions.iter()) {
+            open.push(&shape.transitions.shifts(shape.grammar.backbone(), state), reductions);
+        }
+        let (shift_reduce, reduce_reduce) = count_conflicts(&open);
+        let (shape, open) = (Arc::new(shape), Arc::new(open));
+        Table { shape, actions: open.clone(), open, resolved: false, shift_reduce, reduce_reduce }
     }
 
     pub(crate) fn kernel(&self, state: StateId) -> &[KernelItem] {
-        self.kernels.get(state.index())
+        self.shape.kernel(state)
     }
 
-    pub(crate) fn goto(&self, state: StateId, sym: Sym) -> Option<StateId> {
-        self.transitions.get(state.index()).iter().find(|t| t.0 == sym).map(|t| t.1)
+    fn has_conflicts(&self) -> bool {
+        self.shift_reduce + self.reduce_reduce > 0
     }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Table")
+            .field("kind", &self.kind())
+            .field("states", &self.states())
+            .field("shift_reduce", &self.shift_reduce())
+            .field("reduce_reduce", &self.reduce_reduce())
+            .field("resolved", &self.resolved)
+            .finish_non_exhaustive()
+    }
+}
+
+fn count_conflicts(states: &States) -> (usize, usize) {
+    let shared = |a: &[u64], b: &[u64]| -> usize {
+        a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    };
+    let (mut consumed, mut reduced) = (states.rows.blank(), states.rows.blank());
+    let (mut shift_reduce, mut reduce_reduce) = (0, 0);
+    for state in states.ids() {
+        reduced.fill(0);
+        for (_, ahead) in states.proper(state) {
+            reduce_reduce += shared(&reduced, ahead);
+            or_into(&mut reduced, ahead);
+        }
+        states.consumed(state, &mut consumed);
+        shift_reduce += shared(&consumed, &reduced);
+    }
+    (shift_reduce, reduce_reduce)
 }

@@ -1,0 +1,101 @@
+//! The canonical LR(1) automaton of Knuth, "On the Translation of Languages from Left to Right".
+//!
+//! Departure: it is made by splitting the LR(0) states. A state is an LR(0) state with one set of
+//! look-ahead classes for each [context](crate::contexts) of its kernel.
+
+use aglr_grammar::internal::{BitMatrix, Item, Lists};
+use aglr_grammar::{Budget, LimitError};
+
+use crate::contexts::Contexts;
+use crate::intern::{Interner, RowId, Rows};
+use crate::states::StateId;
+use crate::transitions::{Transitions, check_size};
+
+pub(crate) struct Lr1 {
+    pub(crate) core_of: Vec<StateId>,
+    pub(crate) transitions: Transitions,
+    /// For each state, the look-ahead at each place.
+    ahead: Lists<RowId>,
+    rows: Rows,
+    /// For each state, its core and then the look-ahead of its kernel.
+    keys: Interner<u32>,
+    key: Vec<u32>,
+}
+
+impl Lr1 {
+    /// `held` is the memory that the caller has in use.
+    pub(crate) fn new(
+        contexts: &Contexts<'_>,
+        budget: &Budget,
+        held: usize,
+    ) -> Result<Self, LimitError> {
+        let lr0 = contexts.transitions;
+        let mut held = held + lr0.bytes() + lr0.len() * contexts.row_bytes();
+        budget.check(held)?;
+        let reads = contexts.reads();
+        let mut lr1 = Lr1 {
+            core_of: vec![StateId::START],
+            transitions: Transitions::default(),
+            ahead: Lists::default(),
+            rows: Rows::new(contexts.backbone.class_count()),
+            keys: Interner::default(),
+            key: Vec::new(),
+        };
+        lr1.keys.intern(&[StateId::START.index() as u32]);
+        let mut out = Vec::new();
+        while let Some(&core) = lr1.core_of.get(lr1.transitions.len()) {
+            let state = StateId::new(lr1.transitions.len());
+            lr1.close(contexts, &reads, state);
+            if state == StateId::START {
+                // The accepting state has the same number in every kind of table.
+                lr1.successor(contexts, state, StateId::ACCEPT);
+            }
+            out.extend(
+                lr0.of(core).iter().map(|&(sym, to)| (sym, lr1.successor(contexts, state, to))),
+            );
+            lr1.transitions.push(out.drain(..));
+            held += size_of_val(lr1.ahead.get(state.index()));
+            let bytes = held + lr1.transitions.bytes() + lr1.rows.bytes() + lr1.keys.bytes();
+            check_size(budget, lr1.core_of.len(), bytes)?;
+        }
+        Ok(lr1)
+    }
+
+    /// The look-ahead of an item of the state.
+    pub(crate) fn ahead(&self, contexts: &Contexts<'_>, state: StateId, item: Item) -> &[u64] {
+        let place = contexts.place_of(self.core_of[state.index()], item);
+        self.rows.get(self.ahead.get(state.index())[place])
+    }
+
+    /// Spreads the look-ahead of the state's kernel over its closure.
+    fn close(&mut self, contexts: &Contexts<'_>, reads: &BitMatrix, state: StateId) {
+        let core = self.core_of[state.index()];
+        let places = contexts.count(core);
+        let kernel = self.keys.get(state.index())[1..].iter();
+        let kernel = kernel.map(|&row| self.rows.get(RowId::new(row as usize)));
+        let gotos = contexts.gotos(core).iter().map(|&(_, target)| reads.row(target.index()));
+        let mut ahead = BitMatrix::new(places, contexts.backbone.class_count());
+        for (place, row) in kernel.chain(gotos).enumerate() {
+            ahead.row_mut(place).copy_from_slice(row);
+        }
+        let mut edges = Vec::new();
+        contexts.includes(core, |heir, source| edges.push((heir, source as u32)));
+        if !edges.is_empty() {
+            ahead.close(&Lists::group(places, edges.iter().copied()));
+        }
+        self.ahead.push((0..places).map(|place| self.rows.intern(ahead.row(place))));
+    }
+
+    /// The state with core `target` that `state` leads to.
+    fn successor(&mut self, contexts: &Contexts<'_>, state: StateId, target: StateId) -> StateId {
+        let (core, ahead) = (self.core_of[state.index()], self.ahead.get(state.index()));
+        self.key.clear();
+        self.key.push(target.index() as u32);
+        self.key.extend(contexts.sources(core, target).map(|place| ahead[place].index() as u32));
+        let (successor, is_new) = self.keys.intern(&self.key);
+        if is_new {
+            self.core_of.push(target);
+        }
+        StateId::new(successor)
+    }
+}
