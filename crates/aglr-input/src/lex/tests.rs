@@ -1,0 +1,190 @@
+use aglr_grammar::{Grammar, GrammarBuilder, Limit, Limits, Pattern};
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+
+/// Terminals in order of rank: `/regex`, `~ignored regex`, `^caseless`, a `DECLARED` name or a
+/// literal.
+fn grammar(terminals: &[&str]) -> Grammar {
+    let mut builder = GrammarBuilder::new();
+    for (rank, &written) in terminals.iter().enumerate() {
+        let named = written.split_once(": ").filter(|_| !written.starts_with('/'));
+        let (name, written) = named.unwrap_or((written, written));
+        let terminal = builder.fresh_terminal(name);
+        let info = builder.terminal_info(terminal);
+        info.pattern = match written.split_at(written.ceil_char_boundary(1)) {
+            ("/" | "~", source) => Some(Pattern::Regex(source.to_owned())),
+            ("^", text) => Some(Pattern::CaselessLiteral(text.to_owned())),
+            _ if written.ends_with("DENT") => None,
+            _ => Some(Pattern::Literal(written.to_owned())),
+        };
+        (info.rank, info.ignored) = (rank as u32, written.starts_with('~'));
+    }
+    let start = builder.nonterminal("start");
+    builder.rule(start, &[]);
+    builder.build().unwrap()
+}
+
+/// The terminals' names, then how lexing ended. The second pass takes the fast path.
+fn lex(terminals: &[&str], classes: u64, text: &str) -> String {
+    let grammar = grammar(terminals);
+    let options = Options { indentation: Indentation::detect(&grammar), ..Options::default() };
+    let limits = Limits::default().with(Limit::RegexSize, 8 << 20);
+    let lexer = Lexer::with_options(&grammar, &limits, options).unwrap();
+    let mut cache = lexer.cache();
+    let context = lexer.context(&mut cache, &[classes]);
+    let mut pass = || {
+        let (mut indenter, mut out, mut at) = (Indenter::default(), String::new(), 0);
+        loop {
+            match indenter.next(&lexer, &mut cache, context, text, at) {
+                Lexed::Token(token) => {
+                    out += &format!("{} ", grammar.name(token.terminal));
+                    at = token.span.range().end;
+                }
+                Lexed::Limit(_) => return out + "Limit",
+                last => return format!("{out}{last:?}"),
+            }
+        }
+    };
+    let first = pass();
+    assert_eq!(first, pass());
+    first
+}
+
+#[test]
+fn keywords_rename_their_hosts() {
+    let terminals = ["N: /[a-z]+", "~ +", "if", "^do"];
+    assert_eq!(lex(&terminals, !0, "if iffy do DO dot ?"), "if N ^do ^do N NoMatch(18)");
+    assert_eq!(lex(&terminals, 0b1000, "if iffy"), "if if NoMatch(5)");
+    assert_eq!(lex(&terminals, 0b10, "if"), "N End");
+    assert_eq!(lex(&[r"N: /(.)\1+", "aa", "~ "], !0, "aa aaa bb"), "aa N N End");
+}
+
+#[test]
+fn word_boundaries_know_unicode() {
+    assert_eq!(lex(&[r"K: /\bor\b", "C: /."], !0, "oré or éor"), "C C C C K C C C C End");
+}
+
+#[test]
+fn tokens_may_be_very_long() {
+    let body = "x".repeat(1_100_000);
+    assert_eq!(lex(&[r#"S: /"(?:(?!\$\{)[^"])*""#], !0, &format!("\"{body}\"")), "S End");
+    assert_eq!(lex(&[r"H: /<(\w)(?s:.)*?\1"], !0, &format!("<a{body}a")), "H End");
+}
+
+#[test]
+fn runaway_backtracking_is_a_limit() {
+    assert_eq!(lex(&[r"/(a|a)*\1b"], !0, &"a".repeat(60)), "Limit");
+}
+
+#[test]
+fn faulty_patterns_are_refused() {
+    let error = |pattern| Lexer::new(&grammar(&[pattern]), &Limits::default()).unwrap_err();
+    let message = "the pattern of `A` cannot be used: it matches the empty string";
+    assert_eq!(error("A: /a*").to_string(), message);
+    assert!(matches!(error("/(a"), LexerError::Pattern { .. }));
+    assert!(matches!(error("/((a{999}){999}){999}"), LexerError::Limit(_)));
+}
+
+#[test]
+fn indentation_opens_and_closes_blocks() {
+    let terminals = [r"NL: /(\n *)+", "a", "(", ")", "INDENT", "DEDENT"];
+    let blocks = "a NL INDENT ( a ) NL INDENT a NL DEDENT DEDENT a End";
+    assert_eq!(lex(&terminals, !0, "a\n (\na)\n  a\na"), blocks);
+    assert_eq!(lex(&terminals, !0, "a\n  a\n a"), "a NL INDENT a NL DEDENT BadDedent(7)");
+    assert_eq!(lex(&terminals, 0b110, "a\n a"), "a NL INDENT a NL DEDENT End");
+}
+
+#[test]
+fn ignored_text_adds_no_tokens() {
+    let lexer = Lexer::new(&grammar(&["/[0-9]+", "~ ", "~ +"]), &Limits::default()).unwrap();
+    let (mut cache, mut out) = (lexer.cache(), Candidates::default());
+    let mut spans = |lengths, at| {
+        lexer.candidates(&mut cache, lengths, &[0b11], "   12  ", at, &mut out).unwrap();
+        (out.tokens.iter().map(|t| (t.span.start, t.span.end)).collect::<Vec<_>>(), out.at_end)
+    };
+    assert_eq!(spans(Lengths::Preferred, 0), (vec![(3, 5)], false));
+    assert_eq!(spans(Lengths::All, 0), (vec![(3, 4), (3, 5)], false));
+    assert_eq!(spans(Lengths::All, 5), (vec![], true));
+}
+
+#[test]
+fn characters_fall_into_atoms() {
+    let mut builder = grammar(&["a", "b"]).to_builder();
+    let (a, b) = (builder.terminal("a"), builder.terminal("b"));
+    builder.terminal_info(a).pattern = Some(Pattern::Chars(vec![(0, 0x63)]));
+    builder.terminal_info(b).pattern = Some(Pattern::Chars(vec![(0x63, 0x63), (0xE9, 0x10FFFF)]));
+    let alphabet = Alphabet::new(&builder.build().unwrap(), false);
+    assert_eq!(alphabet.atom_count(), 4);
+    let lattice = alphabet.lattice("\0cd\u{10FFFF}");
+    let tokens: Vec<_> = lattice.tokens().iter().map(|t| (t.from, t.terminal)).collect();
+    assert_eq!(tokens, [(0, Some(a)), (1, Some(a)), (1, Some(b)), (2, None), (3, Some(b))]);
+}
+
+/// A regular expression that cannot match the empty string.
+fn random_regex(rng: &mut ChaCha8Rng, depth: u32, plain: bool) -> String {
+    if depth == 0 {
+        return ["a", "b", "é", " ", ".", "[ab]", "[^a]"].choose(rng).unwrap().to_string();
+    }
+    let [x, y] = [(); 2].map(|()| random_regex(rng, depth - 1, plain));
+    let z = random_regex(rng, 0, plain);
+    match rng.random_range(0..if plain { 6 } else { 13 }) {
+        0 => x + &y,
+        1 => format!("(?:{x}|{y})"),
+        2 => format!("(?:{x})+"),
+        3 => format!("(?:{x})*?{y}"),
+        4 => format!("{x}(?:{y})?"),
+        5 => x,
+        6 => format!("{x}(?={y})"),
+        7 => format!("(?!{x}){y}"),
+        8 => format!("{x}(?<!{z}a)"),
+        9 => format!("(?<={z}){x}"),
+        10 => format!(r"{x}\b"),
+        11 => format!("{x}$"),
+        _ => format!("(?>{x}){y}"),
+    }
+}
+
+#[test]
+fn random_patterns_match_as_a_backtracking_matcher_does() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for round in 0..300 {
+        let plain = round % 3 == 0;
+        let sources = [(); 3].map(|()| random_regex(&mut rng, 3, plain));
+        let written = sources.clone().map(|source| format!("/{source}"));
+        // The small memory limit makes the table start afresh many times.
+        let limits =
+            Limits::default().with(Limit::Memory, if round % 2 == 0 { 60_000 } else { !0 });
+        let grammar = grammar(&written.each_ref().map(String::as_str));
+        let lexer = Lexer::new(&grammar, &limits).unwrap();
+        let (mut cache, mut out) = (lexer.cache(), Candidates::default());
+        let context = lexer.full_context(&mut cache);
+        let compile = |source: String| fancy_regex::Regex::new(&source).unwrap();
+        let regexes = sources.each_ref().map(|source| compile(format!(r"\G(?:{source})")));
+        let whole = compile(format!("^(?:{})$", sources[0]));
+        let text: String =
+            (0..30).map(|_| ['a', 'b', 'é', ' '].choose(&mut rng).unwrap()).collect();
+        for (at, _) in text.char_indices() {
+            let matches = grammar.terminals().zip(&regexes).filter_map(|(terminal, regex)| {
+                Some(Lexeme {
+                    terminal,
+                    span: regex.find_from_pos(&text, at).unwrap()?.range().into(),
+                })
+            });
+            let matches: Vec<_> = matches.collect();
+            let first = matches.first().map_or(Lexed::NoMatch(at), |&token| Lexed::Token(token));
+            assert_eq!(lexer.next(&mut cache, context, &text, at), first, "{sources:?} {text:?}");
+            lexer.candidates(&mut cache, Lengths::Preferred, &[!0], &text, at, &mut out).unwrap();
+            assert_eq!(out.tokens, matches, "{sources:?} {text:?}");
+            if plain {
+                lexer.candidates(&mut cache, Lengths::All, &[0b10], &text, at, &mut out).unwrap();
+                let fits =
+                    |&end: &usize| text.get(at..end).is_some_and(|s| whole.is_match(s).unwrap());
+                let ends = out.tokens.iter().map(|token| token.span.range().end);
+                assert!(ends.eq((at..=text.len()).filter(fits)), "{sources:?} {text:?}");
+            }
+        }
+    }
+}
