@@ -1,0 +1,202 @@
+//! Generalized left-corner parsing.
+//!
+//! Nederhof, "Generalized Left-Corner Parsing": the algorithm of figures 3 and 4, the clauses for
+//! empty rules and hidden left recursion of section 4, and the subpacking of section 5.
+//!
+//! Departures:
+//! - A position has one goal element, not one for each class of nonterminals. Section 7 finds
+//!   that one class holds nearly all of them.
+//! - Rules of one nonterminal share their prefixes, and all item elements with one prefix and one
+//!   end are one bitset of start positions. These sets are the forest, too.
+//! - Section 6's first optimisation shortens the list of goals that a filter test walks. Here the
+//!   list is gone: a goal element keeps the union of its goals' left corners, and a test is one bit.
+//! - One token of look-ahead, as the conclusions suggest, prunes goals and reductions.
+
+mod goals;
+pub(crate) mod rules;
+mod trace;
+
+use std::sync::Arc;
+
+use aglr_forest::internal::{
+    Engine, Entry, Key, Meter, Set, SetArena, SetTable, Snapshot, SpanStore, Store,
+};
+use aglr_grammar::internal::{Backbone, Lookahead, Sym};
+use aglr_grammar::{Budget, Grammar, LimitError};
+use aglr_input::{Final, Token};
+
+use self::goals::{Goals, Waiting};
+use self::rules::Rules;
+
+#[derive(Clone, Debug)]
+pub(crate) struct LeftCorner {
+    rules: Arc<Rules>,
+    goals: Goals,
+    store: SpanStore,
+    stage: Stage,
+    meter: Meter,
+}
+
+/// What is found at the current position.
+#[derive(Clone, Debug)]
+struct Stage {
+    /// The start positions of each prefix and nonterminal that ends here.
+    spans: SetTable,
+    /// The symbols that end here, with their starts, whose consequences are not drawn yet.
+    agenda: Vec<(Sym, u32)>,
+    skipped: Vec<Key>,
+}
+
+/// What does not change during a stage.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    rules: &'a Rules,
+    backbone: &'a Backbone,
+    arena: &'a SetArena,
+    ahead: Lookahead<'a>,
+}
+
+impl LeftCorner {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
+        let rules = Rules::new(grammar);
+        let spans = SetTable::new(rules.schema.key_count());
+        LeftCorner {
+            goals: Goals::new(grammar.backbone()),
+            store: SpanStore::new(rules.schema.clone()),
+            stage: Stage { spans, agenda: Vec::new(), skipped: Vec::new() },
+            rules: Arc::new(rules),
+            meter: Meter::default(),
+        }
+    }
+
+    /// Draws all consequences of the agenda. Returns whether there was any.
+    fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<bool, LimitError> {
+        let (rules, arena) = (&*self.rules, self.store.arena());
+        let context = Context { rules, backbone: rules.schema.grammar().backbone(), arena, ahead };
+        let mut alive = false;
+        while let Some((sym, from)) = self.stage.agenda.pop() {
+            // Clauses 2 and 4: the symbol is a goal.
+            let waiting = self.goals.waiting(from, sym);
+            for item in waiting.unwrap_or_default() {
+                self.stage.add(context, item.next, item.starts);
+                alive = true;
+            }
+            // Clauses 1a and 3: it is a left corner. Section 6's second optimisation: a
+            // nonterminal that passed the filter and is no goal did so through its only parent.
+            let corners = rules.corners.get(sym.index());
+            let passed =
+                corners.len() == 1 && waiting.is_none() && context.backbone.as_class(sym).is_none();
+            for &prefix in corners {
+                if passed || self.goals.allows(from, rules.prefixes[prefix.index()].lhs) {
+                    self.stage.add(context, prefix, Set::single(from));
+                    alive = true;
+                }
+            }
+            self.meter.add(waiting.map_or(0, <[_]>::len) + corners.len());
+            if self.meter.tick() {
+                budget.check(self.bytes())?;
+            }
+        }
+        Ok(alive)
+    }
+
+    /// Stores the stage, and makes goals of the symbols that its items need next (clause 5).
+    fn finish_stage(&mut self, arriving: &[Token], ahead: Lookahead<'_>) {
+        let (rules, goals) = (&*self.rules, &mut self.goals);
+        let backbone = rules.schema.grammar().backbone();
+        if self.store.columns() == 0 {
+            goals.add(backbone.start().into(), None);
+        }
+        self.store.push_column(arriving, &mut self.stage.spans, |Entry { key, starts }| {
+            let prefix = rules.prefixes[key.index()];
+            let mut useful = prefix.complete || prefix.skips || key.index() < backbone.sym_count();
+            for &(sym, next) in rules.edges.get(key.index()) {
+                if backbone.can_begin(sym, ahead) {
+                    goals.add(sym, Some(Waiting { next, starts }));
+                    useful = true;
+                }
+            }
+            useful
+        });
+        goals.finish(backbone);
+    }
+}
+
+impl Stage {
+    /// Records that a prefix ends here, and those that nullable symbols lead to (clause 7).
+    #[inline(always)]
+    fn add(&mut self, context: Context<'_>, mut key: Key, starts: Set) {
+        let Context { rules, backbone, arena, ahead } = context;
+        loop {
+            let prefix = rules.prefixes[key.index()];
+            self.spans.union(key.index(), starts, arena);
+            if prefix.complete && ahead.meets(backbone.follow(prefix.lhs)) {
+                let found = |from| self.agenda.push((prefix.lhs.into(), from));
+                self.spans.union_new(prefix.lhs.index(), starts, arena, found);
+            }
+            if prefix.skips {
+                let edges = rules.edges.get(key.index()).iter();
+                self.skipped
+                    .extend(edges.filter(|edge| backbone.nullable(edge.0)).map(|edge| edge.1));
+            }
+            match self.skipped.pop() {
+                Some(next) => key = next,
+                None => break,
+            }
+        }
+    }
+}
+
+impl Engine for LeftCorner {
+    fn step(
+        &mut self,
+        arriving: &[Token],
+        ahead: Lookahead<'_>,
+        budget: &Budget,
+    ) -> Result<bool, LimitError> {
+        let backbone = self.rules.schema.grammar().backbone();
+        self.stage.agenda.extend(arriving.iter().filter_map(|token| {
+            Some((backbone.class_sym(backbone.class_of(token.terminal?)), token.from))
+        }));
+        let alive = self.close(ahead, budget)? || self.store.columns() == 0;
+        self.finish_stage(arriving, ahead);
+        Ok(alive)
+    }
+
+    fn truncate(&mut self, stages: usize) {
+        self.stage.agenda.clear();
+        self.stage.spans.clear();
+        self.goals.truncate(stages);
+        self.store.truncate(stages);
+    }
+
+    fn accepts(&self) -> bool {
+        self.store.accepts()
+    }
+
+    fn expected(&mut self, classes: &mut [u64]) {
+        let backbone = self.rules.schema.grammar().backbone();
+        let last = self.store.columns() as u32 - 1;
+        self.goals.at(last).for_each(|goal| backbone.add_first(goal, classes));
+    }
+
+    fn store(&self, finals: &[Final], _: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
+        Ok(Some(self.store.clone().finish(finals)))
+    }
+
+    fn snapshot(&mut self, _: &[Token], _: Lookahead<'_>) -> Snapshot {
+        trace::snapshot(self)
+    }
+
+    fn steps(&self) -> u64 {
+        self.meter.steps()
+    }
+
+    fn bytes(&self) -> usize {
+        self.goals.bytes() + self.store.bytes() + self.stage.spans.bytes()
+    }
+
+    fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+}

@@ -1,0 +1,59 @@
+//! A stage of the left-corner engine, in Nederhof's terms.
+
+use aglr_forest::internal::{Key, Snapshot};
+use aglr_grammar::internal::Sym;
+
+use super::LeftCorner;
+use super::rules::Rules;
+
+pub(super) fn snapshot(engine: &LeftCorner) -> Snapshot {
+    let (rules, store) = (&*engine.rules, &engine.store);
+    let at = store.columns() as u32 - 1;
+    let mut snapshot = Snapshot::default();
+    let (mut items, mut nodes) = (Vec::new(), Vec::new());
+    for entry in store.column(at) {
+        let starts: Vec<u32> = store.arena().members(entry.starts).collect();
+        if rules.schema.part_index(entry.key).is_none() {
+            nodes.extend(
+                starts.iter().map(|from| format!("{}_{from}_{at}", spell(rules, entry.key))),
+            );
+            continue;
+        }
+        let lhs = spell(rules, Sym::from(rules.prefixes[entry.key.index()].lhs).into());
+        let more = if rules.edges.get(entry.key.index()).is_empty() { "" } else { " …" };
+        let label = format!("[{lhs} → {} ·{more}]", spell(rules, entry.key));
+        let name = format!("item {at} {}", entry.key.index());
+        let goals: Vec<String> = starts.iter().map(|from| format!("g{from}")).collect();
+        items.push(format!("{label} on {}", goals.join(", ")));
+        snapshot.edges.extend(goals.into_iter().map(|goal| (name.clone(), goal, String::new())));
+        for &(sym, _) in rules.edges.get(entry.key.index()) {
+            if engine.goals.waiting(at, sym).is_some() {
+                snapshot.edges.push((format!("g{at}"), name.clone(), spell(rules, sym.into())));
+            }
+        }
+        snapshot.vertices.push((name, label));
+    }
+    let goals: Vec<String> = engine.goals.at(at).map(|goal| spell(rules, goal.into())).collect();
+    let goals = format!("g{at} = {{{}}}", goals.join(", "));
+    snapshot.vertices.push((format!("g{at}"), goals.clone()));
+    snapshot.sections =
+        vec![("nodes", nodes), ("item elements", items), ("goal element", vec![goals])];
+    snapshot
+}
+
+/// The symbols of a prefix, or the one that the key is. A class goes by its first word.
+fn spell(rules: &Rules, key: Key) -> String {
+    let (schema, grammar) = (&rules.schema, rules.schema.grammar());
+    let backbone = grammar.backbone();
+    let part = |key: Key| schema.part_index(key).map(|index| schema.part(index));
+    let chain = std::iter::successors(Some(key), |&key| part(key)?.left);
+    let symbols = chain.filter_map(|key| part(key).map_or(Some(key), |part| part.right));
+    let mut names: Vec<&str> = symbols
+        .filter_map(|key| match backbone.as_class(Sym::new(key.index())) {
+            Some(class) => Some(grammar.name(*backbone.members(class).first()?)),
+            None => Some(grammar.name(backbone.as_nonterminal(Sym::new(key.index()))?)),
+        })
+        .collect();
+    names.reverse();
+    names.join(" ")
+}

@@ -1,0 +1,31 @@
+//! Chart engines, which need no LR table.
+//!
+//! Each function returns a [`Runner`] that finds every parse, for any context-free grammar. None
+//! of them knows about precedence, which only an LR table can apply.
+//!
+//! ```
+//! use aglr_grammar::{Budget, GrammarBuilder};
+//! use aglr_input::Vocabulary;
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let (s, very, good) = (builder.nonterminal("S"), builder.terminal("very"), builder.terminal("good"));
+//! builder.rule(s, &[very.into(), s.into()]);
+//! builder.rule(s, &[good.into()]);
+//! let grammar = builder.build()?;
+//!
+//! let (words, budget) = (Vocabulary::new(&grammar), Budget::default());
+//! let mut engine = aglr_chart::left_corner(&grammar);
+//! assert!(engine.parse(&words.sentence("very very good"), &budget).is_ok());
+//! assert!(engine.parse(&words.sentence("very"), &budget).is_err());
+//! # Ok::<(), aglr_grammar::BuildError>(())
+//! ```
+
+mod left_corner;
+
+use aglr_forest::Runner;
+use aglr_grammar::Grammar;
+
+/// Nederhof's generalized left-corner parser: the fastest engine for large, ambiguous grammars.
+pub fn left_corner(grammar: &Grammar) -> Runner {
+    Runner::new(grammar, left_corner::LeftCorner::new(grammar))
+}

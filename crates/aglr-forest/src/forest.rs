@@ -1,0 +1,155 @@
+//! The one view over all stores.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
+use aglr_input::Text;
+
+use crate::Graph;
+use crate::derivation::Derivation;
+
+/// Every parse of one input: at least one, and perhaps infinitely many. Clones share the parses.
+#[derive(Clone)]
+pub struct Forest<'t> {
+    grammar: Grammar,
+    text: Text<'t>,
+    tagged: bool,
+    weighted: bool,
+    parses: Arc<Parses>,
+}
+
+struct Parses {
+    store: Option<Box<dyn Store>>,
+    graph: OnceLock<Graph>,
+}
+
+/// What an engine leaves behind about an accepted input.
+pub trait Store: Send + Sync {
+    /// The nodes that the root reaches, with all their families.
+    fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError>;
+
+    /// One parse, if the store can find it faster than by unfolding.
+    fn first(&self, _budget: &Budget) -> Option<Result<Derivation, LimitError>> {
+        None
+    }
+
+    /// Whether the store knows without unfolding that it holds exactly one parse.
+    fn is_single(&self) -> bool {
+        false
+    }
+
+    /// The drits, if the store is made of them.
+    fn drits(&self) -> Option<Vec<Drit>> {
+        None
+    }
+
+    /// The memory that the store takes.
+    fn bytes(&self) -> usize;
+}
+
+/// A dot reverse item: the symbols of `rule` after the first `dot` cover the input between two
+/// positions. The papers write it as `[A → α·β, to]` in the set `R_from`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Drit {
+    /// The position of the dot.
+    pub from: u32,
+    /// The position of the rule's end.
+    pub to: u32,
+    /// The rule.
+    pub rule: RuleId,
+    /// The number of symbols before the dot.
+    pub dot: u32,
+}
+
+impl<'t> Forest<'t> {
+    /// The grammar.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The text of the input.
+    pub fn text(&self) -> &Text<'t> {
+        &self.text
+    }
+
+    /// Whether the input's terminals are tags of its words.
+    pub fn is_tagged(&self) -> bool {
+        self.tagged
+    }
+
+    /// Whether the grammar or the input has weights.
+    pub fn is_weighted(&self) -> bool {
+        self.weighted || self.grammar.is_weighted()
+    }
+
+    /// The nodes and their families, unfolded on the first call.
+    pub fn graph(&self, budget: &Budget) -> Result<&Graph, LimitError> {
+        let Parses { store, graph } = &*self.parses;
+        if let (None, Some(store)) = (graph.get(), store) {
+            let unfolded = store.unfold(budget)?;
+            return Ok(graph.get_or_init(|| unfolded));
+        }
+        Ok(graph.get().expect("a forest without a store is made with its graph"))
+    }
+
+    /// All drits that the engine made, those of dead ends too, sorted. Only the Drit and YAGLR
+    /// engines make drits.
+    pub fn drits(&self) -> Option<Vec<Drit>> {
+        self.parses.store.as_ref()?.drits()
+    }
+
+    /// The memory in bytes that the forest takes now.
+    pub fn bytes(&self) -> usize {
+        self.parses.store.as_ref().map_or(0, |store| store.bytes())
+            + self.parses.graph.get().map_or(0, Graph::bytes)
+    }
+
+    /// The same forest without a lifetime. This copies the text if it was borrowed.
+    pub fn into_owned(self) -> Forest<'static> {
+        let Forest { grammar, text, tagged, weighted, parses } = self;
+        Forest { grammar, text: text.into_owned(), tagged, weighted, parses }
+    }
+
+    /// The forest of a store.
+    #[doc(hidden)]
+    pub fn new(grammar: &Grammar, text: Text<'t>, store: Box<dyn Store>) -> Self {
+        let parses = Arc::new(Parses { store: Some(store), graph: OnceLock::new() });
+        Forest { grammar: grammar.clone(), text, tagged: false, weighted: false, parses }
+    }
+
+    /// Records whether the input was tagged, and whether it had weights.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_input(self, tagged: bool, weighted: bool) -> Self {
+        Forest { tagged, weighted, ..self }
+    }
+
+    /// A forest of the same input with other parses.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_graph(&self, graph: Graph) -> Self {
+        Forest { parses: Arc::new(Parses { store: None, graph: graph.into() }), ..self.clone() }
+    }
+
+    /// Whether it is known without unfolding that there is exactly one parse.
+    #[doc(hidden)]
+    pub fn is_single(&self) -> bool {
+        self.parses.store.as_ref().is_some_and(|store| store.is_single())
+    }
+
+    /// One parse, whatever the weights: at each node the earliest rule that fits and does not go
+    /// round a cycle, with its first children as short as they can be.
+    #[doc(hidden)]
+    pub fn first(&self, budget: &Budget) -> Result<Derivation, LimitError> {
+        let direct = self.parses.store.as_ref().and_then(|store| store.first(budget));
+        direct.unwrap_or_else(|| self.graph(budget)?.first(budget))
+    }
+}
+
+impl fmt::Debug for Forest<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Forest").field("text", &&*self.text).finish_non_exhaustive()
+    }
+}

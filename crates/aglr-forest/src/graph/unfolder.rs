@@ -1,0 +1,219 @@
+//! Building a graph from the root down, for any store.
+
+use std::ops::Range;
+
+use aglr_grammar::internal::{Components, Lists, set_bit};
+use aglr_grammar::{Budget, Limit, LimitError, RuleId};
+use aglr_input::{Final, Token};
+
+use super::{Graph, Link, NONE, Node, NodeId, NodeKind, Pairs, StoredBundle};
+use crate::engine::{Meter, bytes_of};
+
+/// Collects the nodes that a root reaches.
+///
+/// A store names its nodes by *handles*, small numbers of its own choice. It takes handles from
+/// [`next`](Self::next) and says for each what it is, then which families it has. The children
+/// named there come out of `next` in their turn, once each.
+#[derive(Debug)]
+pub struct Unfolder<'b> {
+    /// Nodes are numbered here in order of discovery.
+    graph: Graph,
+    handles: Vec<u32>,
+    /// For each handle, its node plus 1, or 0.
+    seen: Vec<u32>,
+    /// One bit for each link that has been part of a pair.
+    paired: Vec<u64>,
+    meter: Meter,
+    budget: &'b Budget,
+}
+
+impl<'b> Unfolder<'b> {
+    /// Starts from the handle of the root.
+    pub fn new(root: u32, budget: &'b Budget) -> Self {
+        let graph = Graph {
+            nodes: Vec::new(),
+            bounds: Vec::new(),
+            bundles: Vec::new(),
+            links: Vec::new(),
+            tokens: Vec::new(),
+            finals: Vec::new(),
+            cycles: Vec::new(),
+            root: NodeId(0),
+        };
+        let (handles, seen, paired) = Default::default();
+        let mut unfolder =
+            Unfolder { graph, handles, seen, paired, meter: Meter::default(), budget };
+        unfolder.visit(root);
+        unfolder
+    }
+
+    /// The next handle to describe, by one call of `node`, `token` or `end`.
+    #[inline]
+    #[expect(
+        clippy::should_implement_trait,
+        reason = "it can fail, and each item must be answered"
+    )]
+    pub fn next(&mut self) -> Result<Option<u32>, LimitError> {
+        if self.meter.tick() {
+            // Ordering the nodes will take about as much again as they do.
+            let ordering = 2 * bytes_of(&self.graph.nodes);
+            self.budget.check(self.graph.bytes() + bytes_of(&self.seen) + ordering)?;
+            if self.graph.bundles.len().max(self.handles.len()) > NONE as usize / 2 {
+                return Err(self.budget.limits().exceeded(Limit::Memory));
+            }
+        }
+        Ok(self.handles.get(self.graph.nodes.len()).copied())
+    }
+
+    /// Says what the current handle is.
+    #[inline]
+    pub fn node(&mut self, kind: NodeKind, from: u32, to: u32) {
+        let start = self.graph.bundles.len() as u32;
+        self.graph.nodes.push(Node { kind, from, to });
+        self.graph.bounds.push((start, start));
+    }
+
+    /// Says that the current handle is a token.
+    #[inline]
+    pub fn token(&mut self, token: Token) {
+        self.node(NodeKind::Token(self.graph.tokens.len() as u32), token.from, token.to);
+        self.graph.tokens.push(token);
+    }
+
+    /// Says that the current handle is the end of a lattice. Where a lattice has several ends, or
+    /// one with a weight, the root is a part with a family (start symbol, end) for each.
+    pub fn end(&mut self, end: Final) {
+        self.node(NodeKind::Final(self.graph.finals.len() as u32), end.at, end.at);
+        self.graph.finals.push(end);
+    }
+
+    /// Adds a family to the current node. An only child goes on the right.
+    #[inline]
+    pub fn family(&mut self, rule: Option<RuleId>, left: Option<u32>, right: Option<u32>) {
+        let left = left.map_or(NONE, |handle| self.visit(handle));
+        let right = right.map_or(NONE, |handle| self.visit(handle));
+        self.push(StoredBundle { rule: encode(rule), left, right, left_len: 0, right_len: 0 });
+    }
+
+    /// The links that [`join`](Self::join) refers to. A store may append to them.
+    #[inline]
+    pub fn links(&mut self) -> &mut Vec<Link> {
+        &mut self.graph.links
+    }
+
+    /// Adds to the current node a family for each pair of links that meet. Neither range is empty.
+    pub fn join(&mut self, rule: Option<RuleId>, left: Range<usize>, right: Range<usize>) {
+        self.paired.resize(self.graph.links.len().div_ceil(64), 0);
+        // On dense input nearly every child has been met before, and this keeps unfolding quadratic.
+        if !(all_set(&self.paired, left.clone()) && all_set(&self.paired, right.clone())) {
+            let links = std::mem::take(&mut self.graph.links);
+            let mut pairs = Pairs::new(&links[left.clone()], &links[right.clone()]);
+            while let Some(pair) = pairs.next_links() {
+                for link in [pair.0, pair.1] {
+                    let index = links.element_offset(link).expect("the link is one of these");
+                    if set_bit(&mut self.paired, index) {
+                        self.visit(link.node);
+                    }
+                }
+            }
+            self.meter.add(left.len() + right.len());
+            self.graph.links = links;
+        }
+        let (left_len, right_len) = (left.len() as u32, right.len() as u32);
+        let (left, right) = (left.start as u32, right.start as u32);
+        self.push(StoredBundle { rule: encode(rule), left, right, left_len, right_len });
+    }
+
+    /// Puts the nodes in order, once [`next`](Self::next) has no more.
+    pub fn finish(self) -> Graph {
+        let Unfolder { mut graph, seen, .. } = self;
+        let edges = same_span_edges(&graph);
+        let components = Components::of(&edges);
+        let order = by_span(&graph.nodes, &components);
+
+        let mut renumbered = vec![0; graph.nodes.len()];
+        let (mut nodes, mut bounds) =
+            (Vec::with_capacity(edges.len()), Vec::with_capacity(edges.len()));
+        for component in order.iter().flatten().map(|&index| components.get(index as usize)) {
+            if Components::is_cyclic(component, &edges) {
+                graph.cycles.push(nodes.len()..nodes.len() + component.len());
+            }
+            for &old in component {
+                renumbered[old as usize] = nodes.len() as u32;
+                nodes.push(graph.nodes[old as usize]);
+                bounds.push(graph.bounds[old as usize]);
+            }
+        }
+        let new = |old: u32| renumbered.get(old as usize).copied().unwrap_or(NONE);
+        for bundle in graph.bundles.iter_mut().filter(|bundle| bundle.left_len == 0) {
+            (bundle.left, bundle.right) = (new(bundle.left), new(bundle.right));
+        }
+        if self.paired.is_empty() {
+            graph.links = Vec::new();
+        }
+        for link in &mut graph.links {
+            link.node = new(seen.get(link.node as usize).map_or(NONE, |seen| seen.wrapping_sub(1)));
+        }
+        Graph { nodes, bounds, root: NodeId(new(0)), ..graph }
+    }
+
+    #[inline]
+    fn visit(&mut self, handle: u32) -> u32 {
+        if handle as usize >= self.seen.len() {
+            self.seen.resize(handle as usize + 1, 0);
+        }
+        let seen = &mut self.seen[handle as usize];
+        if *seen == 0 {
+            self.handles.push(handle);
+            *seen = self.handles.len() as u32;
+        }
+        *seen - 1
+    }
+
+    #[inline]
+    fn push(&mut self, bundle: StoredBundle) {
+        self.graph.bundles.push(bundle);
+        self.graph.bounds.last_mut().expect("a node is described before its families").1 += 1;
+        self.meter.add(1);
+    }
+}
+
+fn encode(rule: Option<RuleId>) -> u32 {
+    rule.map_or(NONE, |rule| rule.index() as u32)
+}
+
+fn all_set(bits: &[u64], range: Range<usize>) -> bool {
+    let (first, last) = (range.start / 64, (range.end - 1) / 64);
+    (first..=last).all(|word| {
+        let below = if word == first { !(u64::MAX << (range.start % 64)) } else { 0 };
+        let above = if word == last { u64::MAX << ((range.end - 1) % 64) << 1 } else { 0 };
+        bits[word] | below | above == u64::MAX
+    })
+}
+
+/// From each node to its children that are as long as it is. All others are shorter, so only these
+/// can be out of order or on a cycle.
+fn same_span_edges(graph: &Graph) -> Lists<u32> {
+    let mut edges = Lists::default();
+    for (node, &(start, end)) in graph.nodes.iter().zip(&graph.bounds) {
+        let same_span = |&child: &u32| {
+            graph.nodes.get(child as usize).is_some_and(|c| (c.from, c.to) == (node.from, node.to))
+        };
+        let single = graph.bundles[start as usize..end as usize].iter().filter(|b| b.left_len == 0);
+        edges.push(single.flat_map(|bundle| [bundle.left, bundle.right]).filter(same_span));
+    }
+    edges
+}
+
+/// The indices of the components by the length of their span, then by its start, and otherwise in
+/// their own order.
+fn by_span(nodes: &[Node], components: &Lists<u32>) -> Lists<u32> {
+    let positions = nodes[0].to as usize + 1;
+    let spans = (0..components.len()).map(|index| {
+        let node = nodes[components.get(index)[0] as usize];
+        (node.from as usize, (node.to - node.from, index as u32))
+    });
+    let by_start = Lists::group(positions, spans);
+    let lengths = (0..positions).flat_map(|start| by_start.get(start));
+    Lists::group(positions, lengths.map(|&(length, index)| (length as usize, index)))
+}

@@ -1,0 +1,192 @@
+//! A grammar's rules cut into parts of two children each.
+//!
+//! This is the subpacking of Nederhof, "Generalized Left-Corner Parsing", section 5, which keeps a
+//! forest cubic however long the rules are. Drits cut a rule from the right, Earley items from the
+//! left, and a trie shares the prefixes of one nonterminal's rules. A schema hides the difference.
+
+use std::ops::Range;
+
+use aglr_grammar::internal::{Backbone, Item, Lists, Sym};
+use aglr_grammar::{Grammar, Nonterminal, RuleId, id_type};
+
+id_type!(
+    /// What a span is recorded for. The backbone's symbols come first, under their own indices,
+    /// then the parts, grouped by left side.
+    pub Key
+);
+
+impl From<Sym> for Key {
+    #[inline]
+    fn from(sym: Sym) -> Key {
+        Key::new(sym.index())
+    }
+}
+
+/// Some consecutive symbols of a rule.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    /// The left child, if the part has two symbols or more.
+    pub left: Option<Key>,
+    /// The right child, if the part has a symbol. A child of one symbol is that symbol.
+    pub right: Option<Key>,
+    /// The rule whose whole right side this is.
+    pub rule: Option<RuleId>,
+    /// Whether the part can derive the empty string.
+    pub nullable: bool,
+}
+
+/// The parts of a grammar's rules.
+#[derive(Debug)]
+pub struct Schema {
+    grammar: Grammar,
+    symbols: usize,
+    parts: Vec<Part>,
+    /// Where the parts of each nonterminal begin, and where the last ones end.
+    bounds: Vec<u32>,
+    suffixes: bool,
+}
+
+impl Schema {
+    /// Part `i` is what follows the dot of item `i`.
+    pub fn suffixes(grammar: &Grammar) -> Schema {
+        let mut schema = Schema::of_items(grammar, |schema, backbone, item| {
+            let mut rest = backbone.rest(item).map(Key::from);
+            let (left, right) = match (rest.next(), rest.next(), rest.next()) {
+                (only, None, _) => (None, only),
+                (first, second, None) => (first, second),
+                (first, ..) => (first, Some(schema.part_key(item.index() + 1))),
+            };
+            let rule = (backbone.dot(item) == 0).then(|| backbone.rule(item));
+            Part { left, right, rule, nullable: backbone.rest_nullable(item) }
+        });
+        schema.suffixes = true;
+        schema
+    }
+
+    /// Part `i` is what precedes the dot of item `i`.
+    pub fn prefixes(grammar: &Grammar) -> Schema {
+        Schema::of_items(grammar, |schema, backbone, item| {
+            let last = (backbone.dot(item) > 0).then(|| backbone.next(item.retreat(1))).flatten();
+            let part = last.map_or(EMPTY, |last| schema.extend(item.index() - 1, last));
+            Part { rule: backbone.next(item).is_none().then(|| backbone.rule(item)), ..part }
+        })
+    }
+
+    /// The parts are the distinct prefixes of each nonterminal's rules, the empty one first. Also
+    /// returns, for each part, the symbols that extend it and the parts that they lead to.
+    pub fn trie(grammar: &Grammar) -> (Schema, Lists<(Sym, Key)>) {
+        let backbone = grammar.backbone();
+        let mut schema = Schema::new(grammar);
+        let (mut edges, mut rules) = (Vec::new(), Vec::new());
+        let mut path: Vec<(Sym, usize)> = Vec::new();
+        for lhs in grammar.nonterminals() {
+            let root = schema.parts.len();
+            schema.parts.push(EMPTY);
+            backbone.rules_of(lhs).clone_into(&mut rules);
+            rules.sort_unstable_by(|&a, &b| backbone.rest(a).cmp(backbone.rest(b)));
+            path.clear();
+            for &item in &rules {
+                let shared = backbone.rest(item).zip(&path).take_while(|(a, b)| *a == b.0).count();
+                path.truncate(shared);
+                let mut last = path.last().map_or(root, |&(_, part)| part);
+                for sym in backbone.rest(item.advance(shared)) {
+                    edges.push((last, (sym, schema.part_key(schema.parts.len()))));
+                    schema.parts.push(schema.extend(last, sym));
+                    last = schema.parts.len() - 1;
+                    path.push((sym, last));
+                }
+                schema.parts[last].rule = Some(backbone.rule(item));
+            }
+            schema.bounds.push(schema.parts.len() as u32);
+        }
+        let edges = Lists::group(schema.parts.len(), edges.iter().copied());
+        (schema, edges)
+    }
+
+    /// The grammar.
+    #[inline]
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The number of keys.
+    pub fn key_count(&self) -> usize {
+        self.symbols + self.parts.len()
+    }
+
+    /// The key of the part with this index.
+    #[inline]
+    pub fn part_key(&self, part: usize) -> Key {
+        Key::new(self.symbols + part)
+    }
+
+    /// The index of the part that a key is, unless it is a symbol.
+    #[inline]
+    pub fn part_index(&self, key: Key) -> Option<usize> {
+        key.index().checked_sub(self.symbols)
+    }
+
+    /// The part with this index.
+    #[inline]
+    pub fn part(&self, part: usize) -> &Part {
+        &self.parts[part]
+    }
+
+    /// The indices of a nonterminal's parts.
+    #[inline]
+    pub fn parts_of(&self, lhs: Nonterminal) -> Range<usize> {
+        self.bounds[lhs.index()] as usize..self.bounds[lhs.index() + 1] as usize
+    }
+
+    /// Whether the key can derive the empty string.
+    #[inline]
+    pub fn nullable(&self, key: Key) -> bool {
+        match self.part_index(key) {
+            Some(part) => self.parts[part].nullable,
+            None => self.grammar.backbone().nullable(Sym::new(key.index())),
+        }
+    }
+
+    /// Whether the parts are those of drits.
+    pub(crate) fn has_suffixes(&self) -> bool {
+        self.suffixes
+    }
+
+    fn new(grammar: &Grammar) -> Schema {
+        let backbone = grammar.backbone();
+        Schema {
+            grammar: grammar.clone(),
+            symbols: backbone.sym_count(),
+            parts: Vec::with_capacity(backbone.item_count()),
+            bounds: vec![0],
+            suffixes: false,
+        }
+    }
+
+    fn of_items(grammar: &Grammar, part: impl Fn(&Schema, &Backbone, Item) -> Part) -> Schema {
+        let backbone = grammar.backbone();
+        let mut schema = Schema::new(grammar);
+        for lhs in grammar.nonterminals() {
+            for &rule in backbone.rules_of(lhs) {
+                for dot in 0..=backbone.rest(rule).count() {
+                    schema.parts.push(part(&schema, backbone, rule.advance(dot)));
+                }
+            }
+            schema.bounds.push(schema.parts.len() as u32);
+        }
+        schema
+    }
+
+    /// The part that is `prefix` followed by `last`.
+    fn extend(&self, prefix: usize, last: Sym) -> Part {
+        let before = self.parts[prefix];
+        Part {
+            left: if before.left.is_some() { Some(self.part_key(prefix)) } else { before.right },
+            right: Some(last.into()),
+            rule: None,
+            nullable: before.nullable && self.grammar.backbone().nullable(last),
+        }
+    }
+}
+
+const EMPTY: Part = Part { left: None, right: None, rule: None, nullable: true };

@@ -1,0 +1,240 @@
+//! Sets that are still growing.
+
+use super::{Set, SetArena};
+
+/// Runs with at most this many words between them are kept as one.
+const GAP: u32 = 8;
+
+/// One growing set for each key. Clearing it costs only what was touched.
+#[derive(Clone, Debug, Default)]
+pub struct SetTable {
+    cells: Vec<Cell>,
+    /// One bit for each key in use, and one bit for each word of those: draining then yields the
+    /// keys in order without sorting them or scanning them all.
+    used: Vec<u64>,
+    used_words: Vec<u64>,
+    slabs: Vec<Slab>,
+    slabs_in_use: usize,
+}
+
+/// One word of bits until a second word is needed; from then on a slab.
+#[derive(Clone, Copy, Debug, Default)]
+struct Cell {
+    bits: u64,
+    word: u32,
+    /// The slab's index plus 1, or 0.
+    slab: u32,
+}
+
+/// A dense row, all zero outside `hull` and `runs`.
+#[derive(Clone, Debug, Default)]
+struct Slab {
+    words: Vec<u64>,
+    hull: (u32, u32),
+    runs: Vec<(u32, u32)>,
+}
+
+impl SetTable {
+    /// A table of empty sets for the keys below `keys`.
+    pub fn new(keys: usize) -> Self {
+        let mut table = SetTable::default();
+        table.reserve(keys);
+        table
+    }
+
+    /// Makes room for the keys below `keys`.
+    #[inline]
+    pub fn reserve(&mut self, keys: usize) {
+        if keys > self.cells.len() {
+            self.cells.resize(keys.next_multiple_of(64), Cell::default());
+            self.used.resize(keys.div_ceil(64), 0);
+            self.used_words.resize(keys.div_ceil(64 * 64), 0);
+        }
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        let slabs = self.slabs.iter().map(|slab| slab.words.len() * 8).sum::<usize>();
+        self.cells.len() * size_of::<Cell>() + slabs
+    }
+
+    /// Adds a member, and says whether it is new.
+    #[inline]
+    pub fn insert(&mut self, key: usize, member: u32) -> bool {
+        self.add_word(key, member / 64, 1 << (member % 64)) != 0
+    }
+
+    /// Adds all members of a set.
+    #[inline]
+    pub fn union(&mut self, key: usize, set: Set, arena: &SetArena) {
+        if set.runs > 0 {
+            self.union_runs(key, set, arena);
+        } else if set.bits != 0 {
+            self.add_word(key, set.word, set.bits);
+        }
+    }
+
+    /// Adds all members of a set, and reports those that are new, ascending.
+    #[inline]
+    pub fn union_new(&mut self, key: usize, set: Set, arena: &SetArena, mut new: impl FnMut(u32)) {
+        let mut report = |word: u32, mut bits: u64| {
+            while bits != 0 {
+                new(word * 64 + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        };
+        if set.runs == 0 {
+            if set.bits != 0 {
+                report(set.word, self.add_word(key, set.word, set.bits));
+            }
+            return;
+        }
+        let slab = self.slab(key);
+        for run in 0..set.runs {
+            let (first, source) = arena.run(set, run);
+            let target = slab.open(first, source.len());
+            // On ambiguous input most unions add nothing, and this test runs on whole vectors.
+            if target.iter().zip(source).fold(0, |new, (old, bits)| new | bits & !old) != 0 {
+                for ((old, bits), word) in target.iter_mut().zip(source).zip(first..) {
+                    report(word, bits & !*old);
+                    *old |= bits;
+                }
+            }
+        }
+    }
+
+    /// Freezes each set that has members, in the order of the keys, and leaves the table empty.
+    #[inline]
+    pub fn drain(&mut self, arena: &mut SetArena, mut each: impl FnMut(usize, Set)) {
+        self.take_cells(|key, cell, slabs| match cell.slab {
+            0 => each(key, Set { bits: cell.bits, word: cell.word, runs: 0 }),
+            slab => each(key, slabs[slab as usize - 1].freeze(arena)),
+        });
+    }
+
+    /// Empties all sets.
+    pub fn clear(&mut self) {
+        self.slabs[..self.slabs_in_use].iter_mut().for_each(Slab::clear);
+        self.take_cells(|_, _, _| {});
+    }
+
+    #[inline]
+    fn take_cells(&mut self, mut each: impl FnMut(usize, Cell, &mut [Slab])) {
+        for (group, words) in self.used_words.iter_mut().enumerate() {
+            while *words != 0 {
+                let word = group * 64 + words.trailing_zeros() as usize;
+                *words &= *words - 1;
+                let mut keys = std::mem::take(&mut self.used[word]);
+                while keys != 0 {
+                    let key = word * 64 + keys.trailing_zeros() as usize;
+                    keys &= keys - 1;
+                    each(key, std::mem::take(&mut self.cells[key]), &mut self.slabs);
+                }
+            }
+        }
+        self.slabs_in_use = 0;
+    }
+
+    /// Adds bits, which are not all clear, to one word. Returns the new ones.
+    #[inline]
+    fn add_word(&mut self, key: usize, word: u32, bits: u64) -> u64 {
+        let cell = &mut self.cells[key];
+        let target = if cell.slab == 0 && cell.bits == 0 {
+            (cell.word, cell.bits) = (word, bits);
+            self.mark_used(key);
+            return bits;
+        } else if cell.slab == 0 && cell.word == word {
+            &mut cell.bits
+        } else {
+            &mut self.slab(key).open(word, 1)[0]
+        };
+        let new = bits & !*target;
+        *target |= bits;
+        new
+    }
+
+    #[inline]
+    fn union_runs(&mut self, key: usize, set: Set, arena: &SetArena) {
+        let slab = self.slab(key);
+        for run in 0..set.runs {
+            let (first, source) = arena.run(set, run);
+            aglr_grammar::internal::or_into(slab.open(first, source.len()), source);
+        }
+    }
+
+    #[inline]
+    fn mark_used(&mut self, key: usize) {
+        self.used[key / 64] |= 1 << (key % 64);
+        self.used_words[key / (64 * 64)] |= 1 << (key / 64 % 64);
+    }
+
+    #[inline]
+    fn slab(&mut self, key: usize) -> &mut Slab {
+        if self.cells[key].slab == 0 {
+            self.move_to_slab(key);
+        }
+        &mut self.slabs[self.cells[key].slab as usize - 1]
+    }
+
+    #[inline(never)]
+    fn move_to_slab(&mut self, key: usize) {
+        self.mark_used(key);
+        if self.slabs_in_use == self.slabs.len() {
+            self.slabs.push(Slab::default());
+        }
+        let cell = &mut self.cells[key];
+        if cell.bits != 0 {
+            self.slabs[self.slabs_in_use].open(cell.word, 1)[0] = cell.bits;
+        }
+        self.slabs_in_use += 1;
+        cell.slab = self.slabs_in_use as u32;
+    }
+}
+
+impl Slab {
+    /// The words from `first` on, for writing.
+    #[inline]
+    fn open(&mut self, first: u32, len: usize) -> &mut [u64] {
+        let end = first + len as u32;
+        if first < self.hull.0 || end > self.hull.1 {
+            self.widen(first, end);
+        }
+        &mut self.words[first as usize..][..len]
+    }
+
+    #[inline(never)]
+    fn widen(&mut self, first: u32, end: u32) {
+        if end as usize > self.words.len() {
+            self.words.resize(end as usize, 0);
+        }
+        let (low, high) = self.hull;
+        if low < high && first <= high + GAP && low <= end + GAP {
+            self.hull = (low.min(first), high.max(end));
+        } else {
+            self.runs.extend((low < high).then_some(self.hull));
+            self.hull = (first, end);
+        }
+    }
+
+    #[inline(never)]
+    fn freeze(&mut self, arena: &mut SetArena) -> Set {
+        self.runs.push(std::mem::take(&mut self.hull));
+        self.runs.sort_unstable();
+        self.runs.dedup_by(|next, run| {
+            let joins = next.0 <= run.1 + GAP;
+            if joins {
+                run.1 = run.1.max(next.1);
+            }
+            joins
+        });
+        let set = arena.push(&self.words, &self.runs);
+        self.clear();
+        set
+    }
+
+    fn clear(&mut self) {
+        for (first, end) in self.runs.drain(..).chain([std::mem::take(&mut self.hull)]) {
+            self.words[first as usize..end as usize].fill(0);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! What an engine did at each position, as text and as DOT.
+
+use std::fmt::{self, Write};
+
+use aglr_grammar::internal::Item;
+use aglr_grammar::{Budget, Grammar, LimitError};
+
+/// An engine's work on one input, stage by stage. It displays as text.
+#[derive(Clone, Debug, Default)]
+pub struct Trace {
+    /// Each stage with the words that led to it.
+    pub(crate) stages: Vec<(String, Snapshot)>,
+    pub(crate) accepted: bool,
+    pub(crate) bytes: usize,
+}
+
+/// One stage in the notation of the engine's paper.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    /// Titled lists of lines, such as actions, ancestors tables and drits.
+    pub sections: Vec<(&'static str, Vec<String>)>,
+    /// The stage's vertices in a drawing: a name that no other stage uses, and a label.
+    pub vertices: Vec<(String, String)>,
+    /// Arrows between vertices of this or earlier stages, by name, each with a label.
+    pub edges: Vec<(String, String, String)>,
+}
+
+impl Trace {
+    /// Whether the input is a sentence.
+    pub fn accepted(&self) -> bool {
+        self.accepted
+    }
+
+    /// The stack or chart in Graphviz's DOT language, one box for each stage.
+    pub fn to_dot(&self) -> String {
+        let mut dot =
+            String::from("digraph trace {\n  rankdir=RL;\n  node [shape=box, style=rounded];\n");
+        for (position, (words, stage)) in self.stages.iter().enumerate() {
+            let title = DotString(&format!("U{position} {words}")).to_string();
+            _ = writeln!(
+                dot,
+                "  subgraph cluster_{position} {{\n    label={title};\n    color=gray;"
+            );
+            for (name, label) in &stage.vertices {
+                _ = writeln!(dot, "    {} [label={}];", DotString(name), DotString(label));
+            }
+            dot += "  }\n";
+            for (from, to, label) in &stage.edges {
+                _ = writeln!(
+                    dot,
+                    "  {} -> {} [label={}];",
+                    DotString(from),
+                    DotString(to),
+                    DotString(label)
+                );
+            }
+        }
+        dot + "}\n"
+    }
+
+    pub(crate) fn push(
+        &mut self,
+        words: String,
+        stage: Snapshot,
+        budget: &Budget,
+    ) -> Result<(), LimitError> {
+        let lines = stage.sections.iter().flat_map(|(_, lines)| lines);
+        let texts = lines.chain(stage.vertices.iter().map(|(_, label)| label));
+        self.bytes += texts.map(|text| size_of::<String>() + text.len()).sum::<usize>();
+        self.bytes += size_of_val(&stage.edges[..]);
+        self.stages.push((words, stage));
+        budget.check(self.bytes)
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, (words, stage)) in self.stages.iter().enumerate() {
+            writeln!(f, "Stage U{position}{}{words}", if words.is_empty() { "" } else { ": " })?;
+            for (title, lines) in stage.sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+                writeln!(f, "  {title}")?;
+                lines.iter().try_for_each(|line| writeln!(f, "    {line}"))?;
+            }
+        }
+        writeln!(f, "{}", if self.accepted { "accept" } else { "error" })
+    }
+}
+
+/// A backbone item as `A → α · β`. A class of words goes by its first word.
+pub fn dotted_rule(grammar: &Grammar, item: Item) -> String {
+    let backbone = grammar.backbone();
+    let rule = grammar.rule(backbone.rule(item));
+    let mut names: Vec<&str> = rule.rhs().iter().map(|&symbol| grammar.name(symbol)).collect();
+    names.insert(backbone.dot(item), "·");
+    format!("{} → {}", grammar.name(rule.lhs()), names.join(" "))
+}
+
+/// Displays any text as a quoted DOT string that shows just that text.
+#[derive(Debug)]
+pub struct DotString<'a>(pub &'a str);
+
+impl fmt::Display for DotString<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        self.0.chars().try_for_each(|c| match c {
+            '"' | '\\' => write!(f, "\\{c}"),
+            '&' => f.write_str("&amp;"),
+            '\n' => f.write_str("\\n"),
+            c if c.is_control() => write!(f, "\\{}", c.escape_default()),
+            c => f.write_char(c),
+        })?;
+        f.write_char('"')
+    }
+}
