@@ -1,0 +1,1 @@
+//! Plain LR where the table has no conflict, Tomita where it has.

@@ -1,0 +1,6 @@
+//! Generalized LR engines.
+
+#[doc(hidden)]
+pub mod hybrid;
+#[doc(hidden)]
+pub mod tomita;

@@ -1,0 +1,1 @@
+//! Tomita's parser.
