@@ -57,8 +57,8 @@ impl TableBuilder {
 
     /// Sets the limits on states, memory and time.
     #[must_use]
-    pub fn limits(mut self, limits: &Limits) -> Self {
-        self.limits = limits.clone();
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
         self
     }
 
