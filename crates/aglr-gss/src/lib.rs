@@ -1,6 +1,48 @@
-//! Generalized LR engines.
+//! Generalized LR engines, on a graph-structured stack.
+//!
+//! Each function returns a [`Runner`] for any context-free grammar. Given a grammar, the engine
+//! builds an SLR table lazily, as far as the input needs it; given a [`Table`], it uses that.
+//!
+//! ```
+//! use aglr_grammar::{Budget, GrammarBuilder};
+//! use aglr_input::Vocabulary;
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let (s, b) = (builder.nonterminal("S"), builder.terminal("b"));
+//! builder.rule(s, &[s.into(), s.into()]);
+//! builder.rule(s, &[b.into()]);
+//! let grammar = builder.build()?;
+//!
+//! let sentence = Vocabulary::new(&grammar).sentence("b b");
+//! let forest = aglr_gss::drit(&grammar).parse(&sentence, &Budget::default())?;
+//! assert_eq!(forest.drits().unwrap().len(), 4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod ancestors;
+mod drit;
 #[doc(hidden)]
 pub mod hybrid;
+mod kipps;
+mod source;
 #[doc(hidden)]
 pub mod tomita;
+
+use aglr_forest::Runner;
+#[cfg(doc)]
+use aglr_table::Table;
+pub use source::TableSource;
+
+use crate::ancestors::AncestorsEngine;
+
+/// Kipps's recogniser: cubic time, and no parses.
+///
+/// Like all engines here but Tomita's, it does not honour what precedence removed from a table.
+pub fn kipps<'a>(source: impl Into<TableSource<'a>>) -> Runner {
+    AncestorsEngine::runner(source.into(), |_| kipps::Nothing)
+}
+
+/// The Drit parser of Tanaka, Suresh and Yamada: cubic time and quadratic space.
+pub fn drit<'a>(source: impl Into<TableSource<'a>>) -> Runner {
+    AncestorsEngine::runner(source.into(), drit::Drits::new)
+}
