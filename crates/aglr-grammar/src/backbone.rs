@@ -142,7 +142,7 @@ impl Backbone {
     /// The symbols after the dot.
     #[inline]
     pub fn rest(&self, item: Item) -> impl Iterator<Item = Sym> + Clone {
-        self.items[item.index()..].iter().map_while(|data| data.next)
+        self.items[item.index()..].iter().map_while(|data| data.next).fuse()
     }
 
     /// Whether the symbols after the dot can derive the empty string.

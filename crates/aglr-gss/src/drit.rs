@@ -24,13 +24,22 @@ pub(crate) struct Drits {
 impl Drits {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let schema = Schema::suffixes(grammar);
-        Drits { current: SetTable::new(schema.key_count()), store: SpanStore::new(Arc::new(schema)) }
+        Drits {
+            current: SetTable::new(schema.key_count()),
+            store: SpanStore::new(Arc::new(schema)),
+        }
     }
 }
 
 impl Recorder for Drits {
     #[inline]
-    fn reduce(&mut self, reduction: &Reduction, _: VertexId, table: &[Ancestors], arena: &SetArena) {
+    fn reduce(
+        &mut self,
+        reduction: &Reduction,
+        _: VertexId,
+        table: &[Ancestors],
+        arena: &SetArena,
+    ) {
         let item = self.store.schema().part_key(reduction.item.index()).index();
         for (ancestors, distance) in table.iter().zip(1..) {
             self.current.union(item - distance, ancestors.positions, arena);
@@ -51,7 +60,12 @@ impl Recorder for Drits {
         self.store.truncate(stages);
     }
 
-    fn store(&self, finals: &[Final], _: &Stack, _: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
+    fn store(
+        &self,
+        finals: &[Final],
+        _: &Stack,
+        _: &Budget,
+    ) -> Result<Option<Box<dyn Store>>, LimitError> {
         Ok(Some(self.store.clone().finish(finals)))
     }
 
@@ -63,7 +77,8 @@ impl Recorder for Drits {
             drits.extend(self.store.arena().members(entry.starts).map(|from| (from, item)));
         }
         drits.sort_by_key(|&(from, _)| std::cmp::Reverse(from));
-        let line = |&(from, item)| format!("R{from} ∋ [{}, {to}]", dotted_rule(schema.grammar(), item));
+        let line =
+            |&(from, item)| format!("R{from} ∋ [{}, {to}]", dotted_rule(schema.grammar(), item));
         vec![("drits", drits.iter().map(line).collect())]
     }
 

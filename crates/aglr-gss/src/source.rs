@@ -44,7 +44,11 @@ pub(crate) fn trim(automaton: &mut Automaton) {
 }
 
 /// Fails if an engine with `bytes` in its stages, or its table, has outgrown the budget.
-pub(crate) fn check(automaton: &Automaton, bytes: usize, budget: &Budget) -> Result<(), LimitError> {
+pub(crate) fn check(
+    automaton: &Automaton,
+    bytes: usize,
+    budget: &Budget,
+) -> Result<(), LimitError> {
     budget.limits().check(Limit::TableStates, automaton.state_count())?;
     budget.check(bytes + automaton.bytes())
 }

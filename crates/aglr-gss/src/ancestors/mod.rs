@@ -40,7 +40,12 @@ pub(crate) trait Recorder: Clone + Send + Sync + 'static {
     fn truncate(&mut self, _stages: usize) {}
 
     /// As [`Engine::store`].
-    fn store(&self, _: &[Final], _: &Stack, _: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
+    fn store(
+        &self,
+        _: &[Final],
+        _: &Stack,
+        _: &Budget,
+    ) -> Result<Option<Box<dyn Store>>, LimitError> {
         Ok(None)
     }
 
@@ -153,7 +158,12 @@ impl<R: Recorder> AncestorsEngine<R> {
             let (table, arena) = (&table[..reduction.len as usize], self.stack.arena());
             self.recorder.reduce(reduction, id, table, arena);
             let goto = |under: u32| self.gotos.push((reduction.lhs, VertexId::new(under as usize)));
-            self.pushed.union_new(reduction.lhs.index(), table[table.len() - 1].vertices, arena, goto);
+            self.pushed.union_new(
+                reduction.lhs.index(),
+                table[table.len() - 1].vertices,
+                arena,
+                goto,
+            );
             self.meter.add(table.len());
         }
     }
@@ -164,7 +174,8 @@ impl<R: Recorder> AncestorsEngine<R> {
         let under = *self.stack.vertex(parent);
         let Some(state) = self.automaton.goto(under.state, sym) else { return false };
         let known = self.place_of.get(state.index()).map(|&place| place as usize);
-        let place = match known.filter(|&p| self.tops.get(p).is_some_and(|top| top.state == state)) {
+        let place = match known.filter(|&p| self.tops.get(p).is_some_and(|top| top.state == state))
+        {
             Some(place) => place,
             None if self.automaton.acts_on(state, ahead) => self.add_top(state, ahead),
             None => return true,
@@ -179,7 +190,9 @@ impl<R: Recorder> AncestorsEngine<R> {
     fn add_top(&mut self, state: StateId, ahead: Lookahead<'_>) -> usize {
         let (id, place) = (self.stack.push(state), self.tops.len());
         let (first, mut longest) = (self.reductions.len() as u32, 0);
-        for reduction in self.automaton.reductions(state).map(|index| self.automaton.reduction(index)) {
+        for reduction in
+            self.automaton.reductions(state).map(|index| self.automaton.reduction(index))
+        {
             if !self.automaton.applies(&reduction, ahead) {
                 continue;
             } else if reduction.len > 0 {
@@ -204,7 +217,12 @@ impl<R: Recorder> AncestorsEngine<R> {
 }
 
 impl<R: Recorder> Engine for AncestorsEngine<R> {
-    fn step(&mut self, arriving: &[Token], ahead: Lookahead<'_>, budget: &Budget) -> Result<bool, LimitError> {
+    fn step(
+        &mut self,
+        arriving: &[Token],
+        ahead: Lookahead<'_>,
+        budget: &Budget,
+    ) -> Result<bool, LimitError> {
         self.tops.clear();
         self.reductions.clear();
         self.pushed.clear();
@@ -236,7 +254,11 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
         self.last_states().for_each(|state| self.automaton.add_shiftable(state, classes));
     }
 
-    fn store(&self, finals: &[Final], budget: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
+    fn store(
+        &self,
+        finals: &[Final],
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Store>>, LimitError> {
         self.recorder.store(finals, &self.stack, budget)
     }
 

@@ -103,7 +103,12 @@ impl Stack {
     #[inline]
     pub(crate) fn push(&mut self, state: StateId) -> VertexId {
         let stage = self.stages();
-        self.vertices.push(Vertex { state, stage, parents: Set::default(), table: TableRef::default() });
+        self.vertices.push(Vertex {
+            state,
+            stage,
+            parents: Set::default(),
+            table: TableRef::default(),
+        });
         self.parents.reserve(self.stage(stage).len());
         VertexId::new(self.vertices.len() - 1)
     }
@@ -167,7 +172,9 @@ impl Stack {
         let (old, start) = (self.vertex(id).table, self.entries.len());
         match old.len {
             0 => self.entries.push(self.own(id)),
-            _ => self.entries.extend_from_within(old.start as usize..(old.start + old.len) as usize),
+            _ => {
+                self.entries.extend_from_within(old.start as usize..(old.start + old.len) as usize)
+            }
         }
         let mut visited = 0;
         while self.entries.len() < start + len as usize {
