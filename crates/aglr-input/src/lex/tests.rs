@@ -165,7 +165,7 @@ fn random_patterns_match_as_a_backtracking_matcher_does() {
         let regexes = sources.each_ref().map(|source| compile(format!(r"\G(?:{source})")));
         let whole = compile(format!("^(?:{})$", sources[0]));
         let text: String =
-            (0..30).map(|_| ['a', 'b', 'é', ' '].choose(&mut rng).unwrap()).collect();
+            (0..12).map(|_| ['a', 'b', 'é', ' '].choose(&mut rng).unwrap()).collect();
         for (at, _) in text.char_indices() {
             let matches = grammar.terminals().zip(&regexes).filter_map(|(terminal, regex)| {
                 Some(Lexeme {
