@@ -1,22 +1,33 @@
 //! Lark grammars.
+//!
+//! Which tree an LALR parser gives for a grammar with conflicts depends on how its shorthands are
+//! expanded and in which order its terminals are tried. Both are therefore done as in Lark 1.3.
+
+mod ebnf;
+mod files;
+mod library;
+mod literal;
+mod load;
+mod regex;
+mod rules;
+mod symbols;
+mod syntax;
+mod terminals;
+#[cfg(test)]
+mod tests;
+mod tokens;
 
 use aglr_grammar::GrammarBuilder;
 
 use crate::ReadError;
 use crate::context::Context;
+use files::Files;
+use syntax::Dialect;
+pub(crate) use tokens::attach_tokens;
 
 /// Reads a Lark grammar.
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
-    Err(context.source(text).error(0..0, "Lark grammars are not read yet"))
-}
-
-/// Sets the patterns of a Yacc grammar's terminals by name, adds the ignored terminals, and makes
-/// the grammar read text. Character literals and terminals with a string alias have their literal
-/// pattern already. The context's path is that of the tokens file.
-pub(crate) fn attach_tokens(
-    _builder: &mut GrammarBuilder,
-    lark_text: &str,
-    context: &mut Context<'_>,
-) -> Result<(), ReadError> {
-    Err(context.source(lark_text).error(0..0, "token files are not read yet"))
+    let mut files = Files::new(text, context);
+    let module = load::load(&mut files, context, Dialect::Grammar)?;
+    rules::build(&module, &files, context)
 }

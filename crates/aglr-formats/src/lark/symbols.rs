@@ -1,0 +1,134 @@
+//! The terminals that rules use.
+
+use aglr_grammar::{GrammarBuilder, Symbol, Terminal};
+use hashbrown::{HashMap, HashSet};
+
+use super::files::{Files, Place};
+use super::literal::Literal;
+use super::load::Module;
+use super::terminals::{self, Lexical};
+use crate::ReadError;
+use crate::context::Context;
+
+/// Lark's names for punctuation, in the order of [`PUNCTUATION`]. They only serve to break ties.
+const PUNCTUATION_NAMES: &str = "TAB NEWLINE SPACE BANG DBLQUOTE HASH DOLLAR PERCENT AMPERSAND \
+    QUOTE LPAR RPAR STAR PLUS COMMA MINUS DOT SLASH COLON SEMICOLON LESSTHAN EQUAL MORETHAN QMARK \
+    AT LSQB BACKSLASH RSQB CIRCUMFLEX UNDERSCORE BACKQUOTE LBRACE VBAR RBRACE TILDE";
+const PUNCTUATION: &str = "\t\n !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~";
+
+pub(super) struct Symbols<'a> {
+    /// What messages call each symbol.
+    pub(super) names: HashMap<Symbol, String>,
+    module: &'a Module,
+    files: &'a Files<'a>,
+    by_definition: Vec<Option<Terminal>>,
+    /// For each pattern, the last terminal that is defined as just that.
+    definition_of: HashMap<&'a Literal, usize>,
+    by_literal: HashMap<&'a Literal, Terminal>,
+    lark_names: HashSet<String>,
+    numbered: usize,
+    lexicals: Vec<Lexical>,
+}
+
+impl<'a> Symbols<'a> {
+    pub(super) fn new(module: &'a Module, files: &'a Files<'a>) -> Self {
+        let patterns = module.patterns.iter().zip(0..);
+        let patterns = patterns.filter_map(|(pattern, index)| Some((pattern.as_ref()?, index)));
+        let names = patterns.clone().map(|(_, index): (_, usize)| &module.definitions[index].name);
+        Symbols {
+            names: HashMap::new(),
+            module,
+            files,
+            by_definition: vec![None; module.definitions.len()],
+            lark_names: names.map(|name| name.text.clone()).collect(),
+            definition_of: patterns.collect(),
+            by_literal: HashMap::new(),
+            numbered: 0,
+            lexicals: Vec::new(),
+        }
+    }
+
+    /// The terminal of a definition.
+    pub(super) fn defined(&mut self, index: usize, builder: &mut GrammarBuilder) -> Terminal {
+        let terminal = self.by_definition[index].unwrap_or_else(|| {
+            let name = terminals::shown(&self.module.definitions[index].name, self.files);
+            let terminal = self.add(name, builder);
+            self.lexicals.extend(Lexical::defined(self.module, index, terminal, builder));
+            terminal
+        });
+        *self.by_definition[index].insert(terminal)
+    }
+
+    /// The terminal of a literal in a rule: a defined one with that pattern, if there is one.
+    pub(super) fn anonymous(
+        &mut self,
+        literal: &'a Literal,
+        place: Place,
+        builder: &mut GrammarBuilder,
+    ) -> Terminal {
+        if let Some(&index) = self.definition_of.get(literal) {
+            return self.defined(index, builder);
+        }
+        self.by_literal.get(literal).copied().unwrap_or_else(|| {
+            let name = telling_name(literal).filter(|name| self.lark_names.insert(name.clone()));
+            let name = name.unwrap_or_else(|| {
+                self.numbered += 1;
+                format!("__ANON_{}", self.numbered - 1)
+            });
+            let terminal = self.add(self.files.written(place), builder);
+            self.lexicals.push(Lexical { terminal, name, literal: literal.clone(), place });
+            self.by_literal.insert(literal, terminal);
+            terminal
+        })
+    }
+
+    /// Adds the ignored terminals, and gives all their patterns.
+    pub(super) fn finish(
+        mut self,
+        builder: &mut GrammarBuilder,
+        context: &mut Context<'_>,
+    ) -> Result<(), ReadError> {
+        let module = self.module;
+        let ignored = module.ignored.iter().filter_map(|name| module.position(&name.text));
+        let ignored: Vec<_> = ignored.map(|index| self.defined(index, builder)).collect();
+        let faults = terminals::install(&self.lexicals, builder, self.files);
+        // Lark never looks at the terminals of unused rules, so real grammars have faults there.
+        let needed = if faults.is_empty() { HashSet::new() } else { reachable_symbols(builder) };
+        for (terminal, error) in faults {
+            if ignored.contains(&terminal) || needed.contains(&Symbol::from(terminal)) {
+                return Err(error);
+            }
+            context.warn(|| error);
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: String, builder: &mut GrammarBuilder) -> Terminal {
+        let terminal = builder.fresh_terminal(&name);
+        self.names.insert(terminal.into(), name);
+        terminal
+    }
+}
+
+fn telling_name(literal: &Literal) -> Option<String> {
+    let text = literal.value.as_str();
+    let is_word = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    match PUNCTUATION.find(text).filter(|_| text.len() == 1) {
+        _ if literal.is_regex => None,
+        Some(index) => PUNCTUATION_NAMES.split(' ').nth(index).map(str::to_owned),
+        None if text == "\r\n" => Some("CRLF".to_owned()),
+        None => is_word.then(|| text.to_uppercase()),
+    }
+}
+
+fn reachable_symbols(builder: &GrammarBuilder) -> HashSet<Symbol> {
+    let Ok(grammar) = builder.clone().build() else { return HashSet::new() };
+    let mut reached = HashSet::new();
+    let mut pending = vec![grammar.start()];
+    while let Some(lhs) = pending.pop() {
+        let symbols = grammar.rules_of(lhs).flat_map(|rule| rule.rhs());
+        pending.extend(symbols.filter(|&&s| reached.insert(s)).filter_map(|s| s.nonterminal()));
+    }
+    reached
+}

@@ -1,0 +1,443 @@
+//! The statements of one file.
+
+use aglr_grammar::Limit;
+
+use super::files::{Files, Place};
+use super::literal::Literal;
+use crate::ReadError;
+use crate::context::{Source, line_end};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    Grammar,
+    /// Patterns for a Yacc grammar, whose tokens may have names in any case.
+    Tokens,
+}
+
+pub(super) enum Statement {
+    Define(Definition),
+    Override(Definition),
+    Extend(Definition),
+    Ignore(Expr),
+    Import(Import),
+}
+
+pub(super) struct Import {
+    pub(super) relative: bool,
+    pub(super) path: Vec<String>,
+    /// Each name, with the name that it gets.
+    pub(super) names: Vec<(Name, String)>,
+    pub(super) place: Place,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Definition {
+    pub(super) name: Name,
+    pub(super) parameters: Vec<Name>,
+    pub(super) priority: i32,
+    pub(super) collapse: bool,
+    pub(super) keep_tokens: bool,
+    /// The name of a template as written, which imports do not change.
+    pub(super) label: Option<String>,
+    /// A choice; `None` after `%declare`.
+    pub(super) body: Option<Expr>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Name {
+    pub(super) text: String,
+    pub(super) is_terminal: bool,
+    /// Whether it was written with a leading underscore.
+    pub(super) hidden: bool,
+    pub(super) place: Place,
+}
+
+#[derive(Clone)]
+pub(super) struct Expr {
+    pub(super) kind: Kind,
+    pub(super) parts: Vec<Expr>,
+    pub(super) place: Place,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    Name(Name),
+    Literal(Literal),
+    /// The parts are the arguments.
+    Template(Name),
+    Choice,
+    Sequence,
+    // The others have one part.
+    Alias(Name),
+    Brackets,
+    Optional,
+    Star,
+    Plus,
+    Repeat(usize, Option<usize>),
+}
+
+pub(super) fn parse(
+    files: &Files<'_>,
+    file: usize,
+    dialect: Dialect,
+) -> Result<Vec<Statement>, ReadError> {
+    let source = files.source(file);
+    let mut parser = Parser { files, file, source, dialect, at: 0, end: 0, depth: 0 };
+    let mut statements = Vec::new();
+    loop {
+        parser.skip(true);
+        if parser.rest().is_empty() {
+            return Ok(statements);
+        }
+        parser.statement(&mut statements)?;
+        if !parser.at_line_end() {
+            return Err(parser.unexpected("the end of the line"));
+        }
+    }
+}
+
+struct Parser<'a> {
+    files: &'a Files<'a>,
+    file: usize,
+    source: Source<'a>,
+    dialect: Dialect,
+    /// The start of the next token.
+    at: usize,
+    /// The end of the last token.
+    end: usize,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn statement(&mut self, out: &mut Vec<Statement>) -> Result<(), ReadError> {
+        let start = self.at;
+        if !self.rest().starts_with('%') {
+            out.push(Statement::Define(self.definition()?));
+            return Ok(());
+        }
+        match self.take(1 + word(&self.rest()[1..]).len()) {
+            "%override" => out.push(Statement::Override(self.definition()?)),
+            "%extend" => out.push(Statement::Extend(self.definition()?)),
+            "%ignore" => out.push(Statement::Ignore(self.choice()?)),
+            "%import" => out.push(Statement::Import(self.import(start)?)),
+            "%declare" => loop {
+                let name = self.name("a terminal's name")?;
+                if !name.is_terminal {
+                    return Err(self.files.error(name.place, "`%declare` takes terminals only"));
+                }
+                out.push(Statement::Define(Definition { name, ..Definition::default() }));
+                if self.at_line_end() {
+                    break;
+                }
+            },
+            other => {
+                let known = ["%declare", "%extend", "%ignore", "%import", "%override"];
+                let error = self.error(start, format!("Lark has no directive `{other}`"));
+                return Err(error.with_nearest(other, known.into_iter()));
+            }
+        }
+        Ok(())
+    }
+
+    fn import(&mut self, start: usize) -> Result<Import, ReadError> {
+        let relative = self.eat(".");
+        let mut path = self.list(".", |parser| parser.word("a name to import"))?;
+        let mut names = Vec::new();
+        if self.eat("(") {
+            let listed = self.list(",", |parser| parser.name("a name to import"))?;
+            names.extend(listed.into_iter().map(|name| (name.clone(), name.text)));
+            self.expect(")")?;
+        } else if let Some(name) = path.pop().filter(|_| !path.is_empty()) {
+            let alias = if self.eat("->") { self.name("a new name")? } else { name.clone() };
+            names.push((name, alias.text));
+        } else {
+            let error = self.error(start, "this imports nothing");
+            return Err(error.with_hint("write a file and a name, as in `%import common.INT`"));
+        }
+        let path = path.into_iter().map(|name| name.text).collect();
+        Ok(Import { relative, path, names, place: self.place(start) })
+    }
+
+    fn definition(&mut self) -> Result<Definition, ReadError> {
+        let start = self.at;
+        let modifiers =
+            self.take(self.rest().len() - self.rest().trim_start_matches(['!', '?']).len());
+        let mut definition = Definition {
+            name: self.name("a rule, a terminal or a directive")?,
+            collapse: modifiers.contains('?'),
+            keep_tokens: modifiers.contains('!'),
+            ..Definition::default()
+        };
+        if definition.name.is_terminal && (!modifiers.is_empty() || self.rest().starts_with('{')) {
+            return Err(self.error(start, "only a rule can have `?`, `!` or parameters"));
+        }
+        if definition.collapse && definition.name.hidden {
+            return Err(self.error(start, "a rule with `_` is always inlined, so it takes no `?`"));
+        }
+        if self.eat("{") {
+            definition.parameters = self.list(",", |parser| parser.name("a parameter"))?;
+            definition.label = Some(definition.name.text.clone());
+            self.expect("}")?;
+        }
+        if self.eat(".") {
+            let priority = self.number()?;
+            definition.priority = priority.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+        }
+        self.expect(":")?;
+        definition.body = Some(self.choice()?);
+        Ok(definition)
+    }
+
+    fn choice(&mut self) -> Result<Expr, ReadError> {
+        let start = self.at;
+        let parts = self.list("|", Self::alternative)?;
+        Ok(self.node(start, Kind::Choice, parts))
+    }
+
+    fn alternative(&mut self) -> Result<Expr, ReadError> {
+        let (start, mut parts) = (self.at, Vec::new());
+        while self.rest().starts_with(|c| is_word(c) || "\"/([".contains(c)) {
+            parts.push(self.repeated()?);
+        }
+        let sequence = self.node(start, Kind::Sequence, parts);
+        if !self.eat("->") {
+            return Ok(sequence);
+        }
+        let alias = self.name("an alias")?;
+        if alias.is_terminal || self.depth > 0 {
+            let message = "an alias is in lower case and names a whole alternative of a rule";
+            return Err(self.files.error(alias.place, message));
+        }
+        Ok(self.node(start, Kind::Alias(alias), vec![sequence]))
+    }
+
+    fn repeated(&mut self) -> Result<Expr, ReadError> {
+        let (start, atom) = (self.at, self.atom()?);
+        let kind = if self.eat("?") {
+            Kind::Optional
+        } else if self.eat("*") {
+            Kind::Star
+        } else if self.eat("+") {
+            Kind::Plus
+        } else if self.eat("~") {
+            let least = self.count()?;
+            let most = if self.eat("..") { Some(self.count()?) } else { None };
+            if most.is_some_and(|most| most < least) {
+                return Err(self.error(start, "this repetition's range runs backwards"));
+            }
+            Kind::Repeat(least, most)
+        } else {
+            return Ok(atom);
+        };
+        Ok(self.node(start, kind, vec![atom]))
+    }
+
+    fn atom(&mut self) -> Result<Expr, ReadError> {
+        let start = self.at;
+        if self.eat("(") {
+            self.enclosed(start, ")", Self::choice)
+        } else if self.eat("[") {
+            let choice = self.enclosed(start, "]", Self::choice)?;
+            Ok(self.node(start, Kind::Brackets, vec![choice]))
+        } else {
+            self.value()
+        }
+    }
+
+    fn value(&mut self) -> Result<Expr, ReadError> {
+        let start = self.at;
+        if self.rest().starts_with(['"', '/']) {
+            let literal = self.literal()?;
+            return Ok(self.node(start, Kind::Literal(literal), Vec::new()));
+        }
+        let name = self.name("a name, a string or a regular expression")?;
+        if name.is_terminal || !self.eat("{") {
+            return Ok(self.node(start, Kind::Name(name), Vec::new()));
+        }
+        let arguments = self.enclosed(start, "}", |parser| parser.list(",", Self::value))?;
+        Ok(self.node(start, Kind::Template(name), arguments))
+    }
+
+    fn literal(&mut self) -> Result<Literal, ReadError> {
+        let start = self.at;
+        let literal = if self.rest().starts_with('/') {
+            let (body, flags) = self.quoted(b'/', "imslux", "regular expression")?;
+            Literal::regex(body, flags)
+        } else {
+            let (body, flags) = self.quoted(b'"', "i", "string")?;
+            if !self.eat("..") {
+                Literal::string(body, flags)
+            } else if self.rest().starts_with('"') && flags.is_empty() {
+                Literal::range(body, self.quoted(b'"', "", "string")?.0)
+            } else {
+                Err("a range lies between two strings without flags".to_owned())
+            }
+        };
+        literal.map_err(|message| self.error(start, message))
+    }
+
+    /// The text between two quotes, and the flags after it.
+    fn quoted(
+        &mut self,
+        quote: u8,
+        flags: &str,
+        what: &str,
+    ) -> Result<(&'a str, &'a str), ReadError> {
+        let (rest, mut close) = (self.rest(), 1);
+        loop {
+            match rest.as_bytes()[close..] {
+                [b'\\', next, ..] if next == quote || next == b'\\' => close += 2,
+                [byte, ..] if byte == quote => break,
+                [byte, ..] if quote == b'/' || !matches!(byte, b'\n' | b'\r') => close += 1,
+                _ => {
+                    let message = format!("this {what} is never closed");
+                    return Err(self.source.error(self.at..self.at + 1, message));
+                }
+            }
+        }
+        let end = rest.len() - rest[close + 1..].trim_start_matches(|c| flags.contains(c)).len();
+        self.take(end);
+        Ok((&rest[1..close], &rest[close + 1..end]))
+    }
+
+    fn enclosed<T>(
+        &mut self,
+        start: usize,
+        close: &str,
+        inside: impl FnOnce(&mut Self) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
+        self.depth += 1;
+        self.files.check(self.place(start), Limit::Nesting, self.depth)?;
+        let inside = inside(self)?;
+        self.depth -= 1;
+        self.expect(close).map(|()| inside)
+    }
+
+    fn list<T>(
+        &mut self,
+        separator: &str,
+        item: impl Fn(&mut Self) -> Result<T, ReadError>,
+    ) -> Result<Vec<T>, ReadError> {
+        let mut items = vec![item(self)?];
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    fn name(&mut self, what: &str) -> Result<Name, ReadError> {
+        let name = self.word(what)?;
+        let bare = name.text.strip_prefix('_').unwrap_or(&name.text);
+        let mixed = name.is_terminal && bare.contains(|c: char| c.is_ascii_lowercase());
+        let valid = bare.is_ascii() && bare.starts_with(char::is_alphabetic) && !mixed;
+        if valid || self.dialect == Dialect::Tokens {
+            return Ok(name);
+        }
+        let error = self.files.error(name.place, format!("`{}` is not a valid name", name.text));
+        Err(error.with_hint("rules are named `like_this`, and terminals `LIKE_THIS`"))
+    }
+
+    fn word(&mut self, what: &str) -> Result<Name, ReadError> {
+        let (start, text) = (self.at, word(self.rest()));
+        if text.is_empty() {
+            return Err(self.unexpected(what));
+        }
+        self.take(text.len());
+        let is_terminal = self.dialect == Dialect::Tokens || text.contains(char::is_uppercase);
+        let (hidden, place) = (text.starts_with('_'), self.place(start));
+        Ok(Name { text: text.to_owned(), is_terminal, hidden, place })
+    }
+
+    fn count(&mut self) -> Result<usize, ReadError> {
+        let start = self.at;
+        let count = usize::try_from(self.number()?);
+        let count = count.map_err(|_| self.error(start, "a count cannot be negative"))?;
+        self.files.check(self.place(start), Limit::Repetition, count).map(|()| count)
+    }
+
+    fn number(&mut self) -> Result<i64, ReadError> {
+        let sign = usize::from(self.rest().starts_with(['+', '-']));
+        let digits = self.rest()[sign..].bytes().take_while(u8::is_ascii_digit).count();
+        if digits == 0 {
+            return Err(self.unexpected("a number"));
+        }
+        let text = self.take(sign + digits);
+        Ok(text.parse().unwrap_or(if text.starts_with('-') { i64::MIN } else { i64::MAX }))
+    }
+
+    fn expect(&mut self, token: &str) -> Result<(), ReadError> {
+        if self.eat(token) { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest().starts_with(token) && !self.take(token.len()).is_empty()
+    }
+
+    /// Takes a token, and moves on to the next. A line that begins with `|` continues the last.
+    fn take(&mut self, length: usize) -> &'a str {
+        let token = &self.rest()[..length];
+        self.at += length;
+        self.end = self.at;
+        self.skip(true);
+        if !self.rest().starts_with('|') {
+            self.at = self.end;
+            self.skip(false);
+        }
+        token
+    }
+
+    fn skip(&mut self, across_lines: bool) {
+        let is_blank = |c: char| c.is_whitespace() && (across_lines || !matches!(c, '\n' | '\r'));
+        loop {
+            let rest = self.rest().trim_start_matches(is_blank);
+            self.at = self.source.text.len() - rest.len();
+            let continued = rest.strip_prefix('\\').map(|rest| rest.trim_start_matches(' '));
+            let next_line =
+                |rest: &'a str| rest.strip_prefix("\r\n").or(rest.strip_prefix(['\n', '\r']));
+            if rest.starts_with('#') || rest.starts_with("//") {
+                self.at = line_end(self.source.text, self.at);
+            } else if let Some(rest) = continued.and_then(next_line) {
+                self.at = self.source.text.len() - rest.len();
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn at_line_end(&self) -> bool {
+        self.rest().is_empty() || self.rest().starts_with(['\n', '\r'])
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.source.text[self.at..]
+    }
+
+    fn node(&self, start: usize, kind: Kind, parts: Vec<Expr>) -> Expr {
+        Expr { kind, parts, place: self.place(start) }
+    }
+
+    fn place(&self, start: usize) -> Place {
+        Place { file: self.file, start, end: self.end.max(start) }
+    }
+
+    fn error(&self, start: usize, message: impl Into<String>) -> ReadError {
+        self.files.error(self.place(start), message)
+    }
+
+    fn unexpected(&self, what: &str) -> ReadError {
+        let error = self.source.expected(self.at, what);
+        match self.rest().chars().next() {
+            Some('\'') => error.with_hint("Lark's strings are in double quotes"),
+            Some('?' | '*' | '+') => error.with_hint("an operator follows a symbol or brackets"),
+            _ => error,
+        }
+    }
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+fn word(text: &str) -> &str {
+    &text[..text.len() - text.trim_start_matches(is_word).len()]
+}
