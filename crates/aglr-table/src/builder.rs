@@ -4,8 +4,8 @@ use std::fmt;
 
 use aglr_grammar::{Budget, Grammar, LimitError, Limits};
 
-use crate::Table;
 use crate::draft::Draft;
+use crate::{Columns, Table};
 
 /// How a table decides on which look-ahead to reduce.
 ///
@@ -30,6 +30,7 @@ pub enum TableKind {
 pub struct TableBuilder {
     grammar: Grammar,
     kind: TableKind,
+    columns: Columns,
     resolve: bool,
     limits: Limits,
 }
@@ -37,14 +38,21 @@ pub struct TableBuilder {
 impl TableBuilder {
     /// A builder of the grammar's LALR(1) table, with conflicts kept.
     pub fn new(grammar: &Grammar) -> Self {
-        let (kind, limits) = Default::default();
-        TableBuilder { grammar: grammar.clone(), kind, resolve: false, limits }
+        let (kind, columns, limits) = Default::default();
+        TableBuilder { grammar: grammar.clone(), kind, columns, resolve: false, limits }
     }
 
     /// Sets the kind of table.
     #[must_use]
     pub fn kind(mut self, kind: TableKind) -> Self {
         self.kind = kind;
+        self
+    }
+
+    /// Sets what the columns of the action field stand for.
+    #[must_use]
+    pub fn columns(mut self, columns: Columns) -> Self {
+        self.columns = columns;
         self
     }
 
@@ -64,7 +72,8 @@ impl TableBuilder {
 
     /// Builds the table. Any grammar has one, so this fails only at a limit.
     pub fn build(&self) -> Result<Table, LimitError> {
-        let table = Table::build(&self.grammar, self.kind, &self.limits.start())?;
+        let grammar = self.columns.apply(&self.grammar);
+        let table = Table::build(&grammar, self.kind, &self.limits.start())?;
         Ok(if self.resolve { table.resolved() } else { table })
     }
 }

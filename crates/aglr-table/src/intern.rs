@@ -78,10 +78,6 @@ impl Rows {
         &self.rows.values[id.index() * self.width..][..self.width]
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.rows.len()
-    }
-
     /// A row of the right width with no bit set.
     pub(crate) fn blank(&self) -> Vec<u64> {
         vec![0; self.width]

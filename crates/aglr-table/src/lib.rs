@@ -1,24 +1,59 @@
-//! LR tables for any context-free grammar.
+//! LR tables for any context-free grammar: LR(0), SLR(1), LALR(1) and canonical LR(1).
+//!
+//! A conflict is no error here. The table keeps every action, for a generalized parser to follow,
+//! unless precedence or [resolving](Table::resolved) removes some. A [`Table`] can be printed, can
+//! [explain its conflicts](Table::conflicts), can be [saved](Table::save) with its grammar, and can
+//! be given [probabilities](ProbabilisticTable).
+//!
+//! ```
+//! use aglr_grammar::GrammarBuilder;
+//! use aglr_table::{TableBuilder, TableKind};
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let (sum, plus, n) = (builder.nonterminal("E"), builder.terminal("+"), builder.terminal("n"));
+//! builder.rule(sum, &[sum.into(), plus.into(), sum.into()]);
+//! builder.rule(sum, &[n.into()]);
+//! let table = TableBuilder::new(&builder.build()?).kind(TableKind::Lalr).build()?;
+//!
+//! assert_eq!((table.states(), table.shift_reduce()), (6, 1));
+//! assert!(table.to_string().contains("re1/sh3"));
+//! let conflict = table.conflicts().next().unwrap();
+//! assert!(conflict.to_string().contains("example: E '+' E • '+'"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod automaton;
 mod builder;
+mod columns;
+mod conflict;
 mod contexts;
 mod cores;
 mod draft;
 mod intern;
 mod lalr;
+mod layout;
+mod loops;
 mod lr1;
+mod names;
 mod prune;
+mod saved;
 mod states;
 mod table;
 mod transitions;
+mod wright;
 
 pub use builder::{TableBuilder, TableKind};
+pub use columns::Columns;
+pub use conflict::Conflict;
+pub use layout::Layout;
+pub use saved::LoadError;
 pub use table::Table;
+pub use wright::{ProbabilisticTable, ProbabilityError};
 
 /// Shared among the aglr crates. Not part of the public API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::automaton::Automaton;
+    pub use crate::loops::can_reduce_forever;
     pub use crate::states::{Reduction, StateId};
 }

@@ -1,0 +1,191 @@
+//! The automaton's part of a saved table.
+//!
+//! Items are not saved. Loading builds the LR(0) automaton and lays the saved states over it, which
+//! both recovers their items and proves that every transition and reduction suits the grammar.
+
+use aglr_grammar::internal::{Backbone, Lists, Sym, ones};
+use aglr_grammar::{Budget, Grammar, RuleId};
+use hashbrown::HashMap;
+
+use super::LoadError;
+use super::codec::{Loaded, Reader, Writer, ensure};
+use crate::cores::Cores;
+use crate::draft::{Draft, Shape};
+use crate::intern::{RowId, Rows};
+use crate::loops::can_reduce_forever;
+use crate::states::{Reduction, StateId};
+use crate::transitions::{Transitions, check_size};
+use crate::{Table, TableKind};
+
+/// Files hold places in this list, so it may grow only at the end.
+const KINDS: [TableKind; 4] = [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1];
+const MISFIT: &str = "its states do not fit its grammar";
+
+/// A rule, and the number of symbols to pop.
+type Key = (RuleId, u32);
+
+/// The states as a file has them, not yet checked against the grammar.
+struct Unchecked {
+    kind: TableKind,
+    pruned: bool,
+    overruled: usize,
+    rows: Rows,
+    transitions: Transitions,
+    reductions: Lists<(Key, RowId)>,
+}
+
+pub(super) fn write(w: &mut Writer, table: &Table) {
+    let (backbone, states) = (table.grammar().backbone(), &table.open);
+    w.choice(table.kind(), &KINDS);
+    w.flag(table.is_resolved());
+    table.grammar().terminals().for_each(|terminal| w.number(backbone.class_of(terminal).index()));
+    w.flag(table.shape.pruned);
+    w.number(table.shape.overruled);
+
+    let sorted = |state| {
+        let keyed =
+            states.reductions(state).iter().map(|r| ((backbone.rule(r.item), r.len), r.ahead));
+        let mut keyed: Vec<(Key, RowId)> = keyed.collect();
+        keyed.sort_unstable();
+        keyed
+    };
+    let (mut rows, mut places) = (Vec::new(), HashMap::new());
+    for (_, row) in states.ids().flat_map(sorted) {
+        places.entry(row).or_insert_with(|| {
+            rows.push(row);
+            rows.len() - 1
+        });
+    }
+    w.list(rows.iter(), |w, &row| states.rows.get(row).iter().for_each(|&word| w.word(word)));
+
+    w.number(states.len());
+    for state in states.ids() {
+        let mut least = 0;
+        w.list(table.transitions(state).iter(), |w, &(sym, target)| {
+            w.number(sym.index() - least);
+            w.number(target.index());
+            least = sym.index() + 1;
+        });
+        w.list(sorted(state).into_iter(), |w, ((rule, len), row)| {
+            w.number(rule.index());
+            w.u32(len);
+            w.number(places[&row]);
+        });
+    }
+}
+
+pub(super) fn read(mut r: Reader<'_>, grammar: &Grammar, budget: &Budget) -> Loaded<Table> {
+    let (kind, resolved) = (r.choice(&KINDS)?, r.flag()?);
+    let mut same_classes = true;
+    for terminal in grammar.terminals() {
+        same_classes &= r.u32()? as usize == grammar.backbone().class_of(terminal).index();
+    }
+    // The saved states are of no use to a release that groups words otherwise. And look-ahead can
+    // be checked in full only by computing it, which is needed where a wrong one could make a loop.
+    let table = if same_classes && !can_reduce_forever(grammar) {
+        Table::new(Unchecked::read(r, grammar, kind, budget)?.check(grammar, budget)?)
+    } else {
+        Table::build(grammar, kind, budget)?
+    };
+    Ok(if resolved { table.resolved() } else { table })
+}
+
+impl Unchecked {
+    fn read(
+        mut r: Reader<'_>,
+        grammar: &Grammar,
+        kind: TableKind,
+        budget: &Budget,
+    ) -> Loaded<Self> {
+        let backbone = grammar.backbone();
+        let (pruned, overruled) = (r.flag()?, r.u32()? as usize);
+        ensure(if pruned { grammar.has_precedence() } else { overruled == 0 }, MISFIT)?;
+        let mut rows = Rows::new(backbone.class_count());
+        let mut row = rows.blank();
+        let row_ids = r.list(|r| {
+            for word in &mut row {
+                *word = r.word()?;
+            }
+            ensure(ones(&row).last().is_some_and(|last| last < backbone.class_count()), MISFIT)?;
+            Ok(rows.intern(&row))
+        })?;
+
+        let (transitions, reductions) = Default::default();
+        let mut saved = Unchecked { kind, pruned, overruled, rows, transitions, reductions };
+        let count = r.length()?;
+        ensure(count > StateId::ACCEPT.index(), MISFIT)?;
+        for _ in 0..count {
+            let mut least = 0;
+            saved.transitions.push(r.list(|r| {
+                least += r.below(backbone.sym_count() - least)? + 1;
+                Ok((Sym::new(least - 1), StateId::new(r.below(count)?)))
+            })?);
+            saved.reductions.push(r.list(|r| {
+                let key = (RuleId::new(r.below(grammar.rules().len())?), r.u32()?);
+                Ok((key, r.choice(&row_ids)?))
+            })?);
+            check_size(budget, count, saved.transitions.bytes() + saved.rows.bytes())?;
+        }
+        ensure(r.is_empty(), "bytes follow the last state")?;
+        Ok(saved)
+    }
+
+    fn check(self, grammar: &Grammar, budget: &Budget) -> Loaded<Draft> {
+        let backbone = grammar.backbone();
+        let mut cores = Cores::new(grammar);
+        let lr0 = cores.complete(budget)?;
+        let core_of = self.cores(backbone, &lr0, budget)?;
+        let mut reductions = Lists::default();
+        for (&core, saved) in core_of.iter().zip(self.reductions.iter()) {
+            let find = |item| {
+                let key = (backbone.rule(item), backbone.dot(item) as u32);
+                let place = saved.binary_search_by_key(&key, |&(key, _)| key).ok()?;
+                Some(Reduction::new(backbone, item, saved[place].1))
+            };
+            reductions.push(cores.reducible(core).filter_map(find));
+            let found = reductions.get(reductions.len() - 1);
+            let is_whole = self.pruned || found.len() == cores.reducible(core).count();
+            let can_follow = found.iter().all(|reduction| self.can_follow(backbone, reduction));
+            ensure(found.len() == saved.len() && is_whole && can_follow, MISFIT)?;
+            budget.check(cores.bytes() + lr0.bytes() + self.transitions.bytes())?;
+        }
+        let Unchecked { kind, pruned, overruled, rows, transitions, .. } = self;
+        let (grammar, kernels) = (grammar.clone(), cores.into_kernels());
+        let shape = Shape { grammar, kind, kernels, core_of, transitions, pruned, overruled };
+        Ok(Draft { shape, rows, reductions })
+    }
+
+    /// The LR(0) state of each saved state, if all paths to it agree on one.
+    fn cores(
+        &self,
+        backbone: &Backbone,
+        lr0: &Transitions,
+        budget: &Budget,
+    ) -> Loaded<Vec<StateId>> {
+        let mut core_of = vec![None; self.transitions.len()];
+        core_of[StateId::START.index()] = Some(StateId::START);
+        let mut pending = vec![(StateId::START, StateId::START)];
+        while let Some((state, core)) = pending.pop() {
+            ensure((state == StateId::ACCEPT) == (core == StateId::ACCEPT), MISFIT)?;
+            let mut saved = self.transitions.of(state).iter().peekable();
+            for &(sym, expected) in lr0.of(core) {
+                let Some(&(_, target)) = saved.next_if(|&&(other, _)| other == sym) else {
+                    ensure(self.pruned && backbone.as_class(sym).is_some(), MISFIT)?;
+                    continue;
+                };
+                match core_of[target.index()].replace(expected) {
+                    Some(known) => ensure(known == expected, MISFIT)?,
+                    None => pending.push((target, expected)),
+                }
+            }
+            ensure(saved.next().is_none(), MISFIT)?;
+            budget.check(lr0.bytes() + self.transitions.bytes())?;
+        }
+        core_of.into_iter().collect::<Option<_>>().ok_or(LoadError::Damaged(MISFIT))
+    }
+
+    fn can_follow(&self, backbone: &Backbone, reduction: &Reduction) -> bool {
+        let mut words = self.rows.get(reduction.ahead).iter().zip(backbone.follow(reduction.lhs));
+        self.kind == TableKind::Lr0 || words.all(|(ahead, follow)| ahead & !follow == 0)
+    }
+}
