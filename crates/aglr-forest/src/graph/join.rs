@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::NodeId;
+use super::{Graph, NodeId};
 
 /// A possible child, with the position at which it meets its sibling.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,11 +20,35 @@ pub struct Pairs<'g> {
     right: &'g [Link],
 }
 
+impl Graph {
+    /// All lists of links, end to end. A link that is in no pair may name no node.
+    #[doc(hidden)]
+    #[inline]
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// An upper bound on the number of families, found without joining any lists.
+    #[doc(hidden)]
+    pub fn most_families(&self) -> usize {
+        self.bundles
+            .iter()
+            .map(|bundle| bundle.left_len.min(bundle.right_len).max(1) as usize)
+            .sum()
+    }
+}
+
 impl<'g> Pairs<'g> {
     /// Joins two lists that are sorted by position.
     #[inline]
     pub(crate) fn new(left: &'g [Link], right: &'g [Link]) -> Self {
         Pairs { left, right }
+    }
+
+    /// The left and the right list. Both are parts of [`Graph::links`].
+    #[inline]
+    pub fn lists(&self) -> (&'g [Link], &'g [Link]) {
+        (self.left, self.right)
     }
 
     /// The next two links that meet.

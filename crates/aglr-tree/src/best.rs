@@ -1,0 +1,207 @@
+//! The score of the best tree under each node, and the family that gives it.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use aglr_forest::{Family, Forest, Graph, NodeId};
+use aglr_grammar::{Budget, Grammar, Rule, RuleId};
+use aglr_input::{Final, Token};
+use hashbrown::HashMap;
+
+use crate::fold::{family_value, inside};
+use crate::{Error, Semiring};
+
+/// Scores this close are the same but for rounding, as when a cycle weighs 0.1 times 10.
+const ROUNDING: f64 = 1e-12;
+
+/// What makes one tree better than another: the maximum of sums of scores.
+#[derive(Clone)]
+pub(crate) enum Score {
+    /// The logarithm of its weight.
+    Weight(Grammar),
+    /// Minus its number of rules. Only finitely many trees have each score.
+    Size,
+}
+
+impl Semiring for Score {
+    type Value = f64;
+
+    fn zero(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    fn one(&self) -> f64 {
+        0.0
+    }
+
+    #[inline]
+    fn add(&self, sum: &mut f64, term: &f64) {
+        *sum = larger(*sum, *term);
+    }
+
+    #[inline]
+    fn mul(&self, left: &f64, right: &f64) -> f64 {
+        // A weight of zero wins against an unbounded one.
+        larger(f64::NEG_INFINITY, left + right)
+    }
+
+    #[inline]
+    fn rule(&self, rule: Rule<'_>) -> f64 {
+        self.of_rule(rule.id())
+    }
+
+    fn token(&self, token: &Token) -> f64 {
+        self.of_input(token.log_weight)
+    }
+
+    fn end(&self, end: &Final) -> f64 {
+        self.of_input(end.log_weight)
+    }
+
+    fn star(&self, a: &f64) -> Option<f64> {
+        Some(if *a > ROUNDING { f64::INFINITY } else { 0.0 })
+    }
+
+    fn limit(&self, sum: &f64, step: &f64, _: &f64) -> Option<f64> {
+        (*step <= sum + ROUNDING).then_some(*sum)
+    }
+
+    #[inline]
+    fn dot(&self, left: &[f64], right: &[f64]) -> f64 {
+        // Several maxima, so that no comparison waits for the one before.
+        let ((lefts, left_rest), (rights, right_rest)) =
+            (left.as_chunks::<8>(), right.as_chunks::<8>());
+        let mut most = [f64::NEG_INFINITY; 8];
+        for (left, right) in lefts.iter().zip(rights) {
+            most = std::array::from_fn(|lane| larger(most[lane], left[lane] + right[lane]));
+        }
+        let rest = left_rest.iter().zip(right_rest).map(|(left, right)| left + right);
+        rest.chain(most).fold(f64::NEG_INFINITY, larger)
+    }
+}
+
+impl Score {
+    #[inline]
+    fn of_rule(&self, rule: RuleId) -> f64 {
+        match self {
+            Score::Weight(grammar) => grammar.log_weights()[rule.index()],
+            Score::Size => -1.0,
+        }
+    }
+
+    fn of_input(&self, log_weight: f64) -> f64 {
+        if matches!(self, Score::Size) { 0.0 } else { log_weight }
+    }
+}
+
+/// The larger of two numbers; the first if the second is not a number.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
+/// Something in a heap, where the highest score comes first, and among equals the least item.
+#[derive(Clone, Copy)]
+pub(crate) struct Scored<T>(pub(crate) f64, pub(crate) T);
+
+impl<T: Ord> Ord for Scored<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0).then_with(|| other.1.cmp(&self.1))
+    }
+}
+
+impl<T: Ord> PartialOrd for Scored<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: Ord> PartialEq for Scored<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T: Ord> Eq for Scored<T> {}
+
+/// The best tree under every node. Only scores are kept, since few nodes are ever asked for their
+/// family and the search for a maximum is much faster without.
+pub(crate) struct Best {
+    score: Score,
+    grammar: Grammar,
+    pub(crate) scores: Vec<f64>,
+    on_cycles: HashMap<NodeId, Family>,
+}
+
+impl Best {
+    pub(crate) fn new(forest: &Forest<'_>, score: Score, budget: &Budget) -> Result<Best, Error> {
+        let scores = inside(forest, &score, budget)?;
+        if scores[forest.graph(budget)?.root().index()] == f64::INFINITY {
+            return Err(Error::NoBest);
+        }
+        Ok(Best { score, grammar: forest.grammar().clone(), scores, on_cycles: HashMap::new() })
+    }
+
+    /// The top of the best tree under a node that is not a leaf. Among equals it has the earliest
+    /// rule, then the shortest left child.
+    pub(crate) fn family(&mut self, graph: &Graph, id: NodeId) -> Family {
+        let cycles = graph.cycles();
+        let cycle = cycles.get(cycles.partition_point(|cycle| cycle.end <= id.index()));
+        if let Some(cycle) = cycle.filter(|cycle| cycle.contains(&id.index())) {
+            if !self.on_cycles.contains_key(&id) {
+                self.settle(graph, cycle);
+            }
+            return self.on_cycles[&id];
+        }
+        let key = |family: &Family| {
+            let split = family.left.map(|left| graph.node(left).to);
+            Scored(self.score_of(*family), (family.rule, split))
+        };
+        graph.families(id).max_by_key(key).expect("only leaves have no family")
+    }
+
+    /// The score of a family with the best trees of its children.
+    pub(crate) fn score_of(&self, family: Family) -> f64 {
+        family_value(&self.score, &self.grammar, family, |child| &self.scores[child.index()])
+    }
+
+    /// The score of a use of a rule over children with these scores.
+    pub(crate) fn score_with(&self, rule: Option<RuleId>, [left, right]: [f64; 2]) -> f64 {
+        let rule = rule.map_or(0.0, |rule| self.score.of_rule(rule));
+        self.score.mul(&rule, &self.score.mul(&left, &right))
+    }
+
+    /// Picks the families of a cycle's nodes. A turn round a cycle of weight 1 is as good as none,
+    /// so a family is considered only once its children have theirs, and the one that loses least
+    /// against its node's score goes first.
+    fn settle(&mut self, graph: &Graph, cycle: &Range<usize>) {
+        let inner = |family: Family| {
+            [family.left, family.right].into_iter().flatten().filter(|c| cycle.contains(&c.index()))
+        };
+        let ids = cycle.clone().map(NodeId::new);
+        let mut families: Vec<_> =
+            ids.flat_map(|id| graph.families(id).map(move |f| (id, f))).collect();
+        families.sort_by_key(|(_, family)| family.rule);
+        let (mut ready, mut parents) = (BinaryHeap::new(), vec![Vec::new(); cycle.len()]);
+        let entry = |best: &Best, index: usize| {
+            let (id, family) = families[index];
+            // `min` also turns the difference of two infinities into no loss.
+            Scored((best.score_of(family) - best.scores[id.index()] + ROUNDING).min(0.0), index)
+        };
+        for (index, &(_, family)) in families.iter().enumerate() {
+            inner(family).for_each(|child| parents[child.index() - cycle.start].push(index));
+            ready.extend(inner(family).next().is_none().then(|| entry(self, index)));
+        }
+        while let Some(Scored(_, index)) = ready.pop() {
+            let (id, family) = families[index];
+            if self.on_cycles.try_insert(id, family).is_ok() {
+                let is_ready = |&&index: &&usize| {
+                    inner(families[index].1).all(|child| self.on_cycles.contains_key(&child))
+                };
+                let freed = parents[id.index() - cycle.start].iter().filter(is_ready);
+                ready.extend(freed.map(|&index| entry(self, index)));
+            }
+        }
+    }
+}

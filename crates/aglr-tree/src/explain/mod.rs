@@ -1,0 +1,1 @@
+//! Reports on where and how an input is ambiguous.

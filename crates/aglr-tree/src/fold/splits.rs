@@ -1,0 +1,101 @@
+//! The sum over the splits of a node, which is where a very ambiguous forest spends its time.
+
+use aglr_forest::Graph;
+use aglr_forest::internal::{Pairs, bytes_of};
+use aglr_grammar::internal::Lists;
+
+use super::Semiring;
+
+/// A mirror pays for itself once each link is in this many pairs.
+const PAIRS_PER_LINK: usize = 8;
+
+/// The values of the nodes once more, in the order of the graph's links.
+///
+/// The children of a node lie all over the array of values, one in each level. Here they are side
+/// by side, so that two lists with the same positions are simply two slices to multiply.
+pub(super) struct Mirror<V> {
+    values: Vec<V>,
+    positions: Vec<u32>,
+    /// For each node, the links that name it.
+    links: Lists<u32>,
+}
+
+impl<V: Clone> Mirror<V> {
+    pub(super) fn if_worthwhile(graph: &Graph, families: usize, zero: V) -> Option<Self> {
+        let (links, nodes) = (graph.links(), graph.ids().len());
+        if std::mem::needs_drop::<V>()
+            || links.is_empty()
+            || families < PAIRS_PER_LINK * links.len()
+        {
+            return None;
+        }
+        let named = links.iter().zip(0..).map(|(link, index)| (link.node as usize, index));
+        Some(Mirror {
+            values: vec![zero; links.len()],
+            positions: links.iter().map(|link| link.at).collect(),
+            links: Lists::group(nodes, named.filter(|&(node, _)| node < nodes)),
+        })
+    }
+
+    /// Copies the values of the nodes from index `start` on.
+    pub(super) fn record(&mut self, start: usize, values: &[V]) {
+        for (node, value) in (start..).zip(values) {
+            for &link in self.links.get(node) {
+                self.values[link as usize] = value.clone();
+            }
+        }
+    }
+
+    /// The values of the left and the right children, if no link between two pairs is left out.
+    #[inline]
+    pub(super) fn slices(&self, graph: &Graph, pairs: &Pairs<'_>) -> Option<(&[V], &[V])> {
+        let (left, right) = pairs.lists();
+        let len = left.len();
+        let left = graph.links().element_offset(left.first().filter(|_| len == right.len())?)?;
+        let right = graph.links().element_offset(right.first()?)?;
+        let (ends, starts) = (&self.positions[left..][..len], &self.positions[right..][..len]);
+        let (first, last) = (ends[0], ends[len - 1]);
+        let gapless = (last - first) as usize == len - 1;
+        let meet = (first, last) == (starts[0], starts[len - 1]) && (gapless || ends == starts);
+        meet.then(|| (&self.values[left..][..len], &self.values[right..][..len]))
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.values) + 3 * bytes_of(&self.positions)
+    }
+}
+
+/// Room to line up the values of children that no [`Mirror`] has side by side.
+pub(super) struct Splits<V> {
+    left: Vec<V>,
+    right: Vec<V>,
+}
+
+impl<V> Default for Splits<V> {
+    fn default() -> Self {
+        Splits { left: Vec::new(), right: Vec::new() }
+    }
+}
+
+impl<V: Clone> Splits<V> {
+    /// The sum over the pairs of the products of their values.
+    #[inline]
+    pub(super) fn sum<S>(&mut self, semiring: &S, pairs: Pairs<'_>, values: &[V]) -> V
+    where
+        S: Semiring<Value = V>,
+    {
+        let pairs = pairs.map(|(left, right)| (&values[left.index()], &values[right.index()]));
+        if std::mem::needs_drop::<V>() {
+            let mut sum = semiring.zero();
+            pairs.for_each(|(left, right)| semiring.add_product(&mut sum, left, right));
+            return sum;
+        }
+        self.left.clear();
+        self.right.clear();
+        for (left, right) in pairs {
+            self.left.push(left.clone());
+            self.right.push(right.clone());
+        }
+        semiring.dot(&self.left, &self.right)
+    }
+}

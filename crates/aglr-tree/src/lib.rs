@@ -1,0 +1,49 @@
+//! Everything that is read from a parse forest: trees, counts, probabilities and listings.
+//!
+//! | To get | Call |
+//! |---|---|
+//! | One tree, or all of them | [`first`], [`trees`] |
+//! | The number of trees | [`count`] |
+//! | The heaviest trees | [`best`], [`ranked`] |
+//! | A sum of your own over all trees | [`evaluate`] with a [`Semiring`] |
+//! | The forest as text | [`write_listing`], [`write_json`], [`write_drits`] |
+//!
+//! A [`Tree`] can be printed, walked, or folded into a type of your own. Nothing here recurses, so
+//! a tree may be as deep as its input is long.
+//!
+//! ```
+//! use aglr_grammar::{Budget, GrammarBuilder};
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let (s, a) = (builder.nonterminal("S"), builder.terminal("a"));
+//! builder.rule(s, &[s.into(), s.into()]);
+//! builder.rule(s, &[a.into()]);
+//! let (grammar, budget) = (builder.build()?, Budget::default());
+//! let lattice = aglr_input::Vocabulary::new(&grammar).sentence("a a a");
+//! let forest = aglr_chart::left_corner(&grammar).parse(&lattice, &budget)?;
+//!
+//! assert_eq!(aglr_tree::count(&forest, &budget)?, 2);
+//! let tree = aglr_tree::first(&forest, &budget)?;
+//! assert_eq!(tree.to_string(), "(S (S a) (S (S a) (S a)))");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod best;
+mod count;
+pub mod draw;
+mod error;
+mod escape;
+pub mod explain;
+mod fold;
+mod packed;
+mod ranking;
+mod tree;
+mod trees;
+
+pub use count::{Count, count};
+pub use error::Error;
+pub use fold::{Semiring, evaluate};
+pub use num_bigint::BigUint;
+pub use packed::{write_drits, write_json, write_listing};
+pub use tree::{Children, Event, Layout, Node, Tree, Walk};
+pub use trees::{Trees, best, first, ranked, trees};

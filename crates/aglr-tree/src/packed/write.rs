@@ -1,0 +1,204 @@
+//! Forests as text.
+
+use std::io::Write;
+
+use aglr_forest::internal::Meter;
+use aglr_forest::{Drit, Forest, NodeId, NodeKind};
+use aglr_grammar::{Budget, Grammar};
+use aglr_input::Token;
+use hashbrown::HashMap;
+
+use super::Packed;
+use crate::Error;
+use crate::escape::{push_number, push_quoted, push_word};
+
+/// Writes the forest as a grammar of its one input, with a line for each nonterminal and span.
+///
+/// ```text
+/// D_0_1: The.
+/// N_1_2: boy.
+/// NP_0_2 = D_0_1 N_1_2.
+/// VP_2_8 = V_2_3 NP_3_8 | VP_2_5 PP_5_8.
+/// ```
+///
+/// This is the listing of the comp.compilers post "The Tomita Parsing Algorithm (LR(k) with
+/// Dynamic Programming)" of 1993, with `_` between the positions. A helper symbol shows only where
+/// it is itself ambiguous. If precedence or pruning leaves several nodes with one symbol and span,
+/// primes tell them apart.
+pub fn write_listing(
+    forest: &Forest<'_>,
+    mut out: impl Write,
+    budget: &Budget,
+) -> Result<(), Error> {
+    let mut packed = Packed::new(forest, budget)?;
+    let (order, graph) = (packed.order()?, packed.graph);
+    let primes = primes(&packed, &order);
+    let push_name = |line: &mut String, packed: &Packed<'_>, id: NodeId| {
+        push_word(line, packed.name(id));
+        for position in [graph.node(id).from, graph.node(id).to] {
+            line.push('_');
+            push_number(line, position);
+        }
+        line.extend(std::iter::repeat_n('\'', primes[id.index()] as usize));
+    };
+    let mut line = String::new();
+    for &id in &order {
+        let alternatives = packed.alternatives(id)?;
+        let is_word = |children: &[NodeId]| matches!(children, &[c] if token(&packed, c).is_some());
+        let lexical = alternatives.iter().all(|(_, children)| is_word(children));
+        line.clear();
+        push_name(&mut line, &packed, id);
+        line.push_str(if lexical { ":" } else { " =" });
+        for (index, (_, children)) in alternatives.iter().enumerate() {
+            line.push_str(if index > 0 && !lexical { " |" } else { "" });
+            line.push_str(if children.is_empty() { " " } else { "" });
+            for &child in children {
+                line.push(' ');
+                match token(&packed, child) {
+                    Some(token) => push_token(&mut line, forest, token, lexical),
+                    None => push_name(&mut line, &packed, child),
+                }
+            }
+        }
+        line.push_str(".\n");
+        out.write_all(line.as_bytes())?;
+    }
+    Ok(())
+}
+
+/// Writes the nodes of [`write_listing`] as one line of JSON, without a newline.
+///
+/// The object has `roots`, a list of ids, and `nodes`. A node has `id` (its index), `symbol`,
+/// `from`, `to` and `families`. A family has `rule` and `children`. A child is `{"node": id}`, or a
+/// token with `terminal`, `text`, `from` and `to`.
+pub fn write_json(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> Result<(), Error> {
+    let mut packed = Packed::new(forest, budget)?;
+    let order = packed.order()?;
+    let mut numbers = vec![0; packed.graph.ids().len()];
+    order.iter().zip(0..).for_each(|(id, number)| numbers[id.index()] = number);
+
+    let mut text = String::from("{\"roots\":");
+    push_list(&mut text, packed.roots()?, |text, root| push_number(text, numbers[root.index()]));
+    text.push_str(",\"nodes\":[");
+    for (&id, number) in order.iter().zip(0..) {
+        text.push_str(if number == 0 { "{\"id\":" } else { ",{\"id\":" });
+        push_number(&mut text, number);
+        text.push_str(",\"symbol\":");
+        push_name_and_span(&mut text, &packed, id);
+        text.push_str(",\"families\":");
+        push_list(&mut text, packed.alternatives(id)?.iter(), |text, (rule, children)| {
+            let rule = forest.grammar().rule(rule.expect("a nonterminal's family has a rule"));
+            text.push_str("{\"rule\":");
+            push_quoted(text, &rule.to_string());
+            text.push_str(",\"children\":");
+            push_list(text, children, |text, &child| {
+                if let Some(token) = token(&packed, child) {
+                    text.push_str("{\"text\":");
+                    push_quoted(text, &forest.text()[token.span.range()]);
+                    text.push_str(",\"terminal\":");
+                    push_name_and_span(text, &packed, child);
+                } else {
+                    text.push_str("{\"node\":");
+                    push_number(text, numbers[child.index()]);
+                }
+                text.push('}');
+            });
+            text.push('}');
+        });
+        text.push('}');
+        out.write_all(text.as_bytes())?;
+        text.clear();
+    }
+    Ok(out.write_all(b"]}")?)
+}
+
+/// Writes the drit sets, in the notation of Tanaka, Suresh and Yamada's paper on ancestors tables:
+/// `[A → α · β, j]` in `R_i` says that β covers the input from `i` to `j`.
+///
+/// ```text
+/// R_0 = { [NP → · n, 1],
+///         [S → · NP VP, 2] }
+/// ```
+pub fn write_drits(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> Result<(), Error> {
+    let drits = forest.drits().ok_or(Error::NoDrits)?;
+    let (mut line, mut meter) = (String::new(), Meter::default());
+    for set in drits.chunk_by(|a, b| a.from == b.from) {
+        let head = format!("R_{} = {{ ", set[0].from);
+        let margin = " ".repeat(head.len());
+        for (index, drit) in set.iter().enumerate() {
+            if meter.tick() {
+                budget.check(forest.bytes() + size_of_val(&drits[..]))?;
+            }
+            line.clone_from(if index == 0 { &head } else { &margin });
+            push_drit(&mut line, forest.grammar(), drit);
+            line.push_str(if index + 1 == set.len() { " }\n" } else { ",\n" });
+            out.write_all(line.as_bytes())?;
+        }
+    }
+    Ok(())
+}
+
+fn push_drit(line: &mut String, grammar: &Grammar, drit: &Drit) {
+    let rule = grammar.rule(drit.rule);
+    let mut names: Vec<&str> = rule.rhs().iter().map(|&symbol| grammar.name(symbol)).collect();
+    names.insert(drit.dot as usize, "·");
+    line.push('[');
+    push_word(line, grammar.name(rule.lhs()));
+    line.push_str(" →");
+    for name in names {
+        line.push(' ');
+        push_word(line, name);
+    }
+    line.push_str(", ");
+    push_number(line, drit.to);
+    line.push(']');
+}
+
+/// For each node, how many earlier nodes have the same name and span.
+fn primes(packed: &Packed<'_>, order: &[NodeId]) -> Vec<u32> {
+    let (graph, mut earlier) = (packed.graph, HashMap::new());
+    let mut primes = vec![0; graph.ids().len()];
+    for &id in order {
+        let node = graph.node(id);
+        let count = earlier.entry((packed.name(id), node.from, node.to)).or_insert(0);
+        primes[id.index()] = *count;
+        *count += 1;
+    }
+    primes
+}
+
+fn token<'a>(packed: &Packed<'a>, id: NodeId) -> Option<&'a Token> {
+    match packed.graph.node(id).kind {
+        NodeKind::Token(index) => Some(&packed.graph.tokens()[index as usize]),
+        _ => None,
+    }
+}
+
+/// Among nonterminals a word is always quoted; in a list of words only where it must be.
+fn push_token(line: &mut String, forest: &Forest<'_>, token: &Token, lexical: bool) {
+    let word = &forest.text()[token.span.range()];
+    let quoted = token.terminal.is_some_and(|t| forest.grammar().terminal_info(t).quoted);
+    let plain = word.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '\''));
+    if lexical && plain && !quoted { push_word(line, word) } else { push_quoted(line, word) }
+}
+
+fn push_name_and_span(text: &mut String, packed: &Packed<'_>, id: NodeId) {
+    push_quoted(text, packed.name(id));
+    text.push_str(",\"from\":");
+    push_number(text, packed.graph.node(id).from);
+    text.push_str(",\"to\":");
+    push_number(text, packed.graph.node(id).to);
+}
+
+fn push_list<T>(
+    text: &mut String,
+    items: impl IntoIterator<Item = T>,
+    mut push: impl FnMut(&mut String, T),
+) {
+    text.push('[');
+    for (index, item) in items.into_iter().enumerate() {
+        text.push_str(if index > 0 { "," } else { "" });
+        push(text, item);
+    }
+    text.push(']');
+}

@@ -1,0 +1,160 @@
+//! Trees in order of score, each found only when it is asked for.
+//!
+//! This is algorithm 3 of Huang and Chiang, "Better k-best Parsing", with a stack for its
+//! recursion. It also ends on a cyclic forest: the successors of a node's latest tree need only the
+//! successors of that tree's own subtrees, and so never the one that is being looked for.
+
+use std::collections::BinaryHeap;
+
+use aglr_forest::internal::{Derivation, Meter, bytes_of};
+use aglr_forest::{Family, Graph, NodeId, NodeKind};
+use aglr_grammar::{Budget, LimitError, RuleId};
+use hashbrown::HashMap;
+
+use crate::best::{Best, Scored};
+
+/// A tree: a family, and for each child the rank of its subtree.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Choice {
+    ranks: [u32; 2],
+    rule: Option<RuleId>,
+    children: [Option<NodeId>; 2],
+}
+
+impl Choice {
+    fn first(family: Family) -> Choice {
+        Choice { ranks: [0, 0], rule: family.rule, children: [family.left, family.right] }
+    }
+
+    fn family(self) -> Family {
+        Family { rule: self.rule, left: self.children[0], right: self.children[1] }
+    }
+
+    /// The children whose rank may go up. The left one stays once the right one has moved, so that
+    /// each pair of ranks is reached in one way, and no set of seen pairs is needed.
+    fn movable(self) -> impl Iterator<Item = (usize, NodeId)> {
+        (usize::from(self.ranks[1] > 0)..2)
+            .filter_map(move |side| Some((side, self.children[side]?)))
+    }
+}
+
+/// The trees of one node.
+struct Ranked {
+    found: Vec<Scored<Choice>>,
+    /// Filled when the second tree is asked for.
+    candidates: BinaryHeap<Scored<Choice>>,
+    exhausted: bool,
+}
+
+pub(crate) struct Ranking {
+    best: Best,
+    nodes: HashMap<NodeId, Ranked>,
+    /// The number of choices in `nodes`.
+    choices: usize,
+    next: u32,
+}
+
+impl Ranking {
+    pub(crate) fn new(best: Best) -> Self {
+        Ranking { best, nodes: HashMap::new(), choices: 0, next: 0 }
+    }
+
+    pub(crate) fn next(
+        &mut self,
+        graph: &Graph,
+        budget: &Budget,
+    ) -> Result<Option<Derivation>, LimitError> {
+        let (root, rank) = (graph.root(), self.next);
+        if rank > 0 {
+            self.extend(graph, root, budget)?;
+            if self.score(root, rank).is_none() {
+                return Ok(None);
+            }
+        }
+        self.next += 1;
+        let choose = |id, rank: u32| {
+            let Scored(_, choice) = self.ranked(graph, id).found[rank as usize];
+            (choice.family(), choice.ranks[0], choice.ranks[1])
+        };
+        graph.derive(root, rank, budget, choose).map(Some)
+    }
+
+    /// Finds one more tree of `top`, if there is one.
+    fn extend(&mut self, graph: &Graph, top: NodeId, budget: &Budget) -> Result<(), LimitError> {
+        let (mut stack, mut meter) = (vec![top], Meter::default());
+        while let Some(&id) = stack.last() {
+            if meter.tick() {
+                budget.check(graph.bytes() + self.bytes())?;
+            }
+            let Scored(_, latest) = *self.ranked(graph, id).found.last().expect("there is a best");
+            let mut movable = latest.movable();
+            match movable.find(|&(side, child)| self.is_open(graph, child, latest.ranks[side] + 1))
+            {
+                Some((_, child)) => stack.push(child),
+                None => {
+                    let before = self.choices;
+                    self.advance(graph, id, latest);
+                    meter.add(self.choices - before);
+                    stack.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Offers the successors of a node's latest tree, and takes the best candidate.
+    fn advance(&mut self, graph: &Graph, id: NodeId, latest: Choice) {
+        let successors = [0, 1].map(|nth| {
+            let mut choice = latest;
+            choice.ranks[latest.movable().nth(nth)?.0] += 1;
+            let score = |side: usize| match choice.children[side] {
+                Some(child) => self.score(child, choice.ranks[side]),
+                None => Some(0.0),
+            };
+            Some(Scored(self.best.score_with(choice.rule, [score(0)?, score(1)?]), choice))
+        });
+        let ranked = self.nodes.get_mut(&id).expect("the node has a latest tree");
+        let before = ranked.candidates.len();
+        if ranked.found.len() == 1 {
+            let others = graph.families(id).filter(|&family| family != latest.family());
+            ranked
+                .candidates
+                .extend(others.map(|f| Scored(self.best.score_of(f), Choice::first(f))));
+        }
+        ranked.candidates.extend(successors.into_iter().flatten());
+        self.choices += ranked.candidates.len() - before;
+        match ranked.candidates.pop() {
+            Some(next) => ranked.found.push(next),
+            None => ranked.exhausted = true,
+        }
+    }
+
+    /// Whether it is still unknown if a node has a tree of this rank, which is not 0.
+    fn is_open(&self, graph: &Graph, id: NodeId, rank: u32) -> bool {
+        let open = |ranked: &Ranked| !ranked.exhausted && ranked.found.len() <= rank as usize;
+        matches!(graph.node(id).kind, NodeKind::Symbol(_) | NodeKind::Part)
+            && self.nodes.get(&id).is_none_or(open)
+    }
+
+    fn score(&self, id: NodeId, rank: u32) -> Option<f64> {
+        match rank {
+            0 => Some(self.best.scores[id.index()]),
+            _ => Some(self.nodes.get(&id)?.found.get(rank as usize)?.0),
+        }
+    }
+
+    fn ranked(&mut self, graph: &Graph, id: NodeId) -> &Ranked {
+        self.nodes.entry(id).or_insert_with(|| {
+            let choice = Choice::first(self.best.family(graph, id));
+            let found = vec![Scored(self.best.scores[id.index()], choice)];
+            self.choices += 1;
+            Ranked { found, candidates: BinaryHeap::new(), exhausted: false }
+        })
+    }
+
+    fn bytes(&self) -> usize {
+        bytes_of(&self.best.scores)
+            + self.nodes.allocation_size()
+            + self.choices * size_of::<Scored<Choice>>()
+    }
+}

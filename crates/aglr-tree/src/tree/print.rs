@@ -1,0 +1,225 @@
+//! Trees as text.
+
+use std::fmt;
+
+use aglr_grammar::InputKind;
+
+use super::{Event, Node, Walk};
+use crate::escape::{is_word, push_number, push_quoted, push_word};
+
+/// A way to write a tree as text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// One line of Penn brackets: `(S (NP I) (VP sleep))`. Parentheses in words become `-LRB-` and
+    /// `-RRB-`. A token with white space, or a token of raw text with a parenthesis, is quoted.
+    #[default]
+    Brackets,
+    /// An outline for people, with no newline after its last line. Lines more than 32 levels deep
+    /// give their depth in place of more indentation.
+    ///
+    /// ```text
+    /// S
+    /// ├── NP ─ I
+    /// └── VP
+    ///     ├── V ─ saw
+    ///     └── NP ─ her
+    /// ```
+    Pretty,
+    /// The layout of Lark's `pretty()`, in which every line ends with a newline.
+    Indent,
+    /// One line of nested objects. A token has `terminal`, `text`, `start` and `end`; any other
+    /// node has `label`, `start`, `end` and `children`. Offsets count bytes.
+    Json,
+}
+
+/// Output is handed on in pieces of about this many bytes, since a formatter is slow to call.
+const PIECE: usize = 1 << 15;
+
+/// The deepest level that [`Layout::Pretty`] indents.
+const DEEPEST: usize = 32;
+
+struct Printer<'a> {
+    walk: Walk<'a>,
+    out: String,
+    tagged: bool,
+    words: bool,
+    /// Whether the next node needs a separator before it.
+    separate: bool,
+    /// For each open node of an outline, whether a sibling follows it.
+    rails: Vec<bool>,
+}
+
+pub(super) fn write(node: Node<'_>, layout: Layout, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let printer = Printer {
+        walk: node.walk(),
+        out: String::new(),
+        tagged: node.tree.tagged,
+        words: node.tree.grammar.input_kind() == InputKind::Words,
+        separate: false,
+        rails: Vec::new(),
+    };
+    match layout {
+        Layout::Brackets => printer.run(Printer::brackets, f),
+        Layout::Pretty => printer.run(Printer::pretty, f),
+        Layout::Indent => printer.run(Printer::indent, f),
+        Layout::Json => printer.run(Printer::json, f),
+    }
+}
+
+impl<'a> Printer<'a> {
+    fn run(
+        mut self,
+        print: impl Fn(&mut Self, Event<'a>),
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        while let Some(event) = self.walk.next() {
+            print(&mut self, event);
+            if self.out.len() >= PIECE {
+                f.write_str(&self.out)?;
+                self.out.clear();
+            }
+        }
+        f.write_str(&self.out)
+    }
+
+    #[inline]
+    fn separator(&mut self, separator: char) {
+        if std::mem::replace(&mut self.separate, true) {
+            self.out.push(separator);
+        }
+    }
+
+    #[inline]
+    fn brackets(&mut self, event: Event<'a>) {
+        let (Event::Enter(node) | Event::Token(node)) = event else { return self.out.push(')') };
+        self.separator(' ');
+        if node.is_token() && !self.tagged {
+            return self.atom(node.text());
+        }
+        self.out.push('(');
+        self.atom(node.label());
+        if node.is_token() {
+            self.out.push(' ');
+            self.atom(node.text());
+            self.out.push(')');
+        }
+    }
+
+    #[inline]
+    fn atom(&mut self, text: &str) {
+        let plain = |byte: u8| byte.is_ascii_graphic() & (byte != b'(') & (byte != b')');
+        if !text.is_empty() && text.bytes().all(plain) {
+            self.out.push_str(text);
+        } else if !is_word(text) || (!self.words && text.contains(['(', ')'])) {
+            push_quoted(&mut self.out, text);
+        } else {
+            text.chars().for_each(|c| match c {
+                '(' => self.out.push_str("-LRB-"),
+                ')' => self.out.push_str("-RRB-"),
+                c => self.out.push(c),
+            });
+        }
+    }
+
+    fn pretty(&mut self, event: Event<'a>) {
+        match event {
+            Event::Enter(node) => {
+                self.branch();
+                push_word(&mut self.out, node.label());
+                if self.walk.children_to_come() == 0 {
+                    self.out.push_str(" ─ ε");
+                } else if let Some(token) = self.walk.take_only_token() {
+                    self.out.push_str(" ─ ");
+                    self.leaf(token);
+                }
+            }
+            Event::Token(token) => {
+                self.branch();
+                self.leaf(token);
+            }
+            Event::Leave(_) => {}
+        }
+        // The next line belongs to a child of the innermost open node.
+        self.rails.resize(self.walk.depth(), false);
+        let followed = self.walk.children_to_come() > 1;
+        if let Some(rail) = self.rails.last_mut() {
+            *rail = followed;
+        }
+    }
+
+    fn branch(&mut self) {
+        self.separator('\n');
+        let Some((&followed, above)) = self.rails.split_last() else { return };
+        for &rail in above.iter().take(DEEPEST - 1) {
+            self.out.push_str(if rail { "│   " } else { "    " });
+        }
+        if self.rails.len() > DEEPEST {
+            self.out.push('[');
+            push_number(&mut self.out, self.rails.len() as u32);
+            self.out.push_str("] ");
+        }
+        self.out.push_str(if followed { "├── " } else { "└── " });
+    }
+
+    fn leaf(&mut self, token: Node<'a>) {
+        if self.tagged {
+            push_word(&mut self.out, token.label());
+            self.out.push_str(" ─ ");
+        }
+        push_word(&mut self.out, token.text());
+    }
+
+    fn indent(&mut self, event: Event<'a>) {
+        let (Event::Enter(node) | Event::Token(node)) = event else { return };
+        let level = self.walk.depth() - usize::from(!node.is_token());
+        self.out.extend(std::iter::repeat_n("  ", level));
+        let token = match (node.is_token(), self.tagged) {
+            (true, _) => Some(node),
+            (false, true) => None,
+            (false, false) => self.walk.take_only_token(),
+        };
+        if !node.is_token() || self.tagged {
+            self.out.push_str(node.label());
+            self.out.extend(token.map(|_| '\t'));
+        }
+        self.out.extend(token.map(Node::text));
+        self.out.push('\n');
+    }
+
+    #[inline]
+    fn json(&mut self, event: Event<'a>) {
+        match event {
+            Event::Enter(node) => {
+                self.separator(',');
+                self.out.push_str("{\"label\":");
+                push_quoted(&mut self.out, node.label());
+                self.offsets(node);
+                self.out.push_str(",\"children\":[");
+                self.separate = false;
+            }
+            Event::Token(token) => {
+                self.separator(',');
+                self.out.push_str("{\"terminal\":");
+                push_quoted(&mut self.out, token.label());
+                self.out.push_str(",\"text\":");
+                push_quoted(&mut self.out, token.text());
+                self.offsets(token);
+                self.out.push('}');
+            }
+            Event::Leave(_) => {
+                self.out.push_str("]}");
+                self.separate = true;
+            }
+        }
+    }
+
+    #[inline]
+    fn offsets(&mut self, node: Node<'a>) {
+        let span = node.span();
+        self.out.push_str(",\"start\":");
+        push_number(&mut self.out, span.start);
+        self.out.push_str(",\"end\":");
+        push_number(&mut self.out, span.end);
+    }
+}

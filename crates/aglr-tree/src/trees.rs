@@ -1,0 +1,163 @@
+//! One tree, the best tree, and iterators over all trees.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use aglr_forest::internal::Derivation;
+use aglr_forest::{Family, Forest, Graph, NodeId};
+use aglr_grammar::{Budget, LimitError, Limits};
+
+use crate::best::{Best, Score};
+use crate::ranking::Ranking;
+use crate::{Error, Tree};
+
+/// One tree, whatever the weights: at each node the earliest rule that fits, with its first
+/// children as short as they can be. This does not look at the rest of the forest.
+pub fn first<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, LimitError> {
+    Ok(Tree::of(forest, forest.first(budget)?))
+}
+
+/// The tree of the greatest weight. Without weights it is the [`first`].
+///
+/// Fails with [`Error::NoBest`] if going round a cycle makes a tree heavier.
+pub fn best<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, Error> {
+    if !forest.is_weighted() || forest.is_single() {
+        return Ok(first(forest, budget)?);
+    }
+    let graph = forest.graph(budget)?;
+    let mut best = Best::new(forest, Score::Weight(forest.grammar().clone()), budget)?;
+    let choose = |id, ()| (best.family(graph, id), (), ());
+    Ok(Tree::of(forest, graph.derive(graph.root(), (), budget, choose)?))
+}
+
+/// Every tree once, whatever the weights, beginning with the [`first`].
+///
+/// If there are infinitely many, the others come in order of size, so each comes at some time.
+pub fn trees<'t>(forest: &Forest<'t>, limits: &Limits) -> Trees<'t> {
+    Trees { forest: forest.clone(), limits: limits.clone(), state: State::First, given: None }
+}
+
+/// Every tree once, the heaviest first. The `k` best are `ranked(…).take(k)`. Without weights this
+/// is [`trees`].
+pub fn ranked<'t>(forest: &Forest<'t>, limits: &Limits) -> Trees<'t> {
+    let ranks = forest.is_weighted() && !forest.is_single();
+    Trees { state: if ranks { State::Best } else { State::First }, ..trees(forest, limits) }
+}
+
+/// The trees of a forest, made one by one. Each has the whole time limit to itself, and nothing
+/// follows an error.
+pub struct Trees<'t> {
+    forest: Forest<'t>,
+    limits: Limits,
+    state: State,
+    /// The first tree, which was found without the graph, until it comes up again and is skipped.
+    given: Option<Derivation>,
+}
+
+enum State {
+    First,
+    Second,
+    Best,
+    Counting(Odometer),
+    Ranking(Box<Ranking>),
+    Done,
+}
+
+impl<'t> Iterator for Trees<'t> {
+    type Item = Result<Tree<'t>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let next = self.advance(&self.limits.start()).transpose();
+        if !matches!(next, Some(Ok(_))) {
+            self.state = State::Done;
+        }
+        Some(next?.map(|derivation| Tree::of(&self.forest, derivation)))
+    }
+}
+
+impl FusedIterator for Trees<'_> {}
+
+impl fmt::Debug for Trees<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trees").field("forest", &self.forest).finish_non_exhaustive()
+    }
+}
+
+impl Trees<'_> {
+    fn advance(&mut self, budget: &Budget) -> Result<Option<Derivation>, Error> {
+        let forest = &self.forest;
+        let rank = |score| {
+            Best::new(forest, score, budget).map(|best| State::Ranking(Ranking::new(best).into()))
+        };
+        loop {
+            let next = match &mut self.state {
+                State::Done => return Ok(None),
+                State::First => {
+                    self.state = if forest.is_single() { State::Done } else { State::Second };
+                    return Ok(Some(self.given.insert(forest.first(budget)?).clone()));
+                }
+                State::Second => {
+                    let finite = forest.graph(budget)?.cycles().is_empty();
+                    self.state = if finite {
+                        State::Counting(Odometer::default())
+                    } else {
+                        rank(Score::Size)?
+                    };
+                    continue;
+                }
+                State::Best => {
+                    self.state = rank(Score::Weight(forest.grammar().clone()))?;
+                    continue;
+                }
+                State::Counting(odometer) => odometer.next(forest.graph(budget)?, budget)?,
+                State::Ranking(ranking) => ranking.next(forest.graph(budget)?, budget)?,
+            };
+            let repeats = |given: &mut Derivation| next.as_ref().is_some_and(|n| same(given, n));
+            if self.given.take_if(repeats).is_none() {
+                return Ok(next);
+            }
+        }
+    }
+}
+
+fn same(a: &Derivation, b: &Derivation) -> bool {
+    let (x, y) = (a.input_log_weight, b.input_log_weight);
+    // A store may add up the weights of the tokens in another order.
+    a.steps == b.steps && (x == y || (x - y).abs() <= 1e-9 * x.abs().max(1.0))
+}
+
+/// Goes through the trees of a forest without cycles, in no more memory than one tree takes.
+#[derive(Default)]
+struct Odometer {
+    /// The latest tree in preorder: each node with its family, and that family's index.
+    wheels: Vec<(NodeId, Family, u32)>,
+}
+
+impl Odometer {
+    fn next(&mut self, graph: &Graph, budget: &Budget) -> Result<Option<Derivation>, LimitError> {
+        if !self.wheels.is_empty() && !self.turn(graph) {
+            return Ok(None);
+        }
+        let mut at = 0;
+        let choose = |id, ()| {
+            if at == self.wheels.len() {
+                let family = graph.families(id).next().expect("only leaves have no family");
+                self.wheels.push((id, family, 0));
+            }
+            at += 1;
+            (self.wheels[at - 1].1, (), ())
+        };
+        graph.derive(graph.root(), (), budget, choose).map(Some)
+    }
+
+    /// Moves the last node that has another family on to it, and forgets the nodes after it.
+    fn turn(&mut self, graph: &Graph) -> bool {
+        while let Some((id, _, index)) = self.wheels.pop() {
+            if let Some(family) = graph.families(id).nth(index as usize + 1) {
+                self.wheels.push((id, family, index + 1));
+                return true;
+            }
+        }
+        false
+    }
+}
