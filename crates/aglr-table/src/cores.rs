@@ -39,7 +39,7 @@ pub(crate) struct Cores {
     /// A symbol, then the predicted nonterminals that have a rule beginning with it.
     parts: Interner<u32>,
     part_of: HashMap<(u32, Sym), u32>,
-    /// For each part, the state whose kernel is that part alone, if [`Cores::expand`] has met it.
+    /// For each part, the state whose kernel is that part alone, once it is made.
     part_states: Vec<Option<StateId>>,
     key: Vec<u32>,
     kernel: Vec<KernelItem>,
@@ -62,25 +62,30 @@ pub(crate) struct Corners {
 }
 
 impl KernelItem {
+    #[inline]
     fn new(backbone: &Backbone, item: Item) -> Self {
         let next = backbone.next(item).map_or(u32::MAX, |sym| sym.index() as u32);
         KernelItem(u64::from(next) << 32 | item.index() as u64)
     }
 
+    #[inline]
     pub(crate) fn item(self) -> Item {
         Item::new(self.0 as u32 as usize)
     }
 
+    #[inline]
     pub(crate) fn next(self) -> Option<Sym> {
         Some(self.rank()).filter(|&rank| rank != u32::MAX as usize).map(Sym::new)
     }
 
     /// The items of a kernel whose dot is before `sym`.
+    #[inline]
     pub(crate) fn wanting(kernel: &[KernelItem], sym: Sym) -> impl Iterator<Item = Item> {
         let from = kernel.partition_point(|entry| entry.rank() < sym.index());
         kernel[from..].iter().take_while(move |entry| entry.rank() == sym.index()).map(|e| e.item())
     }
 
+    #[inline]
     fn rank(self) -> usize {
         (self.0 >> 32) as usize
     }
@@ -118,7 +123,7 @@ impl Cores {
             predicted_empties: Lists::default(),
             parts: Interner::default(),
             part_of: HashMap::new(),
-            part_states: Vec::new(),
+            part_states: vec![None],
             key: Vec::new(),
             kernel: Vec::new(),
             row: backbone.predicted(backbone.start()).to_vec(),
@@ -223,29 +228,35 @@ impl Cores {
         wanted.extend((state == StateId::START).then(|| Sym::from(self.grammar.start())));
         wanted.dedup();
         let mut wanted = wanted.into_iter().peekable();
-        self.part_states.resize(self.parts.len(), None);
         for &(sym, part) in offers {
             while let Some(own) = wanted.next_if(|&own| own < sym) {
                 out.extend(self.goto_with(state, own, NO_PART).map(|target| (own, target)));
             }
-            let is_wanted = wanted.next_if_eq(&sym).is_some();
-            let known = self.part_states[part as usize].filter(|_| !is_wanted);
-            let target = known.or_else(|| self.goto_with(state, sym, part));
-            if !is_wanted {
-                self.part_states[part as usize] = target;
-            }
-            out.extend(target.map(|target| (sym, target)));
+            let known = self.part_states[part as usize];
+            let known = if wanted.next_if_eq(&sym).is_some() { None } else { known };
+            out.extend(known.or_else(|| self.goto_with(state, sym, part)).map(|to| (sym, to)));
         }
         out.extend(wanted.filter_map(|own| Some((own, self.goto_with(state, own, NO_PART)?))));
     }
 
     fn part(&mut self, prediction: u32, sym: Sym) -> u32 {
         let predicted = self.predictions.get(prediction as usize);
-        let parents = self.corners.parents.get(sym.index()).iter();
         self.key.clear();
         self.key.push(sym.index() as u32);
-        self.key.extend(parents.filter(|&&lhs| has_bit(predicted, lhs as usize)));
-        if self.key.len() == 1 { NO_PART } else { self.parts.intern(&self.key).0 as u32 }
+        self.key.extend_from_slice(self.corners.parents.get(sym.index()));
+        // Whether a parent is predicted is too irregular to branch on.
+        let mut kept = 1;
+        for place in 1..self.key.len() {
+            let lhs = self.key[place];
+            self.key[kept] = lhs;
+            kept += usize::from(has_bit(predicted, lhs as usize));
+        }
+        if kept == 1 {
+            return NO_PART;
+        }
+        let (part, _) = self.parts.intern(&self.key[..kept]);
+        self.part_states.resize(self.parts.len(), None);
+        part as u32
     }
 
     fn goto_with(&mut self, state: StateId, sym: Sym, part: u32) -> Option<StateId> {
@@ -256,12 +267,16 @@ impl Cores {
         self.key.clear();
         self.key.push(part);
         self.key.extend(moved.map(|item| item.index() as u32));
-        if self.key == [NO_PART] {
-            return None;
+        let is_alone = self.key.len() == 1;
+        if is_alone && (part == NO_PART || self.part_states[part as usize].is_some()) {
+            return self.part_states[part as usize];
         }
         let (target, is_new) = self.keys.intern(&self.key);
         if is_new {
             self.push_state(state, sym);
+        }
+        if is_alone {
+            self.part_states[part as usize] = Some(StateId::new(target));
         }
         Some(StateId::new(target))
     }

@@ -33,7 +33,9 @@ fn the_dangling_else() {
 
 #[test]
 fn a_look_ahead_from_a_nonterminal() {
-    check(lalr(ENGLISH), expect![[r#"
+    check(
+        lalr(ENGLISH),
+        expect![[r#"
         shift/reduce conflict in state 11 on 'p'
           example: S 'p' NP • 'p'
           shift
@@ -45,12 +47,15 @@ fn a_look_ahead_from_a_nonterminal() {
             S -> [S] PP      line 2; PP can begin with 'p'
             S -> S [PP]      line 2
             PP -> 'p' NP •   line 6
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_conflict_of_merged_states_has_two_examples() {
-    check(lalr("S -> a A d | b B d | a B e | b A e; A -> c; B -> c"), expect![[r#"
+    check(
+        lalr("S -> a A d | b B d | a B e | b A e; A -> c; B -> c"),
+        expect![[r#"
         reduce/reduce conflict in state 6 on 'd'
           example: 'a' 'c' • 'd'
           reduce by rule 5
@@ -59,12 +64,15 @@ fn a_conflict_of_merged_states_has_two_examples() {
           reduce by rule 6, in another example: 'b' 'c' • 'd'
             S -> 'b' [B] 'd'   line 1
             B -> 'c' •         line 3
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_look_ahead_that_cannot_follow() {
-    check(table(&grammar("S -> L = R | R; L -> * R | id; R -> L"), TableKind::Slr), expect![[r#"
+    check(
+        table(&grammar("S -> L = R | R; L -> * R | id; R -> L"), TableKind::Slr),
+        expect![[r#"
         shift/reduce conflict in state 2 on '='
           example: L • '='
           shift
@@ -72,25 +80,31 @@ fn a_look_ahead_that_cannot_follow() {
           reduce by rule 5
             R -> L •         line 3
             ('=' never follows here, which this SLR(1) table cannot tell)
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_cycle_competes_with_accepting() {
-    check(lalr("S -> S | a"), expect![[r#"
+    check(
+        lalr("S -> S | a"),
+        expect![[r#"
         shift/reduce conflict in state 1 on the end of the input
           example: S • $
           accept
             $accept -> S • $
           reduce by rule 1
             S -> S •   line 1
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn many_reductions_are_cut_short() {
     let text = "S -> A | B | C | D | E | F; A -> ; B -> ; C -> ; D -> ; E -> ; F ->";
-    check(lalr(text), expect![[r#"
+    check(
+        lalr(text),
+        expect![[r#"
         reduce/reduce conflict in state 0 on the end of the input
           example: • $
           reduce by rule 7
@@ -106,7 +120,8 @@ fn many_reductions_are_cut_short() {
             S -> [D]   line 1
             D -> •     line 5
           and 2 more reductions
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

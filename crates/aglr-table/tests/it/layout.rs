@@ -35,7 +35,8 @@ fn the_grid_is_the_papers() {
            10 |            re4      re4  re4 |
            11 |            re6/sh6  re6  re6 |            8
            12 |            re7/sh6       re7 |            8
-    "#]].assert_eq(&lalr(ENGLISH).to_string());
+    "#]]
+    .assert_eq(&lalr(ENGLISH).to_string());
 }
 
 #[test]
@@ -65,7 +66,8 @@ fn categories_can_be_the_terminals() {
             9 |                re3      re3 |
            10 |                re2/sh7  re2 |            5
            11 | re6            re6/sh7  re6 |            5
-    "#]].assert_eq(&table.to_string());
+    "#]]
+    .assert_eq(&table.to_string());
 }
 
 #[test]
@@ -88,7 +90,8 @@ fn wide_scripts_odd_names_and_classes_line_up() {
             4 |      sh5                         |
             5 |           sh6                    |
             6 |                              re1 |
-    "#]].assert_eq(&TableBuilder::new(&grammar).build().unwrap().to_string());
+    "#]]
+    .assert_eq(&TableBuilder::new(&grammar).build().unwrap().to_string());
 }
 
 #[test]
@@ -142,5 +145,6 @@ fn a_grid_that_is_too_wide_becomes_a_list() {
             re2/sh3  on plus
             re2/sh4  on minus
             re2      on $
-    "#]].assert_eq(&table.layout().width(22).to_string());
+    "#]]
+    .assert_eq(&table.layout().width(22).to_string());
 }

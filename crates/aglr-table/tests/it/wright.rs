@@ -111,7 +111,8 @@ fn left_recursion_is_summed() {
            10 |                         re4(1)             re4(1)    re4(1)   |
            11 |                         re6(0.8)/sh6(0.2)  re6(0.8)  re6(0.8) |            8
            12 |                         re7(0.8)/sh6(0.2)            re7(0.8) |            8
-    "#]].assert_eq(&weighted(text).unwrap().to_string());
+    "#]]
+    .assert_eq(&weighted(text).unwrap().to_string());
 }
 
 #[test]
