@@ -1,1 +1,135 @@
-//! Tomita's parser.
+//! Tomita's parser: a graph-structured stack, walked path by path, and a packed shared forest.
+//!
+//! Tomita, "Efficient Parsing for Natural Language", as told in section 4 of Tanaka's survey of
+//! parsing. A reduction follows every path of its length, so the time is O(n^(ρ+1)) for rules of
+//! at most ρ symbols. In return only the table's own actions are taken, which makes this the
+//! engine that is exact when precedence or resolving has removed some.
+//!
+//! Departures:
+//! - Trees label edges. They are not vertices of their own.
+//! - Empty rules and cycles are allowed: see the `reduce` module.
+
+mod first;
+pub(crate) mod forest;
+mod reduce;
+pub(crate) mod stack;
+#[cfg(test)]
+pub(crate) mod tests;
+mod trace;
+mod unfold;
+
+use std::ops::Range;
+
+use aglr_forest::Runner;
+use aglr_forest::internal::{Engine, Snapshot, Store, bytes_of};
+use aglr_grammar::internal::Lookahead;
+use aglr_grammar::{Budget, Grammar, LimitError};
+use aglr_input::{Final, Token};
+use aglr_table::internal::Automaton;
+
+use self::forest::{Parses, cyclic_nonterminals};
+use self::stack::{Extent, Packing, Stack, VertexId};
+
+/// Tomita's parser on an automaton of the grammar.
+pub fn runner(grammar: &Grammar, automaton: Automaton) -> Runner {
+    let packing = if automaton.is_pruned() { Packing::ByEdge } else { Packing::BySpan };
+    let stack = Stack::new(grammar, automaton, packing);
+    let cyclic = cyclic_nonterminals(grammar).contains(&true);
+    Runner::new(grammar, Tomita { stack, stages: Vec::new(), cyclic })
+}
+
+/// A lazy automaton that has grown to this many bytes is emptied before the next input.
+const AUTOMATON_CAPACITY: usize = 256 << 20;
+
+#[derive(Clone)]
+struct Tomita {
+    stack: Stack,
+    /// How large the stack and the forest were before each stage.
+    stages: Vec<Extent>,
+    cyclic: bool,
+}
+
+impl Tomita {
+    fn vertices(&self, position: usize) -> Range<VertexId> {
+        let end = self.stages.get(position + 1).map_or(self.stack.len(), |next| next.vertices);
+        self.stages[position].vertices..end
+    }
+
+    fn last_vertices(&self) -> Range<VertexId> {
+        self.vertices(self.stages.len() - 1)
+    }
+}
+
+impl Engine for Tomita {
+    fn step(
+        &mut self,
+        arriving: &[Token],
+        ahead: Lookahead<'_>,
+        budget: &Budget,
+    ) -> Result<bool, LimitError> {
+        let first = self.stack.len();
+        self.stages.push(self.stack.extent());
+        if self.stages.len() == 1 {
+            self.stack.push_start();
+        }
+        for token in arriving {
+            let Some(terminal) = token.terminal else { continue };
+            let sources = self.vertices(token.from as usize);
+            self.stack.shift(sources, first, terminal, token.to, |forest| forest.token(*token));
+        }
+        let alive = self.stack.len() > first;
+        self.stack.reduce(first, ahead, u64::MAX, budget)?;
+        Ok(alive)
+    }
+
+    fn truncate(&mut self, stages: usize) {
+        if let Some(&extent) = self.stages.get(stages) {
+            self.stack.truncate(extent);
+            self.stages.truncate(stages);
+        }
+        if stages == 0 && self.stack.automaton.bytes() > AUTOMATON_CAPACITY {
+            self.stack.automaton.clear();
+        }
+    }
+
+    fn accepts(&self) -> bool {
+        self.stack.root(self.last_vertices()).is_some()
+    }
+
+    fn expected(&mut self, classes: &mut [u64]) {
+        self.stack.expected(self.last_vertices(), classes);
+    }
+
+    fn store(
+        &self,
+        finals: &[Final],
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Store>>, LimitError> {
+        budget.check(self.bytes() + self.stack.forest.bytes())?;
+        let root = |&end: &Final| Some((self.stack.root(self.vertices(end.at as usize))?, end));
+        Ok(Some(Box::new(Parses {
+            grammar: self.stack.grammar.clone(),
+            forest: self.stack.forest.clone(),
+            steps: Default::default(),
+            roots: finals.iter().filter_map(root).collect(),
+            pruned: self.stack.automaton.is_pruned(),
+            cyclic: self.cyclic,
+        })))
+    }
+
+    fn snapshot(&mut self, _: &[Token], ahead: Lookahead<'_>) -> Snapshot {
+        trace::snapshot(self, ahead)
+    }
+
+    fn steps(&self) -> u64 {
+        self.stack.meter.steps()
+    }
+
+    fn bytes(&self) -> usize {
+        self.stack.bytes() + bytes_of(&self.stages)
+    }
+
+    fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+}

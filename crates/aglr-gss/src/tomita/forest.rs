@@ -1,0 +1,255 @@
+//! The packed shared forest, whose families have as many children as their rules have symbols.
+//!
+//! For the deterministic fast path, a node can also stand for a *flat* subtree: steps in postorder,
+//! which may in turn refer to nodes.
+
+use std::sync::Arc;
+
+use aglr_forest::Graph;
+use aglr_forest::internal::{Derivation, Step, StepKind, Store, bytes_of};
+use aglr_grammar::internal::{Components, Item, Lists, set_bit};
+use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
+use aglr_input::{Final, Token};
+
+/// An index into [`Packed::nodes`].
+pub(crate) type Label = u32;
+
+/// Ends a list, and stands for no label.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// No array may grow beyond this. Indices have 30 bits, and the check is not made at every step.
+pub(crate) const MAX_INDEX: usize = 15 << 26;
+
+const TAG: u32 = 3 << 30;
+const TOKEN: u32 = 1 << 30;
+const FLAT: u32 = 2 << 30;
+/// A step with a rule number from here on refers to a node.
+const REFERENCE: usize = 1 << 30;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Packed {
+    pub(crate) nodes: Vec<Node>,
+    /// Each family as: the next family of its node, its complete item, its children.
+    pub(crate) cells: Vec<u32>,
+    pub(crate) tokens: Vec<Token>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    pub(crate) from: u32,
+    pub(crate) to: u32,
+    content: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Content {
+    /// A nonterminal, with the cell at which its first family begins.
+    Families(u32),
+    /// An index into [`Packed::tokens`].
+    Token(u32),
+    /// The last step of a flat subtree.
+    Flat(u32),
+}
+
+/// The size of a [`Packed`] at some time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ForestExtent {
+    pub(crate) nodes: u32,
+    pub(crate) cells: u32,
+    tokens: u32,
+}
+
+/// The parses of an accepted input.
+pub(crate) struct Parses {
+    pub(crate) grammar: Grammar,
+    pub(crate) forest: Packed,
+    /// The flat subtrees. If there are any, each position has one token step, in order.
+    pub(crate) steps: Arc<Vec<Step>>,
+    pub(crate) roots: Vec<(Label, Final)>,
+    /// Whether nodes of one nonterminal and span may differ in their families.
+    pub(crate) pruned: bool,
+    /// Whether some nonterminal of the grammar derives itself.
+    pub(crate) cyclic: bool,
+}
+
+/// A step that stands for a node.
+#[inline]
+pub(crate) fn reference(label: Label) -> Step {
+    Step::rule(RuleId::new(REFERENCE + label as usize), 1)
+}
+
+/// The node that a step stands for, if it does.
+#[inline]
+pub(crate) fn referent(step: Step) -> Option<Label> {
+    let StepKind::Rule(rule) = step.kind() else { return None };
+    rule.index().checked_sub(REFERENCE).map(|label| label as Label)
+}
+
+/// For each nonterminal, whether it derives itself.
+pub(crate) fn cyclic_nonterminals(grammar: &Grammar) -> Vec<bool> {
+    let backbone = grammar.backbone();
+    let mut edges = Lists::default();
+    for lhs in grammar.nonterminals() {
+        edges.push(backbone.rules_of(lhs).iter().flat_map(|&item| {
+            let alone = (backbone.leading(item).zip(1..))
+                .filter(move |&(_, dot)| backbone.rest_nullable(item.advance(dot)));
+            alone.filter_map(|(sym, _)| Some(backbone.as_nonterminal(sym)?.index() as u32))
+        }));
+    }
+    let mut cyclic = vec![false; edges.len()];
+    for component in Components::of(&edges).iter() {
+        let on_cycle = Components::is_cyclic(component, &edges);
+        component.iter().for_each(|&member| cyclic[member as usize] = on_cycle);
+    }
+    cyclic
+}
+
+impl Node {
+    #[inline]
+    pub(crate) fn new(from: u32, to: u32, content: Content) -> Self {
+        let content = match content {
+            Content::Families(cell) => cell,
+            Content::Token(index) => TOKEN | index,
+            Content::Flat(step) => FLAT | step,
+        };
+        Node { from, to, content }
+    }
+
+    #[inline]
+    pub(crate) fn content(self) -> Content {
+        match self.content & TAG {
+            TOKEN => Content::Token(self.content & !TAG),
+            FLAT => Content::Flat(self.content & !TAG),
+            _ => Content::Families(self.content),
+        }
+    }
+}
+
+impl Packed {
+    /// A nonterminal that has no family yet.
+    #[inline]
+    pub(crate) fn node(&mut self, from: u32, to: u32) -> Label {
+        self.push(Node::new(from, to, Content::Families(NONE)))
+    }
+
+    #[inline]
+    pub(crate) fn token(&mut self, token: Token) -> Label {
+        self.tokens.push(token);
+        self.push(Node::new(token.from, token.to, Content::Token(self.tokens.len() as u32 - 1)))
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, node: Node) -> Label {
+        self.nodes.push(node);
+        self.nodes.len() as Label - 1
+    }
+
+    #[inline]
+    pub(crate) fn add_family(&mut self, label: Label, item: Item, children: &[Label]) {
+        let head = &mut self.nodes[label as usize].content;
+        let next = std::mem::replace(head, self.cells.len() as u32);
+        self.cells.extend([next, item.index() as u32]);
+        // Most rules are too short for a call of `memcpy` to pay.
+        children.iter().for_each(|&child| self.cells.push(child));
+    }
+
+    /// The families of a list, given the first.
+    #[inline]
+    pub(crate) fn families(&self, first: u32) -> impl Iterator<Item = u32> + Clone {
+        let listed = |family: u32| (family != NONE).then_some(family);
+        std::iter::successors(listed(first), move |&family| listed(self.cells[family as usize]))
+    }
+
+    #[inline]
+    pub(crate) fn item(&self, family: u32) -> Item {
+        Item::new(self.cells[family as usize + 1] as usize)
+    }
+
+    /// The children of a family that has `len`.
+    #[inline]
+    pub(crate) fn labels(&self, family: u32, len: usize) -> &[Label] {
+        &self.cells[family as usize + 2..][..len]
+    }
+
+    /// The rule as written and the children of a family.
+    #[inline]
+    pub(crate) fn family(&self, grammar: &Grammar, family: u32) -> (RuleId, &[Label]) {
+        let (backbone, item) = (grammar.backbone(), self.item(family));
+        let (rule, children) = (backbone.rule(item), self.labels(family, backbone.dot(item)));
+        if let &[child] = children
+            && let Content::Token(index) = self.nodes[child as usize].content()
+            && let Some(word) = self.tokens[index as usize].terminal
+        {
+            return (backbone.lexical_rule(rule, word), children);
+        }
+        (rule, children)
+    }
+
+    #[inline]
+    pub(crate) fn extent(&self) -> ForestExtent {
+        let (nodes, cells) = (self.nodes.len() as u32, self.cells.len() as u32);
+        ForestExtent { nodes, cells, tokens: self.tokens.len() as u32 }
+    }
+
+    pub(crate) fn truncate(&mut self, extent: ForestExtent) {
+        self.nodes.truncate(extent.nodes as usize);
+        self.cells.truncate(extent.cells as usize);
+        self.tokens.truncate(extent.tokens as usize);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        bytes_of(&self.nodes) + bytes_of(&self.cells) + bytes_of(&self.tokens)
+    }
+}
+
+impl Parses {
+    /// Whether the steps are the one parse, as they stand.
+    pub(super) fn is_flat(&self) -> bool {
+        matches!(self.forest.nodes[..], [root] if matches!(root.content(), Content::Flat(_)))
+    }
+
+    /// The steps of the flat subtree that ends with step `last`.
+    pub(super) fn subtree(&self, last: u32) -> std::ops::Range<usize> {
+        let end = last as usize + 1;
+        end - self.steps[last as usize].size()..end
+    }
+}
+
+impl Store for Parses {
+    fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError> {
+        super::unfold::unfold(self, budget)
+    }
+
+    fn first(&self, budget: &Budget) -> Option<Result<Derivation, LimitError>> {
+        (!self.cyclic || self.is_single()).then(|| super::first::first(self, budget))
+    }
+
+    fn is_single(&self) -> bool {
+        let &[(root, _)] = &self.roots[..] else { return false };
+        let mut seen = vec![0; self.forest.nodes.len().div_ceil(64)];
+        let mut pending = Vec::from_iter((!self.is_flat()).then_some(root));
+        while let Some(label) = pending.pop() {
+            if !set_bit(&mut seen, label as usize) {
+                continue;
+            }
+            match self.forest.nodes[label as usize].content() {
+                Content::Token(_) => {}
+                Content::Flat(last) => {
+                    pending
+                        .extend(self.steps[self.subtree(last)].iter().filter_map(|&s| referent(s)));
+                }
+                Content::Families(first) if self.forest.families(first).nth(1).is_some() => {
+                    return false;
+                }
+                Content::Families(only) => {
+                    pending.extend(self.forest.family(&self.grammar, only).1)
+                }
+            }
+        }
+        true
+    }
+
+    fn bytes(&self) -> usize {
+        self.forest.bytes() + bytes_of(&self.steps)
+    }
+}
