@@ -6,7 +6,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use aglr_grammar::{Budget, GrammarBuilder, Limit, LimitError, Limits};
+use aglr_grammar::{Budget, GrammarBuilder, Limit, LimitError, Limits, Nonterminal};
 use aglr_input::Encoding;
 
 use crate::report::{Excerpt, Severity};
@@ -170,6 +170,14 @@ impl<'a> LineCounter<'a> {
         self.offset = offset;
         self.line
     }
+}
+
+/// A new nonterminal that neither trees nor reports show.
+pub(crate) fn helper(builder: &mut GrammarBuilder, name: &str) -> Nonterminal {
+    let helper = builder.fresh_nonterminal(name);
+    let info = builder.nonterminal_info(helper);
+    (info.helper, info.inline) = (true, true);
+    helper
 }
 
 /// The offset of the first line end at or after `from`, or the text's length.

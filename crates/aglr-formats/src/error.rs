@@ -61,6 +61,17 @@ impl ReadError {
         self.0.limit
     }
 
+    /// The same error, for text that was cut from `file` at the start of `line`.
+    #[must_use]
+    pub fn at_line(mut self, file: impl AsRef<Path>, line: usize) -> Self {
+        self.0.report.origin = Some(file.as_ref().display().to_string());
+        self.0.file = Some(file.as_ref().to_owned());
+        if let Some(excerpt) = &mut self.0.report.excerpt {
+            excerpt.line += line.saturating_sub(1);
+        }
+        self
+    }
+
     pub(crate) fn new(file: Option<&Path>, excerpt: Option<Excerpt>, message: String) -> Self {
         let origin = file.map(|file| file.display().to_string());
         let report = Report { message, origin, excerpt, ..Report::default() };

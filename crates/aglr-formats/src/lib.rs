@@ -2,6 +2,7 @@
 //!
 //! A [`Reader`] makes a [`Grammar`](aglr_grammar::Grammar) of a file in any [`Format`]. A fault in
 //! the file is a [`ReadError`], which displays with its line, a caret and a hint.
+//! [`write_cfg`] writes any grammar in NLTK's syntax, and a [`Treebank`] holds Penn brackets.
 //!
 //! ```
 //! use aglr_formats::Reader;
@@ -14,6 +15,8 @@
 //! # Ok::<(), aglr_formats::ReadError>(())
 //! ```
 
+mod abnf;
+mod bracketed;
 mod cfg;
 mod context;
 mod error;
@@ -22,10 +25,15 @@ mod gram;
 mod lark;
 mod reader;
 mod report;
+mod treebank;
+mod yacc;
 
+pub use bracketed::BracketedSentence;
+pub use cfg::write_cfg;
 pub use error::{ReadError, Warning};
 pub use format::{Format, UnknownFormat};
 pub use reader::{Loaded, Reader};
+pub use treebank::{BracketNode, BracketTree, Treebank};
 
 /// Shared among the aglr crates. Not part of the public API: it may change in any release.
 #[doc(hidden)]

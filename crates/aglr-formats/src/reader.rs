@@ -6,9 +6,9 @@ use aglr_grammar::{BuildError, Grammar, GrammarBuilder, Limits};
 use aglr_input::Encoding;
 
 use crate::context::Context;
-use crate::{Format, ReadError, Warning, cfg, gram, lark};
+use crate::{Format, ReadError, Treebank, Warning, abnf, cfg, gram, lark, yacc};
 
-/// Reads grammars. See the [crate's front page](crate) for an example.
+/// Reads grammars and treebanks. See the [crate's front page](crate) for an example.
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     format: Option<Format>,
@@ -99,6 +99,22 @@ impl Reader {
         self.read_bytes(&self.context(None).load_bytes(path)?, Some(path))
     }
 
+    /// Reads a treebank from a file, with this reader's encoding and limits.
+    pub fn read_treebank(&self, path: impl AsRef<Path>) -> Result<Treebank, ReadError> {
+        let path = path.as_ref();
+        self.read_treebank_bytes(&self.context(None).load_bytes(path)?, Some(path))
+    }
+
+    /// Reads a treebank from the contents of a file. The path appears in errors.
+    pub fn read_treebank_bytes(
+        &self,
+        bytes: &[u8],
+        path: Option<&Path>,
+    ) -> Result<Treebank, ReadError> {
+        let mut context = self.context(path);
+        Treebank::read(context.decode(bytes, path)?.into_owned(), context)
+    }
+
     fn context<'a>(&'a self, path: Option<&'a Path>) -> Context<'a> {
         let context = Context::new(path, &self.limits);
         Context { start: self.start.clone(), encoding: self.encoding, ..context }
@@ -117,7 +133,9 @@ impl Reader {
             Format::Cfg => cfg::read(text, &mut context),
             Format::Gram => gram::read(text, &mut context),
             Format::Lark => lark::read(text, &mut context),
-            _ => Err(ReadError::new(path, None, format!("{format} is not read yet"))),
+            Format::Idlp => cfg::read_idlp(text, &mut context),
+            Format::Yacc => yacc::read(text, &mut context),
+            Format::Abnf => abnf::read(text, &mut context),
         }
         .map_err(|error| blame_format(error, text, format, named.is_none()))?;
         if let Some(tokens) = &self.tokens {

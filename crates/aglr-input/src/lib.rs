@@ -21,6 +21,7 @@
 
 mod encoding;
 mod lattice;
+mod lattice_file;
 #[doc(hidden)]
 pub mod lex;
 mod text;
@@ -31,5 +32,6 @@ pub use encoding::{
     decode_strict,
 };
 pub use lattice::{Final, Lattice, Token};
+pub use lattice_file::{LatticeError, LatticeReader};
 pub use text::{Span, Text, line_and_column};
 pub use words::Vocabulary;

@@ -1,19 +1,38 @@
-//! NLTK's grammars, with or without weights.
+//! NLTK's grammars, with or without weights, and ID/LP grammars in the same syntax.
 
+mod directive;
+mod hints;
+mod idlp;
 mod scan;
+mod spell;
+mod write;
 
 use std::ops::Range;
 
-use aglr_grammar::{GrammarBuilder, Nonterminal, RuleInfo, Symbol};
+use aglr_grammar::{GrammarBuilder, Nonterminal, RuleInfo, Symbol, Terminal};
+use hashbrown::HashMap;
 
 use crate::ReadError;
 use crate::context::Context;
+use idlp::{Mention, Unordered, UnorderedRule};
 use scan::Scanner;
+pub use write::write_cfg;
 
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
     let mut parser = Parser::new(text, context);
     parser.lines()?;
     Ok(parser.builder)
+}
+
+pub(crate) fn read_idlp(
+    text: &str,
+    context: &mut Context<'_>,
+) -> Result<GrammarBuilder, ReadError> {
+    let mut parser = Parser { unordered: Some(Unordered::default()), ..Parser::new(text, context) };
+    parser.lines()?;
+    let Parser { mut builder, unordered, scanner, context, .. } = parser;
+    unordered.unwrap_or_default().expand(&mut builder, scanner.source, context)?;
+    Ok(builder)
 }
 
 struct Parser<'a, 'c> {
@@ -23,6 +42,10 @@ struct Parser<'a, 'c> {
     /// The left side of the latest rule, which the next one usually has too.
     lhs: Option<(&'a str, Nonterminal)>,
     rhs: Vec<Symbol>,
+    /// Where an ID/LP grammar's rules wait for all its order lines.
+    unordered: Option<Unordered<'a>>,
+    /// The words that directives put in place of those written.
+    meanings: HashMap<String, String>,
     rules: usize,
     weighted: bool,
     first_unweighted: Option<Range<usize>>,
@@ -36,6 +59,8 @@ impl<'a, 'c> Parser<'a, 'c> {
             builder: GrammarBuilder::new(),
             lhs: None,
             rhs: Vec::new(),
+            unordered: None,
+            meanings: HashMap::new(),
             rules: 0,
             weighted: false,
             first_unweighted: None,
@@ -46,12 +71,14 @@ impl<'a, 'c> Parser<'a, 'c> {
         let source = self.scanner.source;
         while self.scanner.at < source.text.len() {
             match (self.scanner.peek(), self.lhs) {
+                (b'#', _) if self.scanner.eat(directive::PREFIX) => self.comment_directive()?,
                 (b'\n' | b'#', _) => {}
                 (b'%', _) => self.start_directive()?,
-                (b'|', Some((_, lhs))) => {
+                (b'|', Some(lhs)) => {
                     self.scanner.at += 1;
                     self.alternatives(lhs)?
                 }
+                _ if self.unordered.is_some() && self.scanner.at_order() => self.order()?,
                 _ => self.rule()?,
             }
             self.scanner.next_line();
@@ -71,11 +98,20 @@ impl<'a, 'c> Parser<'a, 'c> {
             let error = source.error(start..self.scanner.at, "unknown directive");
             return Err(error.with_hint("the only one is `%start NAME`; comments start with `#`"));
         }
+        let start = self.nonterminal("the start symbol")?;
+        self.builder.start(start);
+        self.end_of_line()
+    }
+
+    fn nonterminal(&mut self, expected: &str) -> Result<Nonterminal, ReadError> {
         self.scanner.peek();
         let name = self.scanner.name();
-        let name = name.ok_or_else(|| source.expected(self.scanner.at, "the start symbol"))?;
-        let start = self.builder.nonterminal(name);
-        self.builder.start(start);
+        let name = name.ok_or_else(|| self.scanner.source.expected(self.scanner.at, expected))?;
+        Ok(self.builder.nonterminal(name))
+    }
+
+    fn end_of_line(&mut self) -> Result<(), ReadError> {
+        let source = self.scanner.source;
         match self.scanner.peek() {
             b'\n' | b'#' => Ok(()),
             _ => Err(source.expected(self.scanner.at, "the end of the line")),
@@ -95,11 +131,42 @@ impl<'a, 'c> Parser<'a, 'c> {
         let known = self.lhs.filter(|&(latest, _)| latest == name);
         let lhs = known.map_or_else(|| self.builder.nonterminal(name), |(_, lhs)| lhs);
         self.lhs = Some((name, lhs));
-        self.alternatives(lhs)
+        self.alternatives((name, lhs))
+    }
+
+    /// Reads `A < B`, or a chain such as `A < B, C < D`.
+    fn order(&mut self) -> Result<(), ReadError> {
+        self.lhs = None;
+        let mut earlier = self.order_group()?;
+        while self.scanner.eat("<") || self.scanner.eat("≺") {
+            let later = self.order_group()?;
+            let pairs = earlier.iter().flat_map(|a| later.iter().map(|b| [a.clone(), b.clone()]));
+            self.unordered.get_or_insert_default().orders.extend(pairs);
+            earlier = later;
+        }
+        self.end_of_line()
+    }
+
+    fn order_group(&mut self) -> Result<Vec<Mention>, ReadError> {
+        let mut group = Vec::new();
+        while group.is_empty() || self.scanner.eat(",") {
+            let quoted = matches!(self.scanner.peek(), b'\'' | b'"');
+            let start = self.scanner.at;
+            let symbol = if quoted {
+                self.word()?
+            } else {
+                let name = self.scanner.name_in_order();
+                let name = name.ok_or_else(|| self.scanner.source.expected(start, "a symbol"))?;
+                self.builder.nonterminal(name).into()
+            };
+            group.push((symbol, start..self.scanner.at));
+            self.scanner.peek();
+        }
+        Ok(group)
     }
 
     /// Reads right sides up to the end of the line.
-    fn alternatives(&mut self, lhs: Nonterminal) -> Result<(), ReadError> {
+    fn alternatives(&mut self, lhs: (&'a str, Nonterminal)) -> Result<(), ReadError> {
         loop {
             self.scanner.peek();
             let (start, mut info) = (self.scanner.at, RuleInfo::default());
@@ -119,6 +186,7 @@ impl<'a, 'c> Parser<'a, 'c> {
         loop {
             match self.scanner.peek() {
                 b'\n' | b'#' | b'|' => return Ok(weight),
+                b',' if self.unordered.is_some() => self.scanner.at += 1,
                 b'[' => {
                     let start = self.scanner.at;
                     if weight.replace(self.scanner.weight()?).is_some() {
@@ -152,12 +220,16 @@ impl<'a, 'c> Parser<'a, 'c> {
             self.context
                 .warn(|| source.error(span, message).with_hint("quote each word by itself"));
         }
-        Ok(self.builder.terminal(&word).into())
+        Ok(self.terminal(&word).into())
+    }
+
+    fn terminal(&mut self, word: &str) -> Terminal {
+        self.builder.terminal(self.meanings.get(word).map_or(word, String::as_str))
     }
 
     fn add(
         &mut self,
-        lhs: Nonterminal,
+        lhs: (&'a str, Nonterminal),
         info: RuleInfo,
         span: Range<usize>,
     ) -> Result<(), ReadError> {
@@ -165,7 +237,11 @@ impl<'a, 'c> Parser<'a, 'c> {
         if info.weight.is_none() && self.first_unweighted.is_none() {
             self.first_unweighted = Some(span.clone());
         }
-        self.builder.rule_with(lhs, &self.rhs, info);
+        if let Some(unordered) = &mut self.unordered {
+            unordered.rules.push(UnorderedRule { lhs, sisters: self.rhs.clone(), info, span });
+            return Ok(());
+        }
+        self.builder.rule_with(lhs.1, &self.rhs, info);
         self.rules += 1;
         if self.rules.is_multiple_of(1024) {
             let checked = self.context.check_size(&self.builder);
@@ -173,60 +249,4 @@ impl<'a, 'c> Parser<'a, 'c> {
         }
         Ok(())
     }
-
-    #[cold]
-    fn not_a_rule(&self, start: usize) -> ReadError {
-        let error = self.scanner.source.expected(start, "a rule");
-        match self.scanner.rest().as_bytes().first() {
-            Some(b'\'' | b'"') if self.lhs.is_some() => error.with_hint(CONTINUATION),
-            Some(b'\'' | b'"') => error.with_hint("a rule's left side is a name, without quotes"),
-            Some(b'<') => error.with_hint("write names without angle brackets: `S -> NP VP`"),
-            Some(b';') => error.with_hint("comments start with `#`"),
-            _ => error,
-        }
-    }
-
-    #[cold]
-    fn no_arrow(&self, start: usize) -> ReadError {
-        let Scanner { source, at, .. } = self.scanner;
-        let rest = &source.text[at..crate::context::line_end(source.text, at)];
-        let arrows = ["::=", ":=", "-->", "==>", "=>", "⟶", "⇒", "–>", "—>", "- >"];
-        if let Some(arrow) = arrows.iter().find(|&arrow| rest.starts_with(arrow)) {
-            let error =
-                source.error(at..at + arrow.len(), format!("expected `->`, found `{arrow}`"));
-            return error.with_hint("write the arrow as `->`");
-        }
-        let error = source.expected(at, "`->`");
-        match rest.as_bytes().first() {
-            _ if source.text[start..].starts_with("//") => {
-                error.with_hint("comments start with `#`")
-            }
-            Some(b'[') => error.with_hint("features, as in NLTK's .fcfg files, are not supported"),
-            Some(b'<') => error.with_hint("`A < B` belongs in an ID/LP grammar: use --format idlp"),
-            Some(b'=' | b':') => error,
-            _ if rest.contains("->") => error.with_hint(NAMES),
-            _ if self.lhs.is_some() => error.with_hint(CONTINUATION),
-            _ => error,
-        }
-    }
-
-    #[cold]
-    fn not_a_symbol(&self) -> ReadError {
-        let Scanner { source, at, .. } = self.scanner;
-        let error = source.expected(at, "a name or a word in quotes");
-        match source.text.as_bytes()[at] {
-            _ if self.scanner.rest().starts_with("->") => {
-                error.with_hint("each rule needs a line of its own")
-            }
-            b'(' | b'{' | b'*' | b'+' | b'?' => error.with_hint(
-                "a word needs quotes; for an optional or repeated part, write a rule: `As -> As A |`",
-            ),
-            0x80.. => error,
-            _ if source.text[..at].ends_with(char::is_alphanumeric) => error.with_hint(NAMES),
-            _ => error.with_hint("if this is a word, put it in quotes"),
-        }
-    }
 }
-
-const CONTINUATION: &str = "to continue a rule, start the line with `|` or end the last with `\\`";
-const NAMES: &str = "a name is made of letters, digits and `_ / ^ < > -`, without spaces";

@@ -84,6 +84,31 @@ impl<'a> Scanner<'a> {
         Some(&rest[..length])
     }
 
+    /// Whether the line has a `<` outside quotes, and no arrow.
+    pub(super) fn at_order(&self) -> bool {
+        let line = &self.source.text[self.at..line_end(self.source.text, self.at)];
+        let (mut quote, mut found) = (None, false);
+        for (at, c) in line.char_indices() {
+            match (quote, c) {
+                (Some(open), _) => quote = quote.filter(|_| c != open),
+                (None, '\'' | '"') => quote = Some(c),
+                (None, '#') => break,
+                (None, '<' | '≺') => found = true,
+                _ if c == '→' || line[at..].starts_with("->") => return false,
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// A name in an order line, where `A<B` is two names, but `A<B>` is one.
+    pub(super) fn name_in_order(&mut self) -> Option<&'a str> {
+        let name = self.name()?;
+        let length = name.find('<').filter(|_| !name.contains('>')).unwrap_or(name.len());
+        self.at -= name.len() - length;
+        Some(&name[..length])
+    }
+
     /// A word in quotes. As in NLTK, a backslash escapes nothing but the end of a line.
     #[inline]
     pub(super) fn word(&mut self) -> Result<Cow<'a, str>, ReadError> {

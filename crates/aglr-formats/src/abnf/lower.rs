@@ -1,0 +1,201 @@
+//! From expressions to plain rules.
+//!
+//! An empty helper has to be reduced before the parser has seen what follows it, which is the
+//! usual source of LR conflicts. So what is optional is written out, with and without.
+
+use aglr_grammar::{GrammarBuilder, LimitError, Nonterminal, Pattern, RuleInfo, Symbol};
+use hashbrown::{HashMap, HashSet};
+
+use super::expr::{Expr, Exprs, Node};
+use crate::context::{Context, helper};
+
+/// The most rules that one concatenation is written out to.
+const MAX_VARIANTS: usize = 32;
+/// The most symbols that writing out may add to one concatenation.
+const MAX_ADDED: usize = 1024;
+/// Counted repetitions are built of blocks of this many copies.
+const BLOCK: u32 = 32;
+
+/// A named rule, with the line of each alternative.
+pub(super) struct Named {
+    pub(super) name: String,
+    pub(super) alternatives: Vec<(Expr, u32)>,
+}
+
+/// Right sides.
+type Sides = Vec<Vec<Symbol>>;
+
+pub(super) struct Lowering<'a> {
+    pub(super) builder: GrammarBuilder,
+    exprs: Exprs,
+    rules: &'a [Named],
+    symbols: HashMap<Expr, Symbol>,
+    /// The helpers that have no rules yet.
+    pending: Vec<(Nonterminal, Expr)>,
+    /// The rule being lowered, the line in it and the number of its helpers.
+    current: (usize, u32, usize),
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn new(exprs: Exprs, rules: &'a [Named]) -> Self {
+        let (builder, symbols, pending, current) = Default::default();
+        Lowering { builder, exprs, rules, symbols, pending, current }
+    }
+
+    /// Adds a named rule and the helpers that it needs.
+    pub(super) fn rule(&mut self, index: usize, context: &Context<'_>) -> Result<(), LimitError> {
+        let rule = &self.rules[index];
+        let lhs = self.builder.nonterminal(&rule.name);
+        self.current = (index, 0, 0);
+        let mut written = HashSet::new();
+        if rule.name.starts_with('<') {
+            self.builder.nonterminal_info(lhs).helper = true;
+            self.add(lhs, matches_nothing(lhs), &mut written);
+        }
+        for &(expr, line) in &rule.alternatives {
+            self.current.1 = line;
+            let sides = self.sides(expr);
+            self.add(lhs, sides, &mut written);
+            context.check_size(&self.builder)?;
+            while let Some((helper, expr)) = self.pending.pop() {
+                let sides = self.helper_sides(helper, expr);
+                self.add(helper, sides, &mut HashSet::new());
+                context.check_size(&self.builder)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writing out can give one right side twice, which is not the author's repetition.
+    fn add(&mut self, lhs: Nonterminal, sides: Sides, written: &mut HashSet<Vec<Symbol>>) {
+        for rhs in sides.into_iter().filter(|rhs| written.insert(rhs.clone())) {
+            let mut info = RuleInfo::default();
+            info.line = self.current.1;
+            self.builder.rule_with(lhs, &rhs, info);
+        }
+    }
+
+    fn helper_sides(&mut self, helper: Nonterminal, expr: Expr) -> Sides {
+        match *self.exprs.node(expr) {
+            Node::Repeat(1, None, body) => {
+                let once = self.sides(body);
+                let again = once.iter().map(|rhs| [&[helper.into()], &rhs[..]].concat());
+                once.iter().cloned().chain(again).collect()
+            }
+            Node::NonEmptyRule(rule) => {
+                let alternatives = self.rules[rule].alternatives.iter();
+                let items: Vec<_> =
+                    alternatives.map(|&(item, _)| self.exprs.non_empty(item)).collect();
+                let choice = self.exprs.choice(&items);
+                let sides = self.sides(choice);
+                if sides.is_empty() { matches_nothing(helper) } else { sides }
+            }
+            _ => self.sides(expr),
+        }
+    }
+
+    /// The right sides that together match what `expr` does.
+    fn sides(&mut self, expr: Expr) -> Sides {
+        match self.exprs.node(expr).clone() {
+            Node::Choice(items) => items.iter().flat_map(|&item| self.sides(item)).collect(),
+            Node::Sequence(items) => self.concatenation(&items),
+            Node::Repeat(0, ..) => {
+                let some = self.exprs.non_empty(expr);
+                let bounded = matches!(self.exprs.node(expr), Node::Repeat(_, Some(2..), _));
+                let sides = if bounded { vec![vec![self.symbol(some)]] } else { self.sides(some) };
+                [vec![Vec::new()], sides].concat()
+            }
+            Node::Repeat(min, max, body) if max == Some(min) => vec![self.copies(min, body)],
+            Node::Repeat(1, Some(max), body) => self.up_to(max, body),
+            Node::Repeat(min @ 2.., max, body) => {
+                let more = self.exprs.intern(Node::Repeat(1, max.map(|max| max - min + 1), body));
+                vec![[self.copies(min - 1, body), vec![self.symbol(more)]].concat()]
+            }
+            _ => vec![vec![self.symbol(expr)]],
+        }
+    }
+
+    fn concatenation(&mut self, items: &[Expr]) -> Sides {
+        let mut sides = vec![Vec::new()];
+        for &item in items {
+            let (variants, plain) = (sides.len(), self.exprs.is_nullable(item));
+            let fits = |more: usize| {
+                more * variants <= MAX_VARIANTS && (more * variants - 1) * items.len() <= MAX_ADDED
+            };
+            let counted = matches!(self.exprs.node(item), Node::Repeat(2.., ..));
+            let written_out = (counted || plain && fits(2)).then(|| self.sides(item));
+            let tails = written_out.filter(|tails| tails.len() == 1 || fits(tails.len()));
+            sides = match &tails.unwrap_or_else(|| vec![vec![self.symbol(item)]])[..] {
+                [tail] => {
+                    sides.iter_mut().for_each(|side| side.extend(tail));
+                    sides
+                }
+                tails => {
+                    let pairs = sides.iter().flat_map(|side| tails.iter().map(move |t| (side, t)));
+                    pairs.map(|(side, tail)| [&side[..], tail].concat()).collect()
+                }
+            };
+        }
+        sides
+    }
+
+    fn copies(&mut self, count: u32, body: Expr) -> Vec<Symbol> {
+        let blocks = if count > BLOCK { count / BLOCK } else { 0 };
+        let block = self.exprs.intern(Node::Repeat(BLOCK, Some(BLOCK), body));
+        let parts = (0..blocks).map(|_| block).chain((blocks * BLOCK..count).map(|_| body));
+        parts.map(|part| self.symbol(part)).collect()
+    }
+
+    /// One to `max` copies: at most a block, or a block and then more. Unlike halving, this is
+    /// LR(1), and unlike a helper for each count, it keeps the nonterminals few.
+    fn up_to(&mut self, max: u32, body: Expr) -> Sides {
+        if max <= BLOCK {
+            return (1..=max).map(|count| self.copies(count, body)).collect();
+        }
+        let mut part = |min, max| {
+            let expr = self.exprs.intern(Node::Repeat(min, Some(max), body));
+            self.symbol(expr)
+        };
+        vec![vec![part(1, BLOCK)], vec![part(BLOCK, BLOCK), part(1, max - BLOCK)]]
+    }
+
+    /// One symbol that matches what `expr` does.
+    fn symbol(&mut self, expr: Expr) -> Symbol {
+        if let Some(&known) = self.symbols.get(&expr) {
+            return known;
+        }
+        let symbol = match self.exprs.node(expr) {
+            Node::Class(ranges) => {
+                let notation = self.exprs.notation(expr);
+                let name =
+                    if notation.contains(" / ") { &format!("({notation})") } else { notation };
+                let terminal = self.builder.fresh_terminal(name);
+                self.builder.terminal_info(terminal).pattern = Some(Pattern::Chars(ranges.clone()));
+                terminal.into()
+            }
+            &Node::Rule(rule) => self.builder.nonterminal(&self.rules[rule].name).into(),
+            &Node::NonEmptyRule(rule) => {
+                let name = &self.rules[rule].name;
+                let copy = helper(&mut self.builder, &format!("{name}~nonempty"));
+                let info = self.builder.nonterminal_info(copy);
+                (info.inline, info.label) = (false, Some(name.clone()));
+                self.pending.push((copy, expr));
+                copy.into()
+            }
+            _ => {
+                self.current.2 += 1;
+                let name = format!("{}~{}", self.rules[self.current.0].name, self.current.2);
+                let helper = helper(&mut self.builder, &name);
+                self.pending.push((helper, expr));
+                helper.into()
+            }
+        };
+        self.symbols.insert(expr, symbol);
+        symbol
+    }
+}
+
+/// With no rule at all, the helper would be reported as undefined.
+fn matches_nothing(helper: Nonterminal) -> Sides {
+    vec![vec![helper.into()]]
+}

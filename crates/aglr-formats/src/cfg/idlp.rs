@@ -1,0 +1,175 @@
+//! ID/LP grammars: rules whose sisters come in any order that the `A < B` lines allow.
+//!
+//! Shieber, "Direct Parsing of ID/LP Grammars", keeps the multiset of sisters found so far in each
+//! item. Departure: each such multiset is a helper nonterminal, so that every engine can parse
+//! the result. A rule of n sisters needs at most 2^n helpers, where it has n! orders.
+
+use std::ops::Range;
+
+use aglr_grammar::internal::{has_bit, or_into, set_bit};
+use aglr_grammar::{GrammarBuilder, Limit, LimitError, Nonterminal, RuleInfo, Symbol};
+use hashbrown::{HashMap, HashSet};
+
+use crate::ReadError;
+use crate::context::{Context, Source, helper};
+
+/// The rules and order lines of a file, as written.
+#[derive(Default)]
+pub(super) struct Unordered<'a> {
+    pub(super) rules: Vec<UnorderedRule<'a>>,
+    pub(super) orders: Vec<[Mention; 2]>,
+}
+
+pub(super) type Mention = (Symbol, Range<usize>);
+
+pub(super) struct UnorderedRule<'a> {
+    pub(super) lhs: (&'a str, Nonterminal),
+    pub(super) sisters: Vec<Symbol>,
+    pub(super) info: RuleInfo,
+    pub(super) span: Range<usize>,
+}
+
+impl Unordered<'_> {
+    pub(super) fn expand(
+        mut self,
+        builder: &mut GrammarBuilder,
+        source: Source<'_>,
+        context: &mut Context<'_>,
+    ) -> Result<(), ReadError> {
+        let order = Order::new(&self.orders, source, context)?;
+        let mut sisters: HashSet<_> = self.rules.iter().flat_map(|r| &r.sisters).copied().collect();
+        for (symbol, span) in self.orders.iter().flatten() {
+            if sisters.insert(*symbol) {
+                let message = format!("`{}` is on no right side", &source.text[span.clone()]);
+                context.warn(|| source.error(span.clone(), message));
+            }
+        }
+        let mut expansion =
+            Expansion { order, builder, helpers: HashMap::new(), pending: Vec::new() };
+        for rule in &mut self.rules {
+            rule.sisters.sort_unstable();
+            expansion
+                .rule(rule, context)
+                .map_err(|limit| source.limit(rule.span.clone(), limit))?;
+        }
+        Ok(())
+    }
+}
+
+/// The transitive closure of the order lines.
+struct Order {
+    index: HashMap<Symbol, usize>,
+    /// For each symbol, the set of those that come after it.
+    later: Vec<Vec<u64>>,
+}
+
+impl Order {
+    fn new(
+        pairs: &[[Mention; 2]],
+        source: Source<'_>,
+        context: &Context<'_>,
+    ) -> Result<Self, ReadError> {
+        let mut index = HashMap::new();
+        for &(symbol, _) in pairs.iter().flatten() {
+            let next = index.len();
+            index.entry(symbol).or_insert(next);
+        }
+        let bytes = index.len() * index.len() / 8;
+        context.budget.check(bytes)?;
+        let mut later = vec![vec![0; index.len().div_ceil(64)]; index.len()];
+        for [(first, first_span), (second, second_span)] in pairs {
+            let (first, second) = (index[first], index[second]);
+            let mut after = later[second].clone();
+            set_bit(&mut after, second);
+            if has_bit(&after, first) {
+                let name = &source.text[first_span.clone()];
+                let message = format!("the order has a cycle: `{name}` would come before itself");
+                return Err(source.error(first_span.start..second_span.end, message));
+            }
+            for (symbol, row) in later.iter_mut().enumerate() {
+                if symbol == first || has_bit(row, first) {
+                    or_into(row, &after);
+                }
+            }
+            context.budget.check(bytes)?;
+        }
+        Ok(Order { index, later })
+    }
+
+    /// The places of the sorted `sisters` that may come last, one for each distinct symbol.
+    fn last_places(&self, sisters: &[Symbol]) -> Vec<usize> {
+        let mut present = vec![0; self.later.len().div_ceil(64)];
+        for &sister in sisters.iter().filter_map(|sister| self.index.get(sister)) {
+            set_bit(&mut present, sister);
+        }
+        let precedes_one =
+            |&row: &usize| self.later[row].iter().zip(&present).any(|(a, b)| a & b != 0);
+        let distinct = (0..sisters.len()).filter(|&at| at == 0 || sisters[at - 1] != sisters[at]);
+        distinct.filter(|&at| !self.index.get(&sisters[at]).is_some_and(precedes_one)).collect()
+    }
+}
+
+struct Expansion<'b> {
+    order: Order,
+    builder: &'b mut GrammarBuilder,
+    /// The helper for each sorted multiset of sisters.
+    helpers: HashMap<Vec<Symbol>, Nonterminal>,
+    pending: Vec<(Nonterminal, Vec<Symbol>)>,
+}
+
+impl Expansion<'_> {
+    fn rule(&mut self, rule: &UnorderedRule<'_>, context: &Context<'_>) -> Result<(), LimitError> {
+        // With k sisters that may come last there are k·2^(k-1) rules, so a hopeless case is
+        // refused before the work starts.
+        let free = self.order.last_places(&rule.sisters).len();
+        let at_least = 2usize.saturating_pow(free.saturating_sub(1) as u32).saturating_mul(free);
+        context
+            .limits
+            .check(Limit::GrammarSize, at_least.saturating_sub(free).saturating_mul(3))?;
+
+        // The author's rule stays one rule, so that its weight and any repetition count once.
+        if free > 1 {
+            let all = self.helper(&rule.sisters, rule.lhs.0);
+            self.builder.rule_with(rule.lhs.1, &[all], rule.info.clone());
+        } else {
+            self.add(rule.lhs.1, &rule.sisters, rule.lhs.0, &rule.info);
+        }
+        let mut info = RuleInfo::default();
+        info.line = rule.info.line;
+        let mut key_bytes = 0;
+        while let Some((helper, sisters)) = self.pending.pop() {
+            self.add(helper, &sisters, rule.lhs.0, &info);
+            key_bytes += size_of_val(&sisters[..]);
+            if helper.index().is_multiple_of(16) || sisters.len() > 16 {
+                context.check_size(self.builder)?;
+                context.limits.check(Limit::Memory, key_bytes)?;
+            }
+        }
+        context.check_size(self.builder)
+    }
+
+    /// Adds a rule for each sister that may come last.
+    fn add(&mut self, lhs: Nonterminal, sisters: &[Symbol], name: &str, info: &RuleInfo) {
+        if sisters.len() < 2 {
+            self.builder.rule_with(lhs, sisters, info.clone());
+            return;
+        }
+        let mut others = Vec::with_capacity(sisters.len());
+        for last in self.order.last_places(sisters) {
+            others.clear();
+            others.extend(sisters[..last].iter().chain(&sisters[last + 1..]));
+            let before = if let [only] = others[..] { only } else { self.helper(&others, name) };
+            self.builder.rule_with(lhs, &[before, sisters[last]], info.clone());
+        }
+    }
+
+    fn helper(&mut self, sisters: &[Symbol], name: &str) -> Symbol {
+        if let Some(&known) = self.helpers.get(sisters) {
+            return known.into();
+        }
+        let new = helper(self.builder, &format!("{name}~{}", self.helpers.len() + 1));
+        self.helpers.insert(sisters.to_vec(), new);
+        self.pending.push((new, sisters.to_vec()));
+        new.into()
+    }
+}

@@ -1,0 +1,203 @@
+//! Writing any grammar in NLTK's syntax.
+
+use std::fmt::{self, Write};
+
+use aglr_grammar::{Grammar, InputKind, Pattern, Rule, Symbol, Terminal};
+
+use super::directive::{PREFIX, quoted};
+use super::spell::{Spellings, literal};
+
+/// A range of up to this many characters is written as a word for each.
+const MAX_LISTED: u32 = 256;
+
+/// The grammar as a `.cfg` file, or as a `.pcfg` file if it has weights.
+///
+/// The result loads in NLTK and in [`Reader`](crate::Reader), and has the same trees. Names that
+/// NLTK would refuse are changed, and comments restore them for `Reader`, along with labels and
+/// inlining. Comments at the top say what could not be carried over, such as precedence.
+///
+/// ```
+/// use aglr_formats::{Reader, write_cfg};
+///
+/// let grammar = Reader::new().read_str("%token N\n%%\nsum: N | sum '+' N;")?.grammar;
+/// assert!(write_cfg(&grammar).ends_with("%start sum\nsum -> 'N'\nsum -> sum '+' 'N'\n"));
+/// # Ok::<(), aglr_formats::ReadError>(())
+/// ```
+pub fn write_cfg(grammar: &Grammar) -> String {
+    let mut writer = Writer::new(grammar);
+    writer.write().expect("writing to a string cannot fail");
+    writer.out
+}
+
+struct Writer<'g> {
+    grammar: &'g Grammar,
+    out: String,
+    names: Spellings,
+    nonterminals: Vec<String>,
+    /// Each terminal as it is written on a right side.
+    terminals: Vec<String>,
+    /// Rules and directives that come after the grammar's own rules.
+    appendix: String,
+}
+
+impl<'g> Writer<'g> {
+    fn new(grammar: &'g Grammar) -> Self {
+        let mut names = Spellings::of_names();
+        let nonterminals = names.all(grammar.nonterminals().map(|id| grammar.name(id)));
+        let (out, terminals, appendix) = Default::default();
+        Writer { grammar, out, names, nonterminals, terminals, appendix }
+    }
+
+    fn write(&mut self) -> fmt::Result {
+        let grammar = self.grammar;
+        for loss in losses(grammar) {
+            writeln!(self.out, "# {loss}")?;
+        }
+        if grammar.input_kind() == InputKind::Chars {
+            self.classes()?
+        } else {
+            self.words()?
+        }
+        writeln!(self.out, "%start {}", self.nonterminals[grammar.start().index()])?;
+        for rule in grammar.rules() {
+            self.out.extend([&self.nonterminals[rule.lhs().index()], " ->"]);
+            for &symbol in rule.rhs() {
+                self.out.push(' ');
+                self.out.push_str(match symbol {
+                    Symbol::Terminal(id) => &self.terminals[id.index()],
+                    Symbol::Nonterminal(id) => &self.nonterminals[id.index()],
+                });
+            }
+            // `Display` gives the fewest digits that read back exactly, and never an exponent.
+            if grammar.is_weighted() {
+                let point = if rule.weight().fract() == 0.0 { ".0" } else { "" };
+                write!(self.out, " [{}{point}]", rule.weight().abs())?;
+            }
+            self.out.push('\n');
+        }
+        self.attributes()?;
+        if !self.appendix.is_empty() {
+            write!(self.out, "\n{}", self.appendix)?;
+        }
+        Ok(())
+    }
+
+    fn words(&mut self) -> fmt::Result {
+        let grammar = self.grammar;
+        let is_text = grammar.input_kind() == InputKind::Text;
+        let words =
+            Spellings::of_words(is_text).all(grammar.terminals().map(|id| grammar.name(id)));
+        for (terminal, word) in grammar.terminals().zip(&words) {
+            self.terminals.push(literal(word));
+            if is_text {
+                continue;
+            }
+            let name = grammar.name(terminal);
+            let is_namesake = grammar.terminal(name) != Some(terminal);
+            if word != name && !is_namesake {
+                writeln!(self.out, "{PREFIX} word {} {}", quoted(word), quoted(name))?;
+            }
+            let aliases = grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
+            for alias in aliases.chain(is_namesake.then_some(name)) {
+                writeln!(self.appendix, "{PREFIX} alias {} {}", quoted(word), quoted(alias))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes each character class a choice of words. The classes' ranges are cut at each other's
+    /// ends, so that every character has just one word.
+    fn classes(&mut self) -> fmt::Result {
+        let grammar = self.grammar;
+        let all = grammar.terminals().flat_map(|terminal| ranges(grammar, terminal));
+        let mut cuts: Vec<u32> = all.flat_map(|&(low, high)| [low, high + 1]).collect();
+        cuts.push(0x80);
+        cuts.sort_unstable();
+        cuts.dedup();
+        for terminal in grammar.terminals() {
+            let mut words = Vec::new();
+            for &(low, high) in ranges(grammar, terminal) {
+                let within = &cuts[cuts.partition_point(|&cut| cut < low)..];
+                for piece in within.windows(2).take_while(|piece| piece[0] <= high) {
+                    if piece[1] - piece[0] > MAX_LISTED {
+                        words.push(format!("'%x{:02X}-{:02X}'", piece[0], piece[1] - 1));
+                    } else {
+                        words.extend((piece[0]..piece[1]).map(character));
+                    }
+                }
+            }
+            let written =
+                if words.len() == 1 { words.remove(0) } else { self.class(terminal, words)? };
+            self.terminals.push(written);
+        }
+        Ok(())
+    }
+
+    fn class(&mut self, terminal: Terminal, words: Vec<String>) -> Result<String, fmt::Error> {
+        let notation = self.grammar.name(terminal);
+        let short = notation.len() <= 16 && !notation.contains(' ');
+        let hint: String = notation.chars().filter(|&c| c.is_alphanumeric() || c == '-').collect();
+        let name = self.names.fresh(&if short { format!("char-{hint}") } else { "chars".into() });
+        let weight = if self.grammar.is_weighted() { " [1.0]" } else { "" };
+        for line in words.chunks(16) {
+            let line = line.join(&format!("{weight} | "));
+            writeln!(self.appendix, "{name} -> {line}{weight}")?;
+        }
+        writeln!(self.appendix, "{PREFIX} symbol {name} inline helper")?;
+        Ok(name)
+    }
+
+    fn attributes(&mut self) -> fmt::Result {
+        for (id, written) in self.grammar.nonterminals().zip(&self.nonterminals) {
+            let (name, info) = (self.grammar.name(id), self.grammar.nonterminal_info(id));
+            let renamed = (name != written && !info.inline).then_some(name);
+            let label = info.label.as_deref().or(renamed);
+            let label = label.map_or(String::new(), |label| format!(" label {}", quoted(label)));
+            let inline = if info.inline { " inline" } else { "" };
+            let helper = if info.helper { " helper" } else { "" };
+            if info.inline || info.helper || !label.is_empty() {
+                writeln!(self.appendix, "{PREFIX} symbol {written}{inline}{helper}{label}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a reader of the file should know to be missing from it.
+fn losses(grammar: &Grammar) -> impl Iterator<Item = &'static str> {
+    let shapes = grammar.rules().map(|rule| rule.info()).any(|info| {
+        info.label.is_some() || info.collapse || !info.dropped.is_empty() || info.priority != 0
+    });
+    let defined = grammar.nonterminals().map(|id| grammar.rules_of(id)).filter(|r| r.len() > 0);
+    let mut sums = defined.map(|rules| rules.map(Rule::weight).sum::<f64>());
+    let unnormalized = grammar.is_weighted() && sums.any(|sum| (sum - 1.0).abs() >= 0.01);
+    let losses = [
+        (grammar.has_precedence(), "Precedence is not carried over: every reading is kept."),
+        (
+            grammar.input_kind() == InputKind::Text,
+            "Patterns and ignored text are not carried over: the words are the tokens' names.",
+        ),
+        (
+            grammar.input_kind() == InputKind::Chars,
+            "Each character is a word. An unseen one is written like %x20, and all those\n\
+             # of a large range like %x80-10FFFF.",
+        ),
+        (shapes, "Rules' priorities and their ways of shaping trees are not carried over."),
+        (unnormalized, "Some weights do not sum to 1, which NLTK's PCFG class insists on."),
+    ];
+    losses.into_iter().filter_map(|(applies, loss)| applies.then_some(loss))
+}
+
+fn ranges(grammar: &Grammar, terminal: Terminal) -> &[(u32, u32)] {
+    match &grammar.terminal_info(terminal).pattern {
+        Some(Pattern::Chars(ranges)) => ranges,
+        _ => &[],
+    }
+}
+
+fn character(code: u32) -> String {
+    match char::from_u32(code).filter(|c| !c.is_whitespace() && !c.is_control()) {
+        Some(c) => literal(c.encode_utf8(&mut [0; 4])),
+        None => format!("'%x{code:02X}'"),
+    }
+}

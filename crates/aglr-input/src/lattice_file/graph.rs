@@ -1,0 +1,186 @@
+//! A lattice as a file has it: with empty arcs, dead ends and states in any order.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use aglr_grammar::Limits;
+use aglr_grammar::internal::Lists;
+use hashbrown::HashMap;
+
+use super::{LatticeError, span_of};
+use crate::{Final, Lattice, Span, Text, Token, Vocabulary};
+
+pub(super) struct Graph<'t> {
+    text: &'t str,
+    /// The words that the file does not spell plainly. They go after its text.
+    appendix: String,
+    states: HashMap<u64, usize>,
+    pub(super) start: usize,
+    pub(super) arcs: Vec<Arc<'t>>,
+    /// For each state, the logarithm of the weight of ending there.
+    pub(super) endings: Vec<f64>,
+}
+
+pub(super) struct Arc<'t> {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) word: Option<Span>,
+    pub(super) log_weight: f64,
+    pub(super) line: &'t str,
+}
+
+/// The logarithm of the weight of what cannot happen.
+pub(super) const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
+
+impl<'t> Graph<'t> {
+    pub(super) fn new(text: &'t str) -> Self {
+        let (appendix, states, start, arcs, endings) = Default::default();
+        Graph { text, appendix, states, start, arcs, endings }
+    }
+
+    /// The index of the state that the file gives this number.
+    pub(super) fn state(&mut self, number: u64) -> usize {
+        *self.states.entry(number).or_insert_with(|| {
+            self.endings.push(IMPOSSIBLE);
+            self.endings.len() - 1
+        })
+    }
+
+    /// The span of a word, which is a slice of the file's text if it is borrowed.
+    pub(super) fn word(&mut self, word: &Cow<'t, str>) -> Span {
+        if let Cow::Borrowed(word) = word {
+            return span_of(self.text, word).into();
+        }
+        self.appendix.extend(["\n", word]);
+        let end = self.text.len() + self.appendix.len();
+        (end - word.len()..end).into()
+    }
+
+    pub(super) fn into_lattice(
+        mut self,
+        vocabulary: &Vocabulary,
+        limits: &Limits,
+    ) -> Result<Lattice<'t>, LatticeError> {
+        self.trim();
+        let leaving = self.arcs_by(|arc| arc.from);
+        let order = self.topological_order(&leaving)?;
+        let text = match &*self.appendix {
+            "" => Text::from(self.text),
+            appendix => [self.text, appendix].concat().into(),
+        };
+        // A state that only empty arcs reach gets no position.
+        let mut kept = vec![false; self.endings.len()];
+        kept[self.start] = true;
+        self.arcs.iter().filter(|arc| arc.word.is_some()).for_each(|arc| kept[arc.to] = true);
+        let sources: Vec<usize> = order.iter().copied().filter(|&state| kept[state]).collect();
+        let mut positions = vec![0; kept.len()];
+        sources.iter().zip(0..).for_each(|(&state, position)| positions[state] = position);
+
+        let budget = limits.start();
+        let sizes = self.closure_sizes(&order, &leaving);
+        let size = sources.iter().fold(0usize, |sum, &state| sum.saturating_add(sizes[state]));
+        budget.check(size.saturating_mul(size_of::<Token>()))?;
+
+        let (mut tokens, mut finals, mut steps) = (Vec::new(), Vec::new(), 0u32);
+        for (&source, at) in sources.iter().zip(0..) {
+            let mut stack = vec![(source, 0.0)];
+            while let Some((state, before)) = stack.pop() {
+                if self.endings[state] != IMPOSSIBLE {
+                    finals.push(Final { at, log_weight: before + self.endings[state] });
+                }
+                for arc in leaving.get(state).iter().map(|&arc| &self.arcs[arc]) {
+                    let log_weight = before + arc.log_weight;
+                    let Some(span) = arc.word else {
+                        stack.push((arc.to, log_weight));
+                        continue;
+                    };
+                    let token = |t| Token::new(t, at, positions[arc.to], span).weighted(log_weight);
+                    let mut terminals = vocabulary.terminals(&text[span.range()]);
+                    tokens.push(token(terminals.next()));
+                    tokens.extend(terminals.map(Some).map(token));
+                }
+                steps = steps.wrapping_add(1);
+                if steps.is_multiple_of(1024) {
+                    budget.check(size_of_val(&tokens[..]) + size_of_val(&finals[..]))?;
+                }
+            }
+        }
+        Ok(Lattice::new(text, tokens).with_finals(finals))
+    }
+
+    /// Drops the arcs that are on no path from the start to an ending.
+    fn trim(&mut self) {
+        self.arcs.retain(|arc| arc.log_weight != IMPOSSIBLE);
+        let reached = self.flood(vec![self.start], |arc| arc.from, |arc| arc.to);
+        let ends = (0..self.endings.len()).filter(|&state| self.endings[state] != IMPOSSIBLE);
+        let ending = self.flood(ends.collect(), |arc| arc.to, |arc| arc.from);
+        self.arcs.retain(|arc| reached[arc.from] && ending[arc.to]);
+    }
+
+    fn flood(
+        &self,
+        mut stack: Vec<usize>,
+        near: fn(&Arc<'_>) -> usize,
+        far: fn(&Arc<'_>) -> usize,
+    ) -> Vec<bool> {
+        let (arcs, mut seen) = (self.arcs_by(near), vec![false; self.endings.len()]);
+        while let Some(state) = stack.pop() {
+            if !std::mem::replace(&mut seen[state], true) {
+                stack.extend(arcs.get(state).iter().map(|&arc| far(&self.arcs[arc])));
+            }
+        }
+        seen
+    }
+
+    fn arcs_by(&self, state: fn(&Arc<'_>) -> usize) -> Lists<usize> {
+        let pairs = self.arcs.iter().enumerate().map(|(index, arc)| (state(arc), index));
+        Lists::group(self.endings.len(), pairs)
+    }
+
+    /// Kahn's algorithm. Among states that are ready, the one mentioned first goes first.
+    fn topological_order(&self, leaving: &Lists<usize>) -> Result<Vec<usize>, LatticeError> {
+        let mut waiting = vec![0usize; self.endings.len()];
+        self.arcs.iter().for_each(|arc| waiting[arc.to] += 1);
+        let mut ready: BinaryHeap<_> =
+            (waiting[self.start] == 0).then_some(Reverse(self.start)).into_iter().collect();
+        let mut order = Vec::new();
+        while let Some(Reverse(state)) = ready.pop() {
+            order.push(state);
+            for to in leaving.get(state).iter().map(|&arc| self.arcs[arc].to) {
+                waiting[to] -= 1;
+                ready.extend((waiting[to] == 0).then_some(Reverse(to)));
+            }
+        }
+        match waiting.iter().position(|&count| count > 0) {
+            Some(state) => Err(self.cycle_error(state, &waiting)),
+            None => Ok(order),
+        }
+    }
+
+    /// Walks back from a state that is still waiting, which must lead round a cycle.
+    fn cycle_error(&self, mut state: usize, waiting: &[usize]) -> LatticeError {
+        let mut entering = vec![0; waiting.len()];
+        for (index, arc) in self.arcs.iter().enumerate().filter(|(_, arc)| waiting[arc.from] > 0) {
+            entering[arc.to] = index;
+        }
+        let back = |state: usize| self.arcs[entering[state]].from;
+        (0..waiting.len()).for_each(|_| state = back(state));
+        let cycle = std::iter::successors(Some(state), |&s| Some(back(s)).filter(|&s| s != state));
+        let last = cycle.map(|state| entering[state]).max().unwrap_or_default();
+        let message = "this arc closes a cycle; a lattice must have none";
+        LatticeError::at(self.text, self.arcs[last].line, message)
+    }
+
+    /// For each state, the number of ways to reach a word or an ending through empty arcs.
+    fn closure_sizes(&self, order: &[usize], leaving: &Lists<usize>) -> Vec<usize> {
+        let mut sizes = vec![0; self.endings.len()];
+        for &state in order.iter().rev() {
+            let arcs = leaving.get(state).iter().map(|&arc| &self.arcs[arc]);
+            let ways = arcs.map(|arc| if arc.word.is_some() { 1 } else { sizes[arc.to] });
+            let ending = usize::from(self.endings[state] != IMPOSSIBLE);
+            sizes[state] = ways.fold(ending, usize::saturating_add);
+        }
+        sizes
+    }
+}
