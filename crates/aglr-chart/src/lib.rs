@@ -20,6 +20,9 @@
 //! # Ok::<(), aglr_grammar::BuildError>(())
 //! ```
 
+mod bottom_up;
+mod earley;
+mod items;
 mod left_corner;
 
 use aglr_forest::Runner;
@@ -28,4 +31,21 @@ use aglr_grammar::Grammar;
 /// Nederhof's generalized left-corner parser: the fastest engine for large, ambiguous grammars.
 pub fn left_corner(grammar: &Grammar) -> Runner {
     Runner::new(grammar, left_corner::LeftCorner::new(grammar))
+}
+
+/// Earley's algorithm, with Aycock and Horspool's empty rules and Leo's linear right recursion.
+pub fn earley(grammar: &Grammar) -> Runner {
+    Runner::new(grammar, earley::Earley::new(grammar))
+}
+
+/// The bottom-up chart parser. It builds every constituent of every span, wanted or not, so even
+/// a plain list takes quadratic time.
+pub fn chart(grammar: &Grammar) -> Runner {
+    Runner::new(grammar, bottom_up::BottomUp::new(grammar))
+}
+
+/// Shared among the aglr crates. Not part of the public API: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::earley::{EarleyItems, earley_items};
 }

@@ -1,0 +1,39 @@
+//! Items in the survey's notation, `[S → NP · VP, 0, 1]`.
+
+use aglr_forest::internal::{Snapshot, dotted_rule};
+use aglr_grammar::internal::Item;
+
+use super::Items;
+
+impl Items {
+    /// The items of the last position whose span is not empty, with their starts.
+    pub(crate) fn last_items(&self) -> impl Iterator<Item = (Item, u32)> {
+        let entries = self.store.column(self.position() - 1).iter();
+        let items = entries.filter_map(|entry| Some((self.item(entry.key)?, entry.starts)));
+        items.flat_map(|(item, starts)| self.store.arena().members(starts).map(move |i| (item, i)))
+    }
+
+    /// An item that ends at the last position.
+    pub(crate) fn show(&self, item: Item, from: u32) -> String {
+        format!("[{}, {from}, {}]", dotted_rule(self.schema.grammar(), item), self.position() - 1)
+    }
+
+    /// Lists items of the last position under their titles, and draws each as an arrow from there
+    /// to its start.
+    pub(crate) fn snapshot<const N: usize>(
+        &self,
+        sections: [(&'static str, Vec<(Item, u32)>); N],
+    ) -> Snapshot {
+        let at = (self.position() - 1).to_string();
+        let mut snapshot = Snapshot::default();
+        snapshot.vertices.push((at.clone(), at.clone()));
+        for (title, items) in sections {
+            snapshot.edges.extend(items.iter().map(|&(item, from)| {
+                (at.clone(), from.to_string(), dotted_rule(self.schema.grammar(), item))
+            }));
+            let lines = items.iter().map(|&(item, from)| self.show(item, from));
+            snapshot.sections.push((title, lines.collect()));
+        }
+        snapshot
+    }
+}
