@@ -1,7 +1,7 @@
 //! The terminals that `%import` finds without a file.
 
+use super::ast::{Definition, Expr, Import, Kind, Name};
 use super::literal::Literal;
-use super::syntax::{Definition, Expr, Import, Kind, Name};
 
 /// A name, a priority, flags, a length and a regular expression.
 ///
@@ -15,6 +15,9 @@ const PARTS: [(&str, &str); 3] = [
     ("<D>", "[0-9](?:_?[0-9])*"),
     ("<E>", "(?:[eE][+-]?[0-9]+)"),
 ];
+
+pub(super) const LIBRARIES: [(&str, &[Entry]); 4] =
+    [("common", COMMON), ("unicode", UNICODE), ("python", PYTHON), ("lark", LARK)];
 
 const COMMON: &[Entry] = &[
     ("CNAME", 0, "", 53, "[A-Za-z_][A-Za-z0-9_]*"),
@@ -92,14 +95,8 @@ const LARK: &[Entry] = &[
 
 /// The terminals of the library that an import names, if it names one.
 pub(super) fn definitions(import: &Import) -> Option<Vec<Definition>> {
-    let entries = match import.path.join(".").as_str() {
-        _ if import.relative => return None,
-        "common" => COMMON,
-        "unicode" => UNICODE,
-        "python" => PYTHON,
-        "lark" => LARK,
-        _ => return None,
-    };
+    let path = import.path.join(".");
+    let (_, entries) = LIBRARIES.iter().find(|library| library.0 == path && !import.relative)?;
     let define = |&(name, priority, flags, length, regex): &Entry| {
         let mention = import.names.iter().find(|pair| pair.0.text == name);
         let place = mention.map_or(import.place, |pair| pair.0.place);

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use aglr_grammar::Limit;
 use hashbrown::{HashMap, HashSet};
 
+use super::ast::{Definition, Expr, Import, Kind, Name, Statement};
 use super::files::{Files, Place};
 use super::literal::Literal;
-use super::syntax::{self, Definition, Dialect, Expr, Import, Kind, Name, Statement};
+use super::syntax::{self, Dialect};
 use super::{library, terminals};
 use crate::ReadError;
 use crate::context::Context;

@@ -3,6 +3,7 @@
 //! Which tree an LALR parser gives for a grammar with conflicts depends on how its shorthands are
 //! expanded and in which order its terminals are tried. Both are therefore done as in Lark 1.3.
 
+mod ast;
 mod ebnf;
 mod files;
 mod library;

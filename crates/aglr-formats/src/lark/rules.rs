@@ -6,12 +6,12 @@ use std::collections::VecDeque;
 use aglr_grammar::{GrammarBuilder, InputKind, Limit, Nonterminal, Symbol};
 use hashbrown::HashMap;
 
+use super::ast::{Definition, Expr, Kind, Name};
 use super::ebnf::{self, Alternatives, Expander, Use};
 use super::files::Files;
 use super::literal::Literal;
 use super::load::Module;
 use super::symbols::Symbols;
-use super::syntax::{Definition, Expr, Kind, Name};
 use crate::ReadError;
 use crate::context::{Context, LineCounter};
 

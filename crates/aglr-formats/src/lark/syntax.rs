@@ -1,7 +1,8 @@
-//! The statements of one file.
+//! From the text of one file to its statements.
 
 use aglr_grammar::Limit;
 
+use super::ast::{Definition, Expr, Import, Kind, Name, Statement};
 use super::files::{Files, Place};
 use super::literal::Literal;
 use crate::ReadError;
@@ -12,68 +13,6 @@ pub(super) enum Dialect {
     Grammar,
     /// Patterns for a Yacc grammar, whose tokens may have names in any case.
     Tokens,
-}
-
-pub(super) enum Statement {
-    Define(Definition),
-    Override(Definition),
-    Extend(Definition),
-    Ignore(Expr),
-    Import(Import),
-}
-
-pub(super) struct Import {
-    pub(super) relative: bool,
-    pub(super) path: Vec<String>,
-    /// Each name, with the name that it gets.
-    pub(super) names: Vec<(Name, String)>,
-    pub(super) place: Place,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Definition {
-    pub(super) name: Name,
-    pub(super) parameters: Vec<Name>,
-    pub(super) priority: i32,
-    pub(super) collapse: bool,
-    pub(super) keep_tokens: bool,
-    /// The name of a template as written, which imports do not change.
-    pub(super) label: Option<String>,
-    /// A choice; `None` after `%declare`.
-    pub(super) body: Option<Expr>,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Name {
-    pub(super) text: String,
-    pub(super) is_terminal: bool,
-    /// Whether it was written with a leading underscore.
-    pub(super) hidden: bool,
-    pub(super) place: Place,
-}
-
-#[derive(Clone)]
-pub(super) struct Expr {
-    pub(super) kind: Kind,
-    pub(super) parts: Vec<Expr>,
-    pub(super) place: Place,
-}
-
-#[derive(Clone)]
-pub(super) enum Kind {
-    Name(Name),
-    Literal(Literal),
-    /// The parts are the arguments.
-    Template(Name),
-    Choice,
-    Sequence,
-    // The others have one part.
-    Alias(Name),
-    Brackets,
-    Optional,
-    Star,
-    Plus,
-    Repeat(usize, Option<usize>),
 }
 
 pub(super) fn parse(
@@ -133,7 +72,7 @@ impl<'a> Parser<'a> {
             other => {
                 let known = ["%declare", "%extend", "%ignore", "%import", "%override"];
                 let error = self.error(start, format!("Lark has no directive `{other}`"));
-                return Err(error.with_nearest(other, known.into_iter()));
+                return Err(error.with_nearest(other, known));
             }
         }
         Ok(())

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use aglr_grammar::{Budget, GrammarBuilder, Limit, Pattern, Terminal};
 
+use super::ast::{Expr, Kind, Name};
 use super::files::{Files, Place};
 use super::literal::Literal;
 use super::load::{IGNORED, Module};
 use super::regex::{self, BYTES_PER_ATOM, Width};
-use super::syntax::{Expr, Kind, Name};
 use crate::ReadError;
 
 /// A terminal of the finished grammar that has a pattern.

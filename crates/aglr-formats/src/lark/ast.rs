@@ -1,0 +1,66 @@
+//! A grammar as it is written.
+
+use super::files::Place;
+use super::literal::Literal;
+
+pub(super) enum Statement {
+    Define(Definition),
+    Override(Definition),
+    Extend(Definition),
+    Ignore(Expr),
+    Import(Import),
+}
+
+pub(super) struct Import {
+    pub(super) relative: bool,
+    pub(super) path: Vec<String>,
+    /// Each name, with the name that it gets.
+    pub(super) names: Vec<(Name, String)>,
+    pub(super) place: Place,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Definition {
+    pub(super) name: Name,
+    pub(super) parameters: Vec<Name>,
+    pub(super) priority: i32,
+    pub(super) collapse: bool,
+    pub(super) keep_tokens: bool,
+    /// The name of a template as written, which imports do not change.
+    pub(super) label: Option<String>,
+    /// A choice; `None` after `%declare`.
+    pub(super) body: Option<Expr>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Name {
+    pub(super) text: String,
+    pub(super) is_terminal: bool,
+    /// Whether it was written with a leading underscore.
+    pub(super) hidden: bool,
+    pub(super) place: Place,
+}
+
+#[derive(Clone)]
+pub(super) struct Expr {
+    pub(super) kind: Kind,
+    pub(super) parts: Vec<Expr>,
+    pub(super) place: Place,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    Name(Name),
+    Literal(Literal),
+    /// The parts are the arguments.
+    Template(Name),
+    Choice,
+    Sequence,
+    // The others have one part.
+    Alias(Name),
+    Brackets,
+    Optional,
+    Star,
+    Plus,
+    Repeat(usize, Option<usize>),
+}
