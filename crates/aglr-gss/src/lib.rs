@@ -19,14 +19,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod aglr;
 mod ancestors;
 mod drit;
 #[doc(hidden)]
 pub mod hybrid;
 mod kipps;
+mod notation;
 mod source;
 #[doc(hidden)]
 pub mod tomita;
+mod tops;
+mod yaglr;
 
 use aglr_forest::Runner;
 #[cfg(doc)]
@@ -45,4 +49,16 @@ pub fn kipps<'a>(source: impl Into<TableSource<'a>>) -> Runner {
 /// The Drit parser of Tanaka, Suresh and Yamada: cubic time and quadratic space.
 pub fn drit<'a>(source: impl Into<TableSource<'a>>) -> Runner {
     AncestorsEngine::runner(source.into(), drit::Drits::new)
+}
+
+/// The AGLR parser of Tanaka, Suresh and Yamada, which keeps the ancestors tables themselves and
+/// reads parses from them: cubic time.
+pub fn aglr<'a>(source: impl Into<TableSource<'a>>) -> Runner {
+    AncestorsEngine::runner(source.into(), aglr::AncestorItems::new)
+}
+
+/// YAGLR, by Suresh and Tanaka, which makes drits from tree-structured stacks whose nodes each
+/// stand for a set of positions: polynomial time.
+pub fn yaglr<'a>(source: impl Into<TableSource<'a>>) -> Runner {
+    yaglr::Yaglr::runner(source.into())
 }

@@ -93,6 +93,26 @@ impl SetArena {
         members
     }
 
+    /// The words of a set that have members, each with its index, ascending. Equal sets give equal
+    /// words, however they were put together.
+    pub fn words(&self, set: Set) -> impl Iterator<Item = (u32, u64)> + '_ {
+        let runs = (0..set.runs).map(move |run| self.run(set, run));
+        let words = runs.flat_map(|(first, words)| (first..).zip(words.iter().copied()));
+        let inline = (set.runs == 0).then_some((set.word, set.bits));
+        inline.into_iter().chain(words).filter(|&(_, bits)| bits != 0)
+    }
+
+    /// Copies a set from another arena into this one.
+    pub fn copy(&mut self, set: Set, from: &SetArena) -> Set {
+        if set.runs == 0 {
+            return set;
+        }
+        let (at, source) = (self.words.len() as u64, &from.words[set.bits as usize..]);
+        let len = set.runs + source[set.runs as usize - 1] as u32;
+        self.words.extend_from_slice(&source[..len as usize]);
+        Set { bits: at, ..set }
+    }
+
     /// The first word index and the words of one run.
     #[inline]
     pub(super) fn run(&self, set: Set, run: u32) -> (u32, &[u64]) {

@@ -77,12 +77,46 @@ impl SetTable {
     /// Adds all members of a set, and reports those that are new, ascending.
     #[inline]
     pub fn union_new(&mut self, key: usize, set: Set, arena: &SetArena, mut new: impl FnMut(u32)) {
-        let mut report = |word: u32, mut bits: u64| {
+        self.union_words(key, set, arena, |word, mut bits| {
             while bits != 0 {
                 new(word * 64 + bits.trailing_zeros());
                 bits &= bits - 1;
             }
-        };
+        });
+    }
+
+    /// Adds all members of a set, and says whether any is new.
+    #[inline]
+    pub fn grows(&mut self, key: usize, set: Set, arena: &SetArena) -> bool {
+        let mut grown = false;
+        self.union_words(key, set, arena, |_, new| grown |= new != 0);
+        grown
+    }
+
+    /// Freezes each set that has members, in the order of the keys, and leaves the table empty.
+    #[inline]
+    pub fn drain(&mut self, arena: &mut SetArena, mut each: impl FnMut(usize, Set)) {
+        self.take_cells(|key, cell, slabs| match cell.slab {
+            0 => each(key, Set { bits: cell.bits, word: cell.word, runs: 0 }),
+            slab => each(key, slabs[slab as usize - 1].freeze(arena)),
+        });
+    }
+
+    /// Empties all sets.
+    pub fn clear(&mut self) {
+        self.slabs[..self.slabs_in_use].iter_mut().for_each(Slab::clear);
+        self.take_cells(|_, _, _| {});
+    }
+
+    /// Adds all members of a set, and reports the new bits of each word that may have some.
+    #[inline]
+    fn union_words(
+        &mut self,
+        key: usize,
+        set: Set,
+        arena: &SetArena,
+        mut report: impl FnMut(u32, u64),
+    ) {
         if set.runs == 0 {
             if set.bits != 0 {
                 report(set.word, self.add_word(key, set.word, set.bits));
@@ -101,21 +135,6 @@ impl SetTable {
                 }
             }
         }
-    }
-
-    /// Freezes each set that has members, in the order of the keys, and leaves the table empty.
-    #[inline]
-    pub fn drain(&mut self, arena: &mut SetArena, mut each: impl FnMut(usize, Set)) {
-        self.take_cells(|key, cell, slabs| match cell.slab {
-            0 => each(key, Set { bits: cell.bits, word: cell.word, runs: 0 }),
-            slab => each(key, slabs[slab as usize - 1].freeze(arena)),
-        });
-    }
-
-    /// Empties all sets.
-    pub fn clear(&mut self) {
-        self.slabs[..self.slabs_in_use].iter_mut().for_each(Slab::clear);
-        self.take_cells(|_, _, _| {});
     }
 
     #[inline]

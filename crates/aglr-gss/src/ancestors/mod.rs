@@ -11,47 +11,47 @@
 
 mod stack;
 mod trace;
-
-use std::ops::Range;
+mod walk;
 
 use aglr_forest::Runner;
-use aglr_forest::internal::{Engine, Meter, SetArena, SetTable, Snapshot, Store};
-use aglr_grammar::internal::{Lookahead, Sym};
+use aglr_forest::internal::{Engine, Meter, Set, SetArena, SetTable, Snapshot, Store};
+use aglr_grammar::internal::{Item, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Token};
-use aglr_table::internal::{Automaton, Reduction, StateId};
+use aglr_table::internal::{Automaton, StateId};
 
-pub(crate) use self::stack::{Ancestors, Stack, VertexId};
+pub(crate) use self::stack::{Stack, VertexId};
+pub(crate) use self::trace::table_text;
+pub(crate) use self::walk::{DEPTH, Walk};
+use crate::notation::{Notation, Section};
 use crate::source::{self, TableSource};
+use crate::tops::Tops;
 
 /// What a member of the family keeps of the parses. The defaults keep nothing.
 pub(crate) trait Recorder: Clone + Send + Sync + 'static {
-    /// A reduction is made at `top` along one of its edges. `table` has the ancestors by way of
-    /// that edge, at the distances 1 to the reduction's length.
-    fn reduce(&mut self, _: &Reduction, _top: VertexId, _table: &[Ancestors], _: &SetArena) {}
+    /// A reduction has popped the symbols after the dot. They reach from each of these earlier
+    /// positions to the current one.
+    fn popped(&mut self, _: Item, _from: Set, _: &SetArena) {}
 
     /// A nonterminal reaches from an earlier position to the current one.
     fn found(&mut self, _lhs: Nonterminal, _from: u32) {}
 
-    /// The stack's last stage has just been finished.
-    fn finish_stage(&mut self, _arriving: &[Token], _: &Stack) {}
+    /// The tops have all their parents, and their stage is about to end. Returns the steps taken.
+    fn finish_stage(&mut self, _arriving: &[Token], _: &Tops, _: &mut Stack) -> usize {
+        0
+    }
 
     /// As [`Engine::truncate`].
     fn truncate(&mut self, _stages: usize) {}
 
     /// As [`Engine::store`].
-    fn store(
-        &self,
-        _: &[Final],
-        _: &Stack,
-        _: &Budget,
-    ) -> Result<Option<Box<dyn Store>>, LimitError> {
-        Ok(None)
+    fn store(&self, _: &[Final], _: &Stack) -> Option<Box<dyn Store>> {
+        None
     }
 
-    /// What was kept in the last stage, as sections of a trace.
-    fn describe(&self, _: &Stack) -> Vec<(&'static str, Vec<String>)> {
-        Vec::new()
+    /// What was kept in the last stage, for a trace.
+    fn describe(&self, _: &Notation<'_>, _: &mut Stack) -> Option<Section> {
+        None
     }
 
     /// The memory in use.
@@ -66,29 +66,16 @@ pub(crate) struct AncestorsEngine<R> {
     automaton: Automaton,
     stack: Stack,
     recorder: R,
-    /// The vertices of the unfinished stage.
-    tops: Vec<Top>,
-    /// The reductions of those vertices that the look-ahead allows.
-    reductions: Vec<Reduction>,
-    /// For each state, the place in `tops` where it last was.
-    place_of: Vec<u32>,
+    /// The vertices of the unfinished stage, in the stack's order.
+    tops: Tops,
     /// For each nonterminal, the vertices that it has been pushed on in this stage.
     pushed: SetTable,
-    /// New edges to reduce along: a place in `tops` and a parent.
+    /// New edges to reduce along: the place of a top, and a parent.
     edges: Vec<(u32, VertexId)>,
     /// Nonterminals to push, each on a vertex.
     gotos: Vec<(Nonterminal, VertexId)>,
+    walk: Walk,
     meter: Meter,
-}
-
-#[derive(Clone)]
-struct Top {
-    id: VertexId,
-    state: StateId,
-    /// The reductions that pop something.
-    reductions: Range<u32>,
-    /// The length of the longest.
-    longest: u32,
 }
 
 impl<R: Recorder> AncestorsEngine<R> {
@@ -99,12 +86,11 @@ impl<R: Recorder> AncestorsEngine<R> {
             automaton: source.automaton(),
             stack: Stack::new(),
             recorder: recorder(grammar),
-            tops: Vec::new(),
-            reductions: Vec::new(),
-            place_of: Vec::new(),
+            tops: Tops::default(),
             pushed: SetTable::new(grammar.backbone().nonterminal_count()),
             edges: Vec::new(),
             gotos: Vec::new(),
+            walk: Walk::default(),
             meter: Meter::default(),
         };
         Runner::new(grammar, engine)
@@ -117,7 +103,9 @@ impl<R: Recorder> AncestorsEngine<R> {
             let Some(terminal) = token.terminal else { continue };
             let backbone = self.grammar.backbone();
             let sym = backbone.class_sym(backbone.class_of(terminal));
-            for parent in self.stack.stage(token.from).map(VertexId::new) {
+            let parents = self.stack.stage(token.from);
+            self.meter.add(parents.len());
+            for parent in parents.map(VertexId::new) {
                 alive |= self.push(sym, parent, ahead);
             }
         }
@@ -128,17 +116,19 @@ impl<R: Recorder> AncestorsEngine<R> {
     fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<(), LimitError> {
         let position = self.stack.stages();
         loop {
-            while let Some((lhs, parent)) = self.gotos.pop() {
+            if self.meter.tick() {
+                source::check(&self.automaton, self.bytes(), budget)?;
+            }
+            if let Some((lhs, parent)) = self.gotos.pop() {
                 let from = self.stack.vertex(parent).stage;
                 if from < position {
                     self.recorder.found(lhs, from);
                 }
                 self.push(lhs.into(), parent, ahead);
-            }
-            let Some((place, parent)) = self.edges.pop() else { return Ok(()) };
-            self.reduce(place as usize, parent);
-            if self.meter.tick() {
-                source::check(&self.automaton, self.bytes(), budget)?;
+            } else if let Some((place, parent)) = self.edges.pop() {
+                self.reduce(place as usize, parent);
+            } else if !self.walk_on() {
+                return Ok(());
             }
         }
     }
@@ -146,26 +136,41 @@ impl<R: Recorder> AncestorsEngine<R> {
     /// Makes the reductions of a top vertex along its edge to `parent`.
     #[inline]
     fn reduce(&mut self, place: usize, parent: VertexId) {
-        let Top { id, ref reductions, longest, .. } = self.tops[place];
+        let top = self.tops.get(place);
         let own = [self.stack.own(parent)];
-        let table = if longest == 1 {
+        let table = if top.longest == 1 {
             &own
         } else {
-            self.meter.add(self.stack.fill(parent, longest));
+            self.meter.add(self.stack.fill(parent, top.longest.min(DEPTH)));
             self.stack.table(parent)
         };
-        for reduction in &self.reductions[reductions.start as usize..reductions.end as usize] {
-            let (table, arena) = (&table[..reduction.len as usize], self.stack.arena());
-            self.recorder.reduce(reduction, id, table, arena);
-            let goto = |under: u32| self.gotos.push((reduction.lhs, VertexId::new(under as usize)));
-            self.pushed.union_new(
-                reduction.lhs.index(),
-                table[table.len() - 1].vertices,
-                arena,
-                goto,
-            );
+        let arena = self.stack.arena();
+        for reduction in self.tops.popping(top) {
+            let table = &table[..reduction.len.min(DEPTH) as usize];
+            for (ancestors, distance) in table.iter().zip(1..) {
+                self.recorder.popped(reduction.item.retreat(distance), ancestors.positions, arena);
+            }
+            let (lhs, furthest) = (reduction.lhs, table[table.len() - 1].vertices);
+            if reduction.len <= DEPTH {
+                let goto = |under: u32| self.gotos.push((lhs, VertexId::new(under as usize)));
+                self.pushed.union_new(lhs.index(), furthest, arena, goto);
+            } else {
+                self.walk.start(reduction.item.retreat(table.len()), furthest, arena);
+            }
             self.meter.add(table.len());
         }
+    }
+
+    /// Takes one step of a reduction that is longer than the tables, if one is under way.
+    fn walk_on(&mut self) -> bool {
+        let backbone = self.grammar.backbone();
+        let Some((item, vertex)) = self.walk.next(&self.stack, backbone) else { return false };
+        self.recorder.popped(item, self.stack.own(vertex).positions, self.stack.arena());
+        let lhs = backbone.lhs(item);
+        if backbone.dot(item) == 0 && self.pushed.insert(lhs.index(), vertex.index() as u32) {
+            self.gotos.push((lhs, vertex));
+        }
+        true
     }
 
     /// Pushes a symbol on a vertex. Returns whether the table has a transition for it.
@@ -173,40 +178,25 @@ impl<R: Recorder> AncestorsEngine<R> {
     fn push(&mut self, sym: Sym, parent: VertexId, ahead: Lookahead<'_>) -> bool {
         let under = *self.stack.vertex(parent);
         let Some(state) = self.automaton.goto(under.state, sym) else { return false };
-        let known = self.place_of.get(state.index()).map(|&place| place as usize);
-        let place = match known.filter(|&p| self.tops.get(p).is_some_and(|top| top.state == state))
-        {
+        let place = match self.tops.find(state) {
             Some(place) => place,
             None if self.automaton.acts_on(state, ahead) => self.add_top(state, ahead),
             None => return true,
         };
         let new = self.stack.link(place, parent);
-        if new && self.tops[place].longest > 0 && under.stage < self.stack.stages() {
+        if new && self.tops.get(place).longest > 0 && under.stage < self.stack.stages() {
             self.edges.push((place as u32, parent));
         }
         true
     }
 
     fn add_top(&mut self, state: StateId, ahead: Lookahead<'_>) -> usize {
-        let (id, place) = (self.stack.push(state), self.tops.len());
-        let (first, mut longest) = (self.reductions.len() as u32, 0);
-        for reduction in
-            self.automaton.reductions(state).map(|index| self.automaton.reduction(index))
-        {
-            if !self.automaton.applies(&reduction, ahead) {
-                continue;
-            } else if reduction.len > 0 {
-                longest = longest.max(reduction.len);
-                self.reductions.push(reduction);
-            } else if self.pushed.insert(reduction.lhs.index(), id.index() as u32) {
+        let (id, place) = (self.stack.push(state), self.tops.add(&self.automaton, state, ahead));
+        for reduction in self.tops.empty(self.tops.get(place)) {
+            if self.pushed.insert(reduction.lhs.index(), id.index() as u32) {
                 self.gotos.push((reduction.lhs, id));
             }
         }
-        self.tops.push(Top { id, state, reductions: first..self.reductions.len() as u32, longest });
-        if self.place_of.len() <= state.index() {
-            self.place_of.resize(self.automaton.state_count(), 0);
-        }
-        self.place_of[state.index()] = place as u32;
         place
     }
 
@@ -224,17 +214,18 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
         budget: &Budget,
     ) -> Result<bool, LimitError> {
         self.tops.clear();
-        self.reductions.clear();
+        self.walk.clear();
         self.pushed.clear();
         let at_start = self.stack.stages() == 0;
         if at_start {
             source::trim(&mut self.automaton);
-            self.add_top(StateId::new(0), ahead);
+            self.add_top(StateId::START, ahead);
         }
         let alive = self.shift(arriving, ahead) || at_start;
         self.close(ahead, budget)?;
+        self.stack.freeze_parents();
+        self.meter.add(self.recorder.finish_stage(arriving, &self.tops, &mut self.stack));
         self.stack.finish_stage();
-        self.recorder.finish_stage(arriving, &self.stack);
         Ok(alive)
     }
 
@@ -254,16 +245,12 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
         self.last_states().for_each(|state| self.automaton.add_shiftable(state, classes));
     }
 
-    fn store(
-        &self,
-        finals: &[Final],
-        budget: &Budget,
-    ) -> Result<Option<Box<dyn Store>>, LimitError> {
-        self.recorder.store(finals, &self.stack, budget)
+    fn store(&self, finals: &[Final], _: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
+        Ok(self.recorder.store(finals, &self.stack))
     }
 
-    fn snapshot(&mut self, _: &[Token], _: Lookahead<'_>) -> Snapshot {
-        trace::snapshot(self)
+    fn snapshot(&mut self, arriving: &[Token], ahead: Lookahead<'_>) -> Snapshot {
+        trace::snapshot(self, arriving, ahead)
     }
 
     fn steps(&self) -> u64 {
@@ -271,7 +258,7 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
     }
 
     fn bytes(&self) -> usize {
-        self.stack.bytes() + self.pushed.bytes() + self.recorder.bytes()
+        self.stack.bytes() + self.pushed.bytes() + self.walk.bytes() + self.recorder.bytes()
     }
 
     fn fork(&self) -> Box<dyn Engine> {

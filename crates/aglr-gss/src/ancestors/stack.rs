@@ -7,7 +7,7 @@
 //! made from the parents of the vertex's own entry for k − 1. That is the same set at the same
 //! cost, and it neither recurses nor fills tables that no reduction asks for.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use aglr_forest::internal::{Set, SetArena, SetTable, bytes_of};
 use aglr_grammar::id_type;
@@ -99,6 +99,23 @@ impl Stack {
         self.arena.members(set).map(|member| VertexId::new(member as usize))
     }
 
+    /// The vertices in a set whose stage is in a range, ascending.
+    pub(crate) fn members_in(
+        &self,
+        set: Set,
+        stages: RangeInclusive<u32>,
+    ) -> impl Iterator<Item = VertexId> {
+        let (first, end) = (self.stage(*stages.start()).start, self.stage(*stages.end()).end);
+        let members = self.arena.members_from(set, first as u32).map(|member| member as usize);
+        members.take_while(move |&member| member < end).map(VertexId::new)
+    }
+
+    /// Whether a vertex has a parent in an earlier stage.
+    pub(crate) fn covers_input(&self, id: VertexId) -> bool {
+        let Vertex { stage, parents, .. } = *self.vertex(id);
+        self.members(parents).next().is_some_and(|first| self.vertex(first).stage < stage)
+    }
+
     /// Adds a vertex to the unfinished stage.
     #[inline]
     pub(crate) fn push(&mut self, state: StateId) -> VertexId {
@@ -119,10 +136,16 @@ impl Stack {
         self.parents.insert(place, parent.0)
     }
 
-    pub(crate) fn finish_stage(&mut self) {
+    /// Fixes the parents of the unfinished stage's vertices, so that their tables can be filled.
+    #[inline]
+    pub(crate) fn freeze_parents(&mut self) {
         let first = self.stage(self.stages()).start;
         let vertices = &mut self.vertices[first..];
         self.parents.drain(&mut self.arena, |place, parents| vertices[place].parents = parents);
+    }
+
+    #[inline]
+    pub(crate) fn finish_stage(&mut self) {
         self.marks.push(Mark {
             vertices: self.vertices.len(),
             entries: self.entries.len(),
@@ -144,7 +167,7 @@ impl Stack {
         &self.entries[table.start as usize..][..table.len as usize]
     }
 
-    /// Fills the first `len` entries of the table of a vertex in a finished stage. Returns the
+    /// Fills the first `len` entries of the table of a vertex whose parents are frozen. Returns the
     /// number of vertices that this had to look at.
     #[inline]
     pub(crate) fn fill(&mut self, id: VertexId, len: u32) -> usize {

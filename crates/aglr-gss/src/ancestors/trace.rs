@@ -1,23 +1,85 @@
 //! A stage of the stack in the notation of the ancestors-table paper.
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
 use aglr_forest::internal::Snapshot;
+use aglr_grammar::internal::Lookahead;
+use aglr_input::Token;
+use aglr_table::internal::StateId;
 
-use super::{AncestorsEngine, Recorder};
+use super::{AncestorsEngine, DEPTH, Recorder, Stack, VertexId};
+use crate::notation::{Named, Notation, View, braces};
 
-pub(super) fn snapshot<R: Recorder>(engine: &mut AncestorsEngine<R>) -> Snapshot {
-    let mut snapshot = Snapshot::default();
-    let mut vertices = Vec::new();
-    for top in &engine.tops {
-        let vertex = engine.stack.vertex(top.id);
-        let name = format!("v{}", top.id.index());
-        let label = format!("{name} = ⟨{}, {}⟩", vertex.stage, top.state.index());
-        for parent in engine.stack.members(vertex.parents) {
-            snapshot.edges.push((name.clone(), format!("v{}", parent.index()), String::new()));
+pub(super) fn snapshot<R: Recorder>(
+    engine: &mut AncestorsEngine<R>,
+    arriving: &[Token],
+    ahead: Lookahead<'_>,
+) -> Snapshot {
+    let AncestorsEngine { grammar, automaton, stack, tops, recorder, .. } = engine;
+    let (notation, backbone) = (Notation { grammar, arriving }, grammar.backbone());
+    let longest_rule = backbone.rules().map(|rule| backbone.rest(rule).count() as u32).max();
+    let depth = longest_rule.unwrap_or(0).min(DEPTH);
+    let (mut snapshot, mut vertices) = (Snapshot::default(), Vec::new());
+    for id in stack.stage(stack.stages() - 1).map(VertexId::new) {
+        let vertex = *stack.vertex(id);
+        let head = format!("{} = ⟨{}, {}", name(id), vertex.stage, vertex.state.index());
+        let table = table_text(stack, id, 1..=depth);
+        vertices.push(format!("{head}, {table}⟩"));
+        snapshot.vertices.push((name(id), format!("{head}, A⟩\nA = {table}")));
+        for parent in stack.members(vertex.parents) {
+            let label = notation.label(automaton, vertex.state, &[stack.vertex(parent).stage]);
+            snapshot.edges.push((name(id), name(parent), label));
         }
-        vertices.push(label.clone());
-        snapshot.vertices.push((name, label));
     }
+    snapshot.sections.push(notation.actions(stack, automaton, tops, ahead));
     snapshot.sections.push(("vertices", vertices));
-    snapshot.sections.extend(engine.recorder.describe(&engine.stack));
+    snapshot.sections.extend(recorder.describe(&notation, stack));
     snapshot
+}
+
+/// Some entries of a vertex's ancestors table, as `{⟨1, {v2, v3}⟩, ⟨2, {v0}⟩}`.
+pub(crate) fn table_text(
+    stack: &mut Stack,
+    id: VertexId,
+    distances: RangeInclusive<u32>,
+) -> String {
+    stack.fill(id, distances.end() + 1);
+    braces(distances.filter_map(|distance| {
+        let ancestors = stack.table(id)[distance as usize].vertices;
+        let names = braces(stack.members(ancestors).map(name));
+        (!ancestors.is_empty()).then(|| format!("⟨{distance}, {names}⟩"))
+    }))
+}
+
+impl View for Stack {
+    fn tops(&self, position: u32) -> Vec<Named> {
+        self.stage(position).map(|index| named(self, VertexId::new(index))).collect()
+    }
+
+    fn top(&self, place: usize, _: StateId) -> String {
+        name(last_top(self, place))
+    }
+
+    fn popped(&self, place: usize, _: StateId, symbols: u32) -> Vec<Named> {
+        let top = self.vertex(last_top(self, place));
+        let earlier = |&parent: &VertexId| self.vertex(parent).stage < top.stage;
+        let mut left: BTreeSet<VertexId> = self.members(top.parents).filter(earlier).collect();
+        for _ in 1..symbols {
+            left = left.iter().flat_map(|&id| self.members(self.vertex(id).parents)).collect();
+        }
+        left.into_iter().map(|id| named(self, id)).collect()
+    }
+}
+
+fn last_top(stack: &Stack, place: usize) -> VertexId {
+    VertexId::new(stack.stage(stack.stages() - 1).start + place)
+}
+
+fn named(stack: &Stack, id: VertexId) -> Named {
+    Named { name: name(id), state: stack.vertex(id).state }
+}
+
+fn name(id: VertexId) -> String {
+    format!("v{}", id.index())
 }

@@ -1,5 +1,7 @@
 //! Every engine against the brute-force reference, on every kind of table.
 
+mod papers;
+
 use aglr_forest::Runner;
 use aglr_grammar::Grammar;
 use aglr_gss::TableSource;
@@ -22,4 +24,14 @@ fn kipps_agrees_with_brute_force() {
 #[test]
 fn drit_agrees_with_brute_force() {
     check_on_all_tables(|source| aglr_gss::drit(source));
+}
+
+#[test]
+fn aglr_agrees_with_brute_force() {
+    check_on_all_tables(|source| aglr_gss::aglr(source));
+}
+
+#[test]
+fn yaglr_agrees_with_brute_force() {
+    check_on_all_tables(|source| aglr_gss::yaglr(source));
 }

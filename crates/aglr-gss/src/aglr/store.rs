@@ -1,0 +1,76 @@
+//! What AGLR leaves behind: the ancestor items and the vertex table.
+
+use aglr_forest::Graph;
+use aglr_forest::internal::{Derivation, Meter, Set, Store};
+use aglr_grammar::internal::Item;
+use aglr_grammar::{Budget, LimitError};
+use aglr_input::Final;
+
+use super::{AncestorItem, AncestorItems, left_parse};
+use crate::ancestors::{DEPTH, Recorder, Stack, Walk};
+use crate::drit::Drits;
+
+pub(super) struct AncestorStore {
+    pub(super) items: AncestorItems,
+    pub(super) vertices: Stack,
+    pub(super) finals: Vec<Final>,
+}
+
+impl Store for AncestorStore {
+    /// Reads the drits off the ancestor items, as the footnote to section 3.2 says one can.
+    fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError> {
+        let (stack, backbone) = (&self.vertices, self.items.schema.grammar().backbone());
+        let mut drits = Drits::with_schema(self.items.schema.clone());
+        let (mut walk, mut meter) = (Walk::default(), Meter::default());
+        for to in 0..stack.stages() {
+            for &AncestorItem { item, vertex } in self.items.ending_at(to) {
+                let popped = backbone.dot(item);
+                let reach = popped.min(DEPTH as usize);
+                let table = &stack.table(vertex)[1..=reach];
+                for (ancestors, distance) in table.iter().zip(1..) {
+                    self.add_drits(&mut drits, item.retreat(distance), ancestors.positions, to);
+                }
+                if reach < popped {
+                    walk.start(item.retreat(reach), table[reach - 1].vertices, stack.arena());
+                }
+                meter.add(reach);
+            }
+            while let Some((item, vertex)) = walk.next(stack, backbone) {
+                self.add_drits(&mut drits, item, stack.own(vertex).positions, to);
+                meter.add(1);
+            }
+            walk.clear();
+            drits.push_stage(self.items.arriving(to));
+            if meter.tick() {
+                budget.check(self.bytes() + drits.bytes())?;
+            }
+        }
+        drits.into_store(&self.finals).unfold(budget)
+    }
+
+    fn first(&self, budget: &Budget) -> Option<Result<Derivation, LimitError>> {
+        Some(left_parse::left_parse(self, budget))
+    }
+
+    fn bytes(&self) -> usize {
+        self.items.bytes() + self.vertices.bytes()
+    }
+}
+
+impl AncestorStore {
+    fn add_drits(&self, drits: &mut Drits, item: Item, from: Set, to: u32) {
+        let (arena, backbone) = (self.vertices.arena(), self.items.schema.grammar().backbone());
+        let mut add = |from| {
+            drits.popped(item, from, arena);
+            if backbone.dot(item) == 0 {
+                drits.found_all(backbone.lhs(item), from, arena);
+            }
+        };
+        // Drits that cover no input are left out.
+        if arena.contains(from, to) {
+            arena.members(from).filter(|&from| from < to).map(Set::single).for_each(add);
+        } else {
+            add(from);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! M2: merging nodes that have the same state and the same owner, such as the parents of one node.
+
+use aglr_forest::internal::{Set, SetArena, SetTable, bytes_of};
+use aglr_table::internal::StateId;
+use hashbrown::HashMap;
+
+/// Merged nodes that can still grow. Growing in place keeps long right recursion linear, where
+/// each of its reductions adds one position to the same node.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Merges {
+    keys: Vec<(u32, StateId)>,
+    index: HashMap<(u32, StateId), u32>,
+    positions: SetTable,
+}
+
+impl Merges {
+    /// Merges in a node. Returns false if it brings no new position, so that there is no more to
+    /// do (M22); otherwise the positions are united (M21).
+    #[inline]
+    pub(super) fn add(&mut self, owner: usize, state: StateId, set: Set, arena: &SetArena) -> bool {
+        let key = (owner as u32, state);
+        let index = *self.index.entry(key).or_insert_with(|| {
+            self.keys.push(key);
+            self.positions.reserve(self.keys.len());
+            self.keys.len() as u32 - 1
+        });
+        self.positions.grows(index as usize, set, arena)
+    }
+
+    /// Takes out the merged nodes, sorted by owner and state.
+    pub(super) fn drain(&mut self, arena: &mut SetArena, nodes: &mut Vec<(u32, StateId, Set)>) {
+        let keys = &self.keys;
+        self.positions.drain(arena, |index, set| nodes.push((keys[index].0, keys[index].1, set)));
+        nodes.sort_unstable_by_key(|&(owner, state, _)| (owner, state));
+        self.clear();
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.keys.clear();
+        self.index.clear();
+        self.positions.clear();
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.keys) + self.index.allocation_size() + self.positions.bytes()
+    }
+}
