@@ -97,7 +97,7 @@ impl Score {
 
 /// The larger of two numbers; the first if the second is not a number.
 #[inline]
-fn larger(a: f64, b: f64) -> f64 {
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if b > a { b } else { a }
 }
 

@@ -17,6 +17,11 @@ pub enum Error {
     /// Every tree is outweighed by another.
     #[error("no tree is the best: a cycle of rules weighs more than 1, so each turn gains weight")]
     NoBest,
+    /// The sum over all trees is finite, but the average size of a tree is not.
+    #[error(
+        "the expected counts are infinite: a cycle of empty rules is on the brink of diverging"
+    )]
+    InfiniteExpectation,
     /// Every tree weighs 0, so that the weights give no probabilities.
     #[error("every tree of this input has weight 0")]
     ZeroWeight,

@@ -2,9 +2,13 @@
 //!
 //! | To get | Call |
 //! |---|---|
-//! | One tree, or all of them | [`first`], [`trees`] |
-//! | The number of trees | [`count`] |
-//! | The heaviest trees | [`best`], [`ranked`] |
+//! | One tree, or all of them | [`first`], [`trees()`] |
+//! | The number of trees | [`count()`] |
+//! | The heaviest trees | [`best()`], [`ranked`] |
+//! | The weight of all trees together | [`logprob`] |
+//! | How likely each phrase and rule is | [`posteriors`], [`expected_counts`], [`Weighing`] |
+//! | Random trees | [`samples`] |
+//! | A forest with fewer readings | [`prune()`] |
 //! | A sum of your own over all trees | [`evaluate`] with a [`Semiring`] |
 //! | The forest as text | [`write_listing`], [`write_json`], [`write_drits`] |
 //!
@@ -36,14 +40,20 @@ mod escape;
 pub mod explain;
 mod fold;
 mod packed;
+mod prune;
 mod ranking;
 mod tree;
 mod trees;
+mod weights;
 
 pub use count::{Count, count};
 pub use error::Error;
 pub use fold::{Semiring, evaluate};
 pub use num_bigint::BigUint;
 pub use packed::{write_drits, write_json, write_listing};
+pub use prune::{Constituent, Reading, prune};
 pub use tree::{Children, Event, Layout, Node, Tree, Walk};
 pub use trees::{Trees, best, first, ranked, trees};
+pub use weights::{
+    Posterior, Samples, Sampling, Weighing, expected_counts, logprob, posteriors, samples,
+};

@@ -2,7 +2,7 @@
 
 mod cycle;
 mod inside;
-mod linear;
+pub(crate) mod linear;
 mod splits;
 
 use aglr_forest::{Forest, Node};
