@@ -1,1 +1,241 @@
-//! Plain LR where the table has no conflict, Tomita where it has.
+//! Plain LR while the stack is one path, Tomita's algorithm where it is not.
+//!
+//! McPeak and Necula, "Elkhound: A Fast, Practical GLR Parser Generator".
+//!
+//! Departures:
+//! - The single path is an array that stands on one vertex of the graph, its *floor*. Elkhound
+//!   keeps it in the graph and notes at each vertex how deep the path is single.
+//! - The array loop writes its tree as steps in postorder, and the forest refers to those.
+
+mod actions;
+mod collect;
+mod graph;
+mod machine;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use aglr_forest::Forest;
+use aglr_grammar::{Budget, Limit, LimitError, Terminal};
+use aglr_input::lex::{Alphabet, Lexer};
+use aglr_input::{Final, Lattice, Span, Text};
+use aglr_table::Table;
+
+use self::machine::{Machine, Outcome};
+use self::source::{Chars, Lexing, Probe, Source, Words};
+
+/// The parser for one table, with working memory that it reuses from input to input.
+///
+/// A clone shares the table and the lexer, so each thread can cheaply have its own.
+#[derive(Clone)]
+pub struct Hybrid {
+    machine: Machine,
+    reader: Reader,
+}
+
+/// Why there is no forest.
+#[derive(Clone, Debug)]
+pub enum Halt {
+    /// The input is not a sentence.
+    Rejected(Rejection),
+    /// The work stopped at a limit.
+    Limit(LimitError),
+    /// Another engine should take over: the input has a shape that this one does not read, or the
+    /// table is not pruned and the input is so ambiguous that a cubic engine will be faster.
+    GaveUp,
+}
+
+/// Where an input goes wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    /// The number of tokens before the offending one.
+    pub index: u32,
+    /// The place of the offending token. At the end of the input it is empty.
+    pub span: Span,
+    /// What is there.
+    pub found: Found,
+    /// The terminals that could be shifted instead, ascending.
+    pub expected: Vec<Terminal>,
+    /// Whether the input could have ended there.
+    pub complete: bool,
+}
+
+/// What stands where an input goes wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    /// A token. If it has several terminals, this is the first.
+    Terminal(Terminal),
+    /// A word or a character that belongs to no terminal.
+    Unknown,
+    /// A line that is indented less than the one before, but not as any open block is.
+    BadDedent,
+    /// The end of the input.
+    End,
+}
+
+#[derive(Clone)]
+enum Reader {
+    Words,
+    Text(Box<Lexing>),
+    Chars(Arc<Alphabet>),
+}
+
+/// Evaluates `$body` with `$source` reading the text from its start.
+macro_rules! with_source {
+    ($this:ident, $text:expr, $budget:expr, |$source:ident| $body:expr) => {
+        match &mut $this.reader {
+            Reader::Words => return Err(Halt::GaveUp),
+            Reader::Text(lexing) => {
+                let $source = lexing.source($text, $budget);
+                $body
+            }
+            Reader::Chars(alphabet) => {
+                let $source = Chars::new(alphabet, $this.machine.grammar(), $text);
+                $body
+            }
+        }
+    };
+}
+
+impl Hybrid {
+    /// A parser that reads only lattices.
+    pub fn for_words(table: &Table) -> Self {
+        Hybrid { machine: Machine::new(table, None), reader: Reader::Words }
+    }
+
+    /// A parser that also reads text, with the contextual lexer of the table's grammar.
+    pub fn for_text(table: &Table, lexer: Arc<Lexer>) -> Self {
+        let reader = Reader::Text(Box::new(Lexing::new(table, lexer)));
+        Hybrid { machine: Machine::new(table, None), reader }
+    }
+
+    /// A parser that also reads text, one token for each character.
+    pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>) -> Self {
+        Hybrid { machine: Machine::new(table, Some(&alphabet)), reader: Reader::Chars(alphabet) }
+    }
+
+    /// Finds every parse of a text.
+    pub fn parse_text<'t>(&mut self, text: Text<'t>, budget: &Budget) -> Result<Forest<'t>, Halt> {
+        self.run_text::<true>(&text, budget)?;
+        let store = self.machine.take_parses(0.0);
+        Ok(Forest::new(self.machine.grammar(), text, store))
+    }
+
+    /// Succeeds if the text is a sentence. No tree is built.
+    pub fn recognize_text(&mut self, text: &str, budget: &Budget) -> Result<(), Halt> {
+        self.run_text::<false>(text, budget)
+    }
+
+    /// Finds every parse of a lattice. Gives up unless each token leads to the next position and
+    /// the last position is the only end.
+    pub fn parse_lattice<'t>(
+        &mut self,
+        input: &Lattice<'t>,
+        budget: &Budget,
+    ) -> Result<Forest<'t>, Halt> {
+        let end = self.run_lattice::<true>(input, budget)?;
+        let store = self.machine.take_parses(end.log_weight);
+        let forest = Forest::new(self.machine.grammar(), input.text().clone(), store);
+        Ok(forest.of_input(input.is_tagged(), input.is_weighted()))
+    }
+
+    /// Succeeds if a lattice, such as [`parse_lattice`](Self::parse_lattice) takes, is a sentence.
+    pub fn recognize_lattice(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<(), Halt> {
+        self.run_lattice::<false>(input, budget).map(drop)
+    }
+
+    /// The tokens that [`parse_text`](Self::parse_text) reads, for another engine to parse. A lexer
+    /// stops after the first token that cannot be shifted.
+    ///
+    /// This keeps no forest, and takes at most cubic time. A parser for words gives no tokens.
+    pub fn tokenize<'t>(
+        &mut self,
+        text: Text<'t>,
+        budget: &Budget,
+    ) -> Result<Lattice<'t>, LimitError> {
+        budget.limits().check(Limit::InputSize, text.len())?;
+        let mut tokens = Vec::new();
+        match &mut self.reader {
+            Reader::Words => {}
+            Reader::Chars(alphabet) => return Ok(alphabet.lattice(text)),
+            Reader::Text(lexing) => {
+                let mut probe = Probe::new(lexing.source(&text, budget), None, Some(&mut tokens));
+                self.machine.run::<_, false>(&mut probe, false, budget)?;
+                probe.found()?;
+            }
+        }
+        Ok(Lattice::new(text, tokens))
+    }
+
+    /// The number of elementary steps taken since the parser was made.
+    pub fn steps(&self) -> u64 {
+        self.machine.steps()
+    }
+
+    /// The most memory that the stack and the forest took for the last input.
+    pub fn bytes(&self) -> usize {
+        self.machine.peak_bytes()
+    }
+
+    fn run_text<const BUILD: bool>(&mut self, text: &str, budget: &Budget) -> Result<(), Halt> {
+        budget.limits().check(Limit::InputSize, text.len())?;
+        let stuck = with_source!(self, text, budget, |source| {
+            attempt::<_, BUILD>(&mut self.machine, source, budget)?
+        });
+        let Some(stuck) = stuck else { return Ok(()) };
+        with_source!(self, text, budget, |source| reject(&mut self.machine, source, stuck, budget))
+    }
+
+    fn run_lattice<const BUILD: bool>(
+        &mut self,
+        input: &Lattice<'_>,
+        budget: &Budget,
+    ) -> Result<Final, Halt> {
+        budget.limits().check(Limit::InputSize, input.text().len())?;
+        let grammar = self.machine.grammar().clone();
+        let source = Words::new(&grammar, input).ok_or(Halt::GaveUp)?;
+        if let Some(stuck) = attempt::<_, BUILD>(&mut self.machine, source.clone(), budget)? {
+            reject(&mut self.machine, source, stuck, budget)?;
+        }
+        Ok(input.finals()[0])
+    }
+}
+
+impl From<LimitError> for Halt {
+    fn from(error: LimitError) -> Self {
+        Halt::Limit(error)
+    }
+}
+
+/// Runs the machine. If it gets stuck, says where, but not yet what was expected.
+fn attempt<S: Source, const BUILD: bool>(
+    machine: &mut Machine,
+    mut source: S,
+    budget: &Budget,
+) -> Result<Option<Rejection>, Halt> {
+    match machine.run::<S, BUILD>(&mut source, true, budget)? {
+        Outcome::Accepted => Ok(None),
+        Outcome::GaveUp => Err(Halt::GaveUp),
+        Outcome::Stuck(index) => {
+            let (found, span) = source.found()?;
+            Ok(Some(Rejection { index, span, found, expected: Vec::new(), complete: false }))
+        }
+    }
+}
+
+/// Completes a rejection. The offending token may have caused reductions that rule others out, so
+/// this reads the input again and stops before it. Accepted input thus pays nothing for exactness.
+fn reject(
+    machine: &mut Machine,
+    source: impl Source,
+    stuck: Rejection,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let mut probe = Probe::new(source, Some(stuck.index), None);
+    machine.run::<_, false>(&mut probe, false, budget)?;
+    probe.found()?;
+    let (expected, complete) = machine.expected(budget)?;
+    Err(Halt::Rejected(Rejection { expected, complete, ..stuck }))
+}

@@ -75,7 +75,8 @@ impl Engine for Tomita {
         for token in arriving {
             let Some(terminal) = token.terminal else { continue };
             let sources = self.vertices(token.from as usize);
-            self.stack.shift(sources, first, terminal, token.to, |forest| forest.token(*token));
+            let class = self.stack.grammar.backbone().class_of(terminal);
+            self.stack.shift(sources, first, class, token.to, |forest| forest.token(*token));
         }
         let alive = self.stack.len() > first;
         self.stack.reduce(first, ahead, u64::MAX, budget)?;

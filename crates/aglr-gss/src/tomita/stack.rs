@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use aglr_forest::internal::{Meter, bytes_of};
+use aglr_grammar::Grammar;
 use aglr_grammar::internal::{Class, set_bit};
-use aglr_grammar::{Grammar, Terminal};
 use aglr_table::internal::{Automaton, StateId};
 
 use super::forest::{ForestExtent, Label, NONE, Packed};
@@ -129,13 +129,11 @@ impl Stack {
         &mut self,
         sources: Range<VertexId>,
         first: VertexId,
-        terminal: Terminal,
+        class: Class,
         position: u32,
         leaf: impl Fn(&mut Packed) -> Label,
     ) {
-        let backbone = self.grammar.backbone();
-        let class = backbone.class_of(terminal);
-        let sym = backbone.class_sym(class);
+        let sym = self.grammar.backbone().class_sym(class);
         let mut label = (self.packing == Packing::Nothing).then_some(NONE);
         self.meter.add(sources.len());
         for source in sources {

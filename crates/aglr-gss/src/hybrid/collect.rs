@@ -1,0 +1,144 @@
+//! Dropping the vertices and nodes of readings that have died.
+//!
+//! Most of what a local conflict makes is dead a few tokens later. Nothing points from an older
+//! stage to a newer one, so the young part of each array can be collected alone, while it is still
+//! in the cache. What survives once is kept for good. The copying is that of Cheney, "A
+//! Nonrecursive List Compacting Algorithm".
+
+use aglr_forest::internal::Step;
+
+use crate::tomita::forest::{Content, Label, NONE, Node, reference, referent};
+use crate::tomita::stack::{Edge, Extent, Stack, Vertex, VertexId};
+
+/// The number of young edges at which to collect. Tests collect as often as they can.
+const YOUNG_EDGES: usize = if cfg!(test) { 3 } else { 8192 };
+
+#[derive(Clone, Default)]
+pub(super) struct Collector {
+    /// What lies below this is old.
+    old: Extent,
+    /// The steps that refer to young nodes.
+    references: Vec<u32>,
+    vertices: Survivors<Vertex>,
+    nodes: Survivors<Node>,
+    edges: Vec<Edge>,
+    cells: Vec<u32>,
+}
+
+/// The young items of one array that have been reached, in that order.
+#[derive(Clone)]
+struct Survivors<T> {
+    first: u32,
+    /// For each young item, its place in `copies`.
+    places: Vec<u32>,
+    copies: Vec<T>,
+}
+
+impl Collector {
+    pub(super) fn reset(&mut self) {
+        self.old = Extent::default();
+        self.references.clear();
+    }
+
+    #[inline]
+    pub(super) fn note_reference(&mut self, step: usize) {
+        self.references.push(step as u32);
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self, stack: &Stack) -> bool {
+        stack.edges.len() - self.old.edges as usize >= YOUNG_EDGES
+    }
+
+    /// Keeps what the last `tops` vertices and the steps reach. Those vertices stay the last.
+    pub(super) fn collect(&mut self, stack: &mut Stack, tops: u32, steps: &mut [Step]) {
+        self.vertices.start(self.old.vertices, &stack.vertices);
+        self.nodes.start(self.old.forest.nodes, &stack.forest.nodes);
+        for step in self.references.drain(..) {
+            let step = &mut steps[step as usize];
+            *step = referent(*step)
+                .map_or(*step, |label| reference(self.nodes.keep(label, &stack.forest.nodes)));
+        }
+        self.copy_vertices(stack, tops);
+        self.copy_nodes(stack);
+
+        // The tops were reached first and must come last, so the vertices go back in reverse.
+        let (first, last) = (self.old.vertices, self.vertices.copies.len() as VertexId - 1);
+        let young = self.edges.iter_mut().filter(|edge| edge.target >= first);
+        young.for_each(|edge| edge.target = first + last - (edge.target - first));
+        replace(&mut stack.vertices, first, self.vertices.copies.drain(..).rev());
+        replace(&mut stack.edges, self.old.edges, self.edges.drain(..));
+        replace(&mut stack.forest.nodes, self.old.forest.nodes, self.nodes.copies.drain(..));
+        replace(&mut stack.forest.cells, self.old.forest.cells, self.cells.drain(..));
+        self.old = stack.extent();
+    }
+
+    fn copy_vertices(&mut self, stack: &Stack, tops: u32) {
+        let mut unscanned = Vec::from_iter(stack.len() - tops..stack.len());
+        unscanned.iter().for_each(|&top| _ = self.vertices.keep(top, &stack.vertices));
+        let mut scanned = 0;
+        while let Some(&id) = unscanned.get(scanned) {
+            let mut next = NONE;
+            for edge in stack.edges_of(id) {
+                let known = self.vertices.copies.len();
+                let target = self.vertices.keep(edge.target, &stack.vertices);
+                unscanned.extend((self.vertices.copies.len() > known).then_some(edge.target));
+                let label = self.nodes.keep(edge.label, &stack.forest.nodes);
+                self.edges.push(Edge { target, label, next });
+                next = self.old.edges + self.edges.len() as u32 - 1;
+            }
+            self.vertices.copies[scanned].edges = next;
+            scanned += 1;
+        }
+    }
+
+    fn copy_nodes(&mut self, stack: &Stack) {
+        let (forest, backbone) = (&stack.forest, stack.grammar.backbone());
+        let mut scanned = 0;
+        while let Some(&node) = self.nodes.copies.get(scanned) {
+            if let Content::Families(first) = node.content() {
+                let mut next = NONE;
+                for family in forest.families(first) {
+                    let (item, cell) = (forest.item(family), self.cells.len() as u32);
+                    self.cells.extend([next, item.index() as u32]);
+                    let children = forest.labels(family, backbone.dot(item)).iter();
+                    self.cells.extend(children.map(|&child| self.nodes.keep(child, &forest.nodes)));
+                    next = self.old.forest.cells + cell;
+                }
+                self.nodes.copies[scanned] = Node::new(node.from, node.to, Content::Families(next));
+            }
+            scanned += 1;
+        }
+    }
+}
+
+impl<T> Default for Survivors<T> {
+    fn default() -> Self {
+        Survivors { first: 0, places: Vec::new(), copies: Vec::new() }
+    }
+}
+
+impl<T: Copy> Survivors<T> {
+    fn start(&mut self, first: u32, items: &[T]) {
+        self.first = first;
+        self.places.clear();
+        self.places.resize(items.len() - first as usize, NONE);
+    }
+
+    /// The new index of an item. Old items and `NONE` keep theirs.
+    #[inline]
+    fn keep(&mut self, index: Label, items: &[T]) -> u32 {
+        let young = index.checked_sub(self.first).and_then(|i| self.places.get_mut(i as usize));
+        let Some(place) = young else { return index };
+        if *place == NONE {
+            *place = self.copies.len() as u32;
+            self.copies.push(items[index as usize]);
+        }
+        self.first + *place
+    }
+}
+
+fn replace<T>(items: &mut Vec<T>, from: u32, with: impl Iterator<Item = T>) {
+    items.truncate(from as usize);
+    items.extend(with);
+}

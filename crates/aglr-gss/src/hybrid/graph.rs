@@ -1,0 +1,163 @@
+//! Between the array and the graph.
+
+use aglr_forest::internal::Step;
+use aglr_grammar::internal::{Class, Lookahead};
+use aglr_grammar::{Budget, LimitError};
+
+use super::actions::{Action, SHIFT};
+use super::machine::{Frame, Machine, Outcome, STEPS_PER_TOKEN, is_token};
+use super::source::Source;
+use crate::tomita::forest::{Content, Label, NONE, Node, Packed, reference, referent};
+
+impl Machine {
+    /// Runs Tomita's stages until the input is done or a shift leaves one top vertex.
+    pub(super) fn run_graph<S: Source, const BUILD: bool>(
+        &mut self,
+        source: &mut S,
+        budget: &Budget,
+    ) -> Result<Option<Outcome>, LimitError> {
+        self.spill::<S, BUILD>(source);
+        loop {
+            let position = self.stack.vertex(self.floor).position;
+            self.reduce(source, budget)?;
+            let stage = self.floor..self.stack.len();
+            if self.stack.meter.steps() > self.allowance {
+                return Ok(Some(Outcome::GaveUp));
+            }
+            if self.column == Class::END.index() {
+                let root = self.stack.root(stage);
+                self.root = root.unwrap_or(NONE);
+                return Ok(Some(root.map_or(Outcome::Stuck(position), |_| Outcome::Accepted)));
+            }
+            self.shift::<S, BUILD>(source, position);
+            let tops = self.stack.len() - stage.end;
+            if tops == 0 {
+                return Ok(Some(Outcome::Stuck(position)));
+            }
+            if self.collector.is_due(&self.stack) {
+                self.note_peak();
+                self.check(source.bytes(), budget)?;
+                self.collector.collect(&mut self.stack, tops, &mut self.steps);
+            }
+            self.floor = self.stack.len() - tops;
+            self.allowance = self.allowance.saturating_add(STEPS_PER_TOKEN);
+            if tops == 1 {
+                self.stand_on(self.floor);
+                self.column = source.advance(self.stack.vertex(self.floor).state);
+                return Ok(None);
+            }
+            let states = self.stack.vertices[self.floor as usize..].iter().map(|top| top.state);
+            self.column = source.advance_all(states);
+        }
+    }
+
+    /// Makes a reduction that is longer than the array, if it has one path. The vertex at which it
+    /// ends becomes the floor, and the new frame's step refers to a node.
+    pub(super) fn reduce_through_floor<const BUILD: bool>(&mut self, action: Action) -> bool {
+        let mut under = self.floor;
+        self.path.clear();
+        for _ in self.depth..action.operation().into() {
+            let edge = self.stack.edges[self.stack.vertex(under).edges as usize];
+            if edge.next != NONE {
+                return false;
+            }
+            self.path.push(edge.label);
+            under = edge.target;
+        }
+        let row = self.actions.row(self.stack.vertex(under).state);
+        let goto = self.actions.get(row, action.target as usize);
+        if goto.operation() != SHIFT {
+            return false;
+        }
+        let position = self.frames[self.depth].position;
+        let label = BUILD.then(|| self.pack(action, self.stack.vertex(under).position, position));
+        self.stand_on(under);
+        if let Some(label) = label {
+            self.collector.note_reference(self.steps.len());
+            self.steps.push(reference(label));
+        }
+        self.frames[1] = Frame { row: goto.target, end: self.steps.len() as u32, position };
+        self.depth = 1;
+        self.stack.meter.add(1);
+        self.allowance = self.allowance.saturating_add(1);
+        true
+    }
+
+    /// The node of a reduction over the labels in `path`, which are reversed, and all frames.
+    fn pack(&mut self, action: Action, from: u32, to: u32) -> Label {
+        self.path.reverse();
+        for frame in 1..=self.depth {
+            let label = self.label(frame);
+            self.path.push(label);
+        }
+        let (backbone, rule) = (self.stack.grammar.backbone(), action.rule());
+        let automaton = &self.stack.automaton;
+        let reductions = automaton.reductions(self.actions.state(self.frames[self.depth].row));
+        let reduction = (reductions.map(|index| automaton.reduction(index)))
+            .find(|reduction| !reduction.nulled && backbone.rule(reduction.item) == rule)
+            .expect("the action is one of the state's reductions");
+        let label = self.stack.forest.node(from, to);
+        self.stack.forest.add_family(label, reduction.item, &self.path);
+        label
+    }
+
+    /// Turns the frames into vertices. The top one, which is the last vertex, becomes `floor`.
+    fn spill<S: Source, const BUILD: bool>(&mut self, source: &S) {
+        for frame in 1..=self.depth {
+            let Frame { row, end, position } = self.frames[frame];
+            let on_top = BUILD && frame == self.depth && is_token(self.steps[end as usize - 1]);
+            let label = match source.previous().filter(|_| on_top) {
+                // A rule for just this word may yet be reduced, and must know which word it is.
+                Some(word) => self.stack.forest.token(word),
+                None if BUILD => self.label(frame),
+                None => NONE,
+            };
+            let vertex = self.stack.push_vertex(self.actions.state(row), position);
+            self.stack.push_edge(vertex, self.floor, label);
+            self.floor = vertex;
+        }
+        self.depth = 0;
+    }
+
+    /// The node for a frame's subtree.
+    #[inline]
+    fn label(&mut self, frame: usize) -> Label {
+        let (from, Frame { end, position, .. }) =
+            (self.frames[frame - 1].position, self.frames[frame]);
+        let flat = || self.stack.forest.push(Node::new(from, position, Content::Flat(end - 1)));
+        referent(self.steps[end as usize - 1]).unwrap_or_else(flat)
+    }
+
+    fn reduce(&mut self, source: &impl Source, budget: &Budget) -> Result<(), LimitError> {
+        let mut classes = self.actions.layout.columns.get(self.column);
+        if !source.words().is_empty() {
+            let backbone = self.stack.grammar.backbone();
+            let terminals = source.words().iter().filter_map(|word| word.terminal);
+            self.classes.clear();
+            self.classes.extend(terminals.map(|terminal| backbone.class_of(terminal)));
+            self.classes.sort_unstable();
+            self.classes.dedup();
+            classes = &self.classes;
+        }
+        self.stack.reduce(self.floor, Lookahead::OneOf(classes), self.allowance, budget)
+    }
+
+    fn shift<S: Source, const BUILD: bool>(&mut self, source: &S, from: u32) {
+        let (stage, to) = (self.floor..self.stack.len(), from + 1);
+        let step = Content::Flat(self.steps.len() as u32);
+        if BUILD {
+            self.steps.push(Step::token(source.span()));
+        }
+        for &word in source.words() {
+            let Some(terminal) = word.terminal else { continue };
+            let class = self.stack.grammar.backbone().class_of(terminal);
+            self.stack.shift(stage.clone(), stage.end, class, to, |forest| forest.token(word));
+        }
+        if source.words().is_empty() {
+            let leaf = |forest: &mut Packed| forest.push(Node::new(from, to, step));
+            for &class in self.actions.layout.columns.get(self.column) {
+                self.stack.shift(stage.clone(), stage.end, class, to, leaf);
+            }
+        }
+    }
+}

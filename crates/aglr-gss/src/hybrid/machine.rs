@@ -1,0 +1,276 @@
+//! The array loop.
+//!
+//! Invariant: every stack that can still lead to a parse is some path below the floor vertex with
+//! the frames on top of it. So whatever the loop writes to `steps` is part of every parse.
+
+use aglr_forest::internal::{Step, StepKind, bytes_of};
+use aglr_grammar::internal::{Class, Lookahead, ones};
+use aglr_grammar::{Budget, Grammar, Limit, LimitError, Terminal};
+use aglr_input::Final;
+use aglr_input::lex::Alphabet;
+use aglr_table::Table;
+use aglr_table::internal::{Automaton, StateId};
+
+use super::actions::{Actions, Row, SHIFT};
+use super::collect::Collector;
+use super::source::Source;
+use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses};
+use crate::tomita::stack::{Extent, Packing, Stack, VertexId};
+
+/// The actions that the loop takes between two looks at the budget.
+const FUEL: usize = 4096;
+
+#[derive(Clone)]
+pub(super) struct Machine {
+    pub(super) actions: Actions,
+    pub(super) stack: Stack,
+    pub(super) collector: Collector,
+    /// Frame 0 is the floor. Those above `depth` are room to grow.
+    pub(super) frames: Vec<Frame>,
+    pub(super) depth: usize,
+    /// The vertex of frame 0. In graph mode, the first of the top vertices.
+    pub(super) floor: VertexId,
+    /// The flat subtrees, with a step for every token read.
+    pub(super) steps: Vec<Step>,
+    /// The column of the next token.
+    pub(super) column: usize,
+    /// The reading of the stack's meter at which to give up.
+    pub(super) allowance: u64,
+    pub(super) root: Label,
+    pub(super) classes: Vec<Class>,
+    pub(super) path: Vec<Label>,
+    fuel: usize,
+    taken: u64,
+    peak_bytes: usize,
+}
+
+/// A state on the array, with the end of the symbol that led to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Frame {
+    pub(super) row: Row,
+    /// The number of steps up to and including the symbol's subtree.
+    pub(super) end: u32,
+    pub(super) position: u32,
+}
+
+pub(super) enum Outcome {
+    Accepted,
+    /// The token that leaves this position cannot be shifted.
+    Stuck(u32),
+    GaveUp,
+}
+
+/// The graph steps that any input may take before an unpruned table gives up. Each array action
+/// and each token read in graph mode earns more, so work that is linear never runs out.
+const FREE_STEPS: u64 = 50_000;
+const STEPS_PER_ACTION: u64 = 8;
+pub(super) const STEPS_PER_TOKEN: u64 = 512;
+
+impl Machine {
+    pub(super) fn new(table: &Table, alphabet: Option<&Alphabet>) -> Self {
+        Machine {
+            actions: Actions::new(table, alphabet),
+            stack: Stack::new(table.grammar(), Automaton::whole(table), Packing::ByEdge),
+            collector: Collector::default(),
+            frames: Vec::new(),
+            depth: 0,
+            floor: 0,
+            steps: Vec::new(),
+            column: 0,
+            allowance: 0,
+            root: NONE,
+            classes: Vec::new(),
+            path: Vec::new(),
+            fuel: 0,
+            taken: 0,
+            peak_bytes: 0,
+        }
+    }
+
+    pub(super) fn grammar(&self) -> &Grammar {
+        &self.stack.grammar
+    }
+
+    /// Reads one input, and builds its forest if `BUILD` is set.
+    pub(super) fn run<S: Source, const BUILD: bool>(
+        &mut self,
+        source: &mut S,
+        may_give_up: bool,
+        budget: &Budget,
+    ) -> Result<Outcome, LimitError> {
+        self.reset(BUILD, may_give_up);
+        self.steps.reserve(if BUILD { source.step_estimate().min(1 << 24) } else { 0 });
+        self.column = source.advance(StateId::START);
+        let mut last_look = (NONE, 0);
+        loop {
+            let mut endless = false;
+            if self.fuel == 0 {
+                self.refuel(source.bytes(), budget)?;
+                // Empty rules can keep the loop busy for ever, or nearly. The graph shares them.
+                let look = (self.frames[self.depth].position, self.depth);
+                endless = look.0 == last_look.0 && look.1 >= last_look.1;
+                last_look = look;
+            }
+            if !endless && (self.run_array::<S, BUILD>(source) || self.unblock::<BUILD>()) {
+                continue;
+            }
+            if let Some(outcome) = self.run_graph::<S, BUILD>(source, budget)? {
+                self.note_peak();
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// The forest of the input that was just accepted.
+    pub(super) fn take_parses(&mut self, log_weight: f64) -> Box<Parses> {
+        let at = self.stack.vertex(self.floor).position;
+        let (mut steps, forest) = (std::mem::take(&mut self.steps), &mut self.stack.forest);
+        steps.shrink_to_fit();
+        Box::new(Parses {
+            forest: std::mem::take(forest),
+            grammar: self.grammar().clone(),
+            steps: steps.into(),
+            roots: vec![(self.root, Final { at, log_weight })],
+            pruned: self.stack.automaton.is_pruned(),
+            cyclic: self.actions.layout.cyclic.contains(&true),
+        })
+    }
+
+    /// After getting stuck on the blank column: what can follow, and whether the end can.
+    pub(super) fn expected(
+        &mut self,
+        budget: &Budget,
+    ) -> Result<(Vec<Terminal>, bool), LimitError> {
+        self.stack.reduce(self.floor, Lookahead::Any, u64::MAX, budget)?;
+        let stage = self.floor..self.stack.len();
+        let mut classes = vec![0; self.grammar().backbone().class_count().div_ceil(64)];
+        self.stack.expected(stage.clone(), &mut classes);
+        let members = |class| self.grammar().backbone().members(Class::new(class));
+        let mut expected: Vec<Terminal> = ones(&classes).flat_map(members).copied().collect();
+        expected.sort_unstable();
+        Ok((expected, self.stack.root(stage).is_some()))
+    }
+
+    pub(super) fn steps(&self) -> u64 {
+        self.taken + self.stack.meter.steps()
+    }
+
+    pub(super) fn peak_bytes(&self) -> usize {
+        self.peak_bytes
+    }
+
+    pub(super) fn note_peak(&mut self) {
+        let frames = bytes_of(&self.frames[..self.frames.len().saturating_sub(FUEL)]);
+        self.peak_bytes = self.peak_bytes.max(self.stack.bytes() + bytes_of(&self.steps) + frames);
+    }
+
+    /// Empties the array, and stands it on a vertex.
+    #[inline]
+    pub(super) fn stand_on(&mut self, floor: VertexId) {
+        let vertex = self.stack.vertex(floor);
+        let (row, position) = (self.actions.row(vertex.state), vertex.position);
+        self.frames[0] = Frame { row, end: self.steps.len() as u32, position };
+        (self.floor, self.depth) = (floor, 0);
+    }
+
+    pub(super) fn check(&mut self, source_bytes: usize, budget: &Budget) -> Result<(), LimitError> {
+        self.stack.other_bytes =
+            bytes_of(&self.steps) + bytes_of(&self.frames) + self.actions.bytes() + source_bytes;
+        budget.check(self.stack.bytes() + self.stack.other_bytes)?;
+        let longest = self.steps.len().max(self.actions.cells.len()).max(self.frames.len());
+        if longest.max(self.stack.forest.cells.len()) > MAX_INDEX {
+            return Err(budget.limits().exceeded(Limit::Memory));
+        }
+        Ok(())
+    }
+
+    fn reset(&mut self, build: bool, may_give_up: bool) {
+        self.stack.truncate(Extent::default());
+        self.stack.packing = if build { Packing::ByEdge } else { Packing::Nothing };
+        self.stack.push_start();
+        self.collector.reset();
+        self.steps.clear();
+        self.frames.resize(FUEL + 2, Frame::default());
+        self.stand_on(0);
+        self.allowance = match may_give_up && !self.stack.automaton.is_pruned() {
+            true => self.stack.meter.steps() + FREE_STEPS,
+            false => u64::MAX,
+        };
+        (self.fuel, self.peak_bytes) = (0, 0);
+    }
+
+    fn refuel(&mut self, source_bytes: usize, budget: &Budget) -> Result<(), LimitError> {
+        self.fuel = FUEL;
+        if self.frames.len() < self.depth + FUEL + 2 {
+            self.frames.resize(self.depth + FUEL + 2, Frame::default());
+        }
+        self.check(source_bytes, budget)
+    }
+
+    /// Takes actions until the fuel runs out, which gives true, or one needs more than the array.
+    #[inline(never)]
+    fn run_array<S: Source, const BUILD: bool>(&mut self, source: &mut S) -> bool {
+        let (cells, frames) = (&self.actions.cells[..], &mut self.frames[..]);
+        let mut steps = std::mem::take(&mut self.steps);
+        let (mut depth, mut column, mut fuel) = (self.depth, self.column, self.fuel);
+        let Frame { mut row, mut position, .. } = frames[depth];
+        while fuel > 0 {
+            let action = cells[row as usize + column];
+            let len = usize::from(action.operation());
+            if action.operation() == SHIFT {
+                if BUILD {
+                    steps.push(Step::token(source.span()));
+                }
+                (row, position, depth) = (action.target, position + 1, depth + 1);
+                frames[depth] = Frame { row, end: steps.len() as u32, position };
+                column = source.advance(action.state());
+            } else if action.operation() < SHIFT && len <= depth {
+                let under = frames[depth - len];
+                let goto = cells[under.row as usize + action.target as usize];
+                if goto.operation() != SHIFT {
+                    break;
+                }
+                if BUILD {
+                    let mut rule = action.rule();
+                    if S::HAS_WORDS && len == 1 && is_token(steps[steps.len() - 1]) {
+                        rule = source.lexical_rule(rule);
+                    }
+                    steps.push(Step::rule(rule, steps.len() + 1 - under.end as usize));
+                }
+                (row, depth) = (goto.target, depth - len + 1);
+                frames[depth] = Frame { row, end: steps.len() as u32, position };
+            } else {
+                break;
+            }
+            fuel -= 1;
+        }
+        let taken = (self.fuel - fuel) as u64;
+        self.taken += taken;
+        self.allowance = self.allowance.saturating_add(taken * STEPS_PER_ACTION);
+        (self.steps, self.depth, self.column, self.fuel) = (steps, depth, column, fuel);
+        fuel == 0
+    }
+
+    /// Deals with the action that stopped the loop, if that can be done without the graph.
+    fn unblock<const BUILD: bool>(&mut self) -> bool {
+        let action = self.actions.get(self.frames[self.depth].row, self.column);
+        if action.operation() >= SHIFT {
+            return action.operation() == SHIFT;
+        }
+        match self.depth.checked_sub(action.operation().into()) {
+            Some(under) => {
+                let goto = self.actions.get(self.frames[under].row, action.target as usize);
+                goto.operation() == SHIFT
+            }
+            None => {
+                self.fuel -= 1;
+                self.reduce_through_floor::<BUILD>(action)
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn is_token(step: Step) -> bool {
+    matches!(step.kind(), StepKind::Token(_))
+}
