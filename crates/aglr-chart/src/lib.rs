@@ -21,9 +21,11 @@
 //! ```
 
 mod bottom_up;
+mod cycles;
 mod earley;
 mod items;
 mod left_corner;
+mod viterbi;
 
 use aglr_forest::Runner;
 use aglr_grammar::Grammar;
@@ -48,4 +50,5 @@ pub fn chart(grammar: &Grammar) -> Runner {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::earley::{EarleyItems, earley_items};
+    pub use crate::viterbi::{Best, Viterbi};
 }

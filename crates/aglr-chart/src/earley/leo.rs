@@ -13,8 +13,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{Backbone, Components, Item, Lists, Sym};
+use aglr_grammar::internal::{Backbone, Item, Lists, Sym};
 
+use crate::cycles::component_numbers;
 use crate::items::{Items, Waiter};
 
 #[derive(Clone, Debug, Default)]
@@ -54,11 +55,7 @@ impl Leo {
             backbone.rules().filter_map(|rule| last_nonterminal(backbone, rule)).collect();
         let edges =
             last.iter().map(|&(item, sym)| (backbone.lhs(item).index(), sym.index() as u32));
-        let edges = Lists::group(backbone.nonterminal_count(), edges);
-        let mut component = vec![0; edges.len()];
-        for (number, members) in Components::of(&edges).iter().enumerate() {
-            members.iter().for_each(|&member| component[member as usize] = number);
-        }
+        let component = component_numbers(&Lists::group(backbone.nonterminal_count(), edges));
         let mut recursive = vec![false; backbone.item_count()];
         for (item, sym) in last {
             recursive[item.index()] =

@@ -1,6 +1,7 @@
 //! Every chart engine against the brute-force reference.
 
 mod items;
+mod viterbi;
 
 #[test]
 fn left_corner_agrees_with_brute_force() {
