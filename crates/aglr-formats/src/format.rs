@@ -47,13 +47,15 @@ impl Format {
     pub fn detect(text: &str) -> Option<Format> {
         let lines = text.split(['\n', '\r']).map(str::trim);
         let lines = lines.filter(|line| !["#", ";", "//"].iter().any(|c| line.starts_with(c)));
-        if lines.clone().any(|line| line.starts_with("%%")) {
+        // Looking for a sign first spares a large grammar the walk over its lines.
+        let has = |sign: &str| memchr::memmem::find(text.as_bytes(), sign.as_bytes()).is_some();
+        if has("%%") && lines.clone().any(|line| line.starts_with("%%")) {
             return Some(Format::Yacc);
         }
         let ends_with_stop = |line: &str| line.ends_with('.');
         let mut rules = lines.clone().filter_map(|line| Some((line, operator(line)?)));
         Some(match rules.next()? {
-            (_, '>') if lines.clone().any(is_order) => Format::Idlp,
+            (_, '>') if has(" < ") && lines.clone().any(is_order) => Format::Idlp,
             (_, '>') => Format::Cfg,
             (_, '=') => {
                 let stops = lines.filter(|line| !line.contains(';') && ends_with_stop(line));

@@ -86,26 +86,25 @@ impl Report {
             Severity::Note => Level::NOTE,
         };
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
-        // The origin is an element of its own, since a snippet would count the column in the
-        // shortened line.
-        if let Some(name) = &self.origin {
-            let origin = Origin::path(printable(name));
-            group = group.element(match &self.excerpt {
-                Some(excerpt) => origin.line(excerpt.line).char_column(excerpt.column),
-                None => origin,
-            });
-        }
+        let origin = self.origin.as_deref().map(printable);
         if let Some(excerpt) = &self.excerpt {
             let label = self.label.as_deref().map(printable);
             let caret = AnnotationKind::Primary.span(excerpt.span.clone()).label(label);
             let snippet = Snippet::source(&excerpt.text).line_start(excerpt.line);
-            group = group.element(snippet.annotation(caret));
+            group = group.element(snippet.path(origin.clone()).annotation(caret));
+        } else if let Some(origin) = &origin {
+            group = group.element(Origin::path(origin.clone()));
         }
         if let Some(hint) = &self.hint {
             group = group.element(Level::HELP.message(printable(hint)));
         }
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(16 * REACH).render(&[group])
+        let rendered = renderer.term_width(16 * REACH).render(&[group]);
+        let (Some(origin), Some(excerpt)) = (origin, &self.excerpt) else { return rendered };
+        // The renderer has counted the column in the shortened line.
+        let place = |column: usize| format!("{origin}:{}:{column}\n", excerpt.line);
+        let counted = excerpt.text[..excerpt.span.start].chars().count() + 1;
+        rendered.replacen(&place(counted), &place(excerpt.column), 1)
     }
 }
 

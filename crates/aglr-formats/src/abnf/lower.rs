@@ -118,23 +118,24 @@ impl<'a> Lowering<'a> {
     fn concatenation(&mut self, items: &[Expr]) -> Sides {
         let mut sides = vec![Vec::new()];
         for &item in items {
-            let (variants, plain) = (sides.len(), self.exprs.is_nullable(item));
             let fits = |more: usize| {
-                more * variants <= MAX_VARIANTS && (more * variants - 1) * items.len() <= MAX_ADDED
+                let variants = more * sides.len();
+                variants <= MAX_VARIANTS && variants.saturating_sub(1) * items.len() <= MAX_ADDED
             };
             let counted = matches!(self.exprs.node(item), Node::Repeat(2.., ..));
-            let written_out = (counted || plain && fits(2)).then(|| self.sides(item));
-            let tails = written_out.filter(|tails| tails.len() == 1 || fits(tails.len()));
-            sides = match &tails.unwrap_or_else(|| vec![vec![self.symbol(item)]])[..] {
-                [tail] => {
-                    sides.iter_mut().for_each(|side| side.extend(tail));
-                    sides
-                }
-                tails => {
-                    let pairs = sides.iter().flat_map(|side| tails.iter().map(move |t| (side, t)));
-                    pairs.map(|(side, tail)| [&side[..], tail].concat()).collect()
-                }
-            };
+            let optional = self.exprs.is_nullable(item) && fits(2);
+            let tails = if counted || optional { self.sides(item) } else { Vec::new() };
+            if let [tail] = &tails[..] {
+                sides.iter_mut().for_each(|side| side.extend(tail));
+            } else if !tails.is_empty()
+                && fits(tails.len())
+                && let Some(all) = product(&sides, &tails)
+            {
+                sides = all;
+            } else {
+                let symbol = self.symbol(item);
+                sides.iter_mut().for_each(|side| side.push(symbol));
+            }
         }
         sides
     }
@@ -198,4 +199,14 @@ impl<'a> Lowering<'a> {
 /// With no rule at all, the helper would be reported as undefined.
 fn matches_nothing(helper: Nonterminal) -> Sides {
     vec![vec![helper.into()]]
+}
+
+/// Each head with each tail; `None` if two are the same, as in `[a] [a]`, since writing that out
+/// would hide the author's ambiguity.
+fn product(heads: &Sides, tails: &Sides) -> Option<Sides> {
+    let pairs =
+        heads.iter().flat_map(|head| tails.iter().map(move |tail| [&head[..], tail].concat()));
+    let all: Sides = pairs.collect();
+    let distinct = all.iter().collect::<HashSet<_>>().len();
+    (distinct == all.len()).then_some(all)
 }

@@ -120,6 +120,13 @@ impl<'a, 'c> Parser<'a, 'c> {
 
     fn rule(&mut self) -> Result<(), ReadError> {
         let start = self.scanner.at;
+        if let Some(lhs) = self.lhs
+            && self.scanner.eat(lhs.0)
+            && self.scanner.eat(" ->")
+        {
+            return self.alternatives(lhs);
+        }
+        self.scanner.at = start;
         let Some(mut name) = self.scanner.name() else { return Err(self.not_a_rule(start)) };
         self.scanner.peek();
         if !self.scanner.eat("->") && !self.scanner.eat("→") {
@@ -128,8 +135,7 @@ impl<'a, 'c> Parser<'a, 'c> {
             name = &name[..arrow];
             self.scanner.at = start + arrow + 2;
         }
-        let known = self.lhs.filter(|&(latest, _)| latest == name);
-        let lhs = known.map_or_else(|| self.builder.nonterminal(name), |(_, lhs)| lhs);
+        let lhs = self.builder.nonterminal(name);
         self.lhs = Some((name, lhs));
         self.alternatives((name, lhs))
     }

@@ -52,6 +52,7 @@ impl<'a> Scanner<'a> {
         self.line += 1;
     }
 
+    #[inline]
     pub(super) fn eat(&mut self, text: &str) -> bool {
         let found = self.rest().starts_with(text);
         self.at += if found { text.len() } else { 0 };

@@ -1,6 +1,8 @@
 //! Turning bytes into text, without guessing in silence.
 
 mod lines;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::fmt;

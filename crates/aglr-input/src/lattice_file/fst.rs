@@ -30,7 +30,7 @@ pub(super) fn read<'t>(text: &'t str, vocabulary: &Vocabulary) -> Result<Graph<'
         }
         let label = fields[label_at];
         let empty = matches!(label, "<eps>" | "<epsilon>") || zero_is_empty && label == "0";
-        let word = (!empty).then(|| graph.word(&label.into()));
+        let word = (!empty).then(|| graph.word(label.into()));
         let to = graph.state(state(text, fields[1])?);
         let log_weight = log_weight(text, fields.get(label_at + 1))?;
         graph.arcs.push(Arc { from, to, word, log_weight, line });

@@ -48,11 +48,11 @@ impl<'t> Graph<'t> {
     }
 
     /// The span of a word, which is a slice of the file's text if it is borrowed.
-    pub(super) fn word(&mut self, word: &Cow<'t, str>) -> Span {
+    pub(super) fn word(&mut self, word: Cow<'t, str>) -> Span {
         if let Cow::Borrowed(word) = word {
             return span_of(self.text, word).into();
         }
-        self.appendix.extend(["\n", word]);
+        self.appendix.extend(["\n", &word]);
         let end = self.text.len() + self.appendix.len();
         (end - word.len()..end).into()
     }

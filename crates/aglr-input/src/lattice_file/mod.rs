@@ -3,6 +3,8 @@
 mod fst;
 mod graph;
 mod slf;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

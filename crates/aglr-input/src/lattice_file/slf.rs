@@ -39,8 +39,11 @@ struct Reader<'t, 'v> {
     header: Header<'t>,
     /// The label of each state that has a line of its own.
     nodes: HashMap<usize, Label>,
-    links: Vec<(usize, usize, Label, &'t str)>,
+    links: Vec<Link<'t>>,
 }
+
+/// The nodes that a link leaves and enters, its label and its line.
+type Link<'t> = (usize, usize, Label, &'t str);
 
 #[derive(Default)]
 struct Header<'t> {
@@ -134,7 +137,7 @@ impl<'t> Reader<'t, '_> {
         let mut label = Label::default();
         for field in fields {
             match field.name {
-                "W" | "WORD" => label.word = Some(self.word(&field.value)),
+                "W" | "WORD" => label.word = Some(self.word(field.value.clone())),
                 "a" | "acoustic" => label.score += self.score(field, 0)?,
                 "l" | "language" => label.score += self.score(field, 1)?,
                 "r" => label.score += self.score(field, 2)?,
@@ -144,10 +147,10 @@ impl<'t> Reader<'t, '_> {
         Ok(label)
     }
 
-    fn word(&mut self, word: &Cow<'t, str>) -> Word {
+    fn word(&mut self, word: Cow<'t, str>) -> Word {
         if word == "!NULL" || word.is_empty() {
             Word::Null
-        } else if MARKS.contains(&&**word) && self.vocabulary.terminals(word).next().is_none() {
+        } else if MARKS.contains(&&*word) && self.vocabulary.terminals(&word).next().is_none() {
             Word::Mark
         } else {
             Word::Spoken(self.graph.word(word))
@@ -216,7 +219,7 @@ impl<'t> Reader<'t, '_> {
     }
 
     /// The nodes that are the first of some link's `pair` and the second of none.
-    fn unlinked(&self, pair: fn(&(usize, usize, Label, &str)) -> (usize, usize)) -> Vec<usize> {
+    fn unlinked(&self, pair: fn(&Link<'_>) -> (usize, usize)) -> Vec<usize> {
         let mut wanted = vec![self.links.is_empty(); self.graph.endings.len()];
         self.links.iter().for_each(|link| wanted[pair(link).0] = true);
         self.links.iter().for_each(|link| wanted[pair(link).1] = false);

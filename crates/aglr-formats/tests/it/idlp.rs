@@ -1,0 +1,37 @@
+use aglr_formats::{Format::Idlp, Reader};
+use proptest::prelude::*;
+
+use crate::{count, fails, load, seeded, strings};
+
+#[test]
+fn sisters_cost_subsets_and_not_orders() {
+    let rule = |n: usize| (0..n).fold("S ->".to_owned(), |rule, i| format!("{rule} A{i}"));
+    assert!(load(Idlp, &rule(12)).grammar.rules().len() <= 12 << 11);
+    assert!(Reader::new().format(Idlp).read_str(&rule(40)).unwrap_err().limit().is_some());
+}
+
+#[test]
+fn a_cyclic_order_is_an_error() {
+    fails(Idlp, "S -> A B C\nA<B < C\nC < A", (3, 1), "cycle");
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn each_allowed_order_is_one_tree(sisters in "[abc]{0,4}", order in 0..4usize) {
+        let (lines, pairs): (_, &[_]) = [
+            ("", &[][..]),
+            ("'b' < 'a'", &[('b', 'a')]),
+            ("'c' < 'a', 'b'", &[('c', 'a'), ('c', 'b')]),
+            ("'b' < 'c'\n'a' < 'b'", &[('a', 'b'), ('b', 'c'), ('a', 'c')]),
+        ][order];
+        let rhs: String = sisters.chars().map(|c| format!(" '{c}'")).collect();
+        let grammar = load(Idlp, &format!("S ->{rhs}\n{lines}")).grammar;
+        for input in strings("abc", 4) {
+            let same = "abc".chars().all(|c| input.matches(c).count() == sisters.matches(c).count());
+            let ordered = pairs.iter().all(|&(a, b)| input.rfind(a) < input.find(b).or(Some(9)));
+            prop_assert_eq!(count(&grammar, &input), u64::from(same && ordered));
+        }
+    }
+}

@@ -1,0 +1,26 @@
+use aglr_formats::{BracketedSentence, Treebank};
+
+#[test]
+fn trees_are_read_as_they_come() {
+    let treebank =
+        Treebank::parse("# id\r\n( (S (NP-SBJ (-NONE- *))\r\n(X)(V go)) )\n(())(A b)").unwrap();
+    let trees: Vec<_> = treebank.trees().map(|tree| format!("{} {tree}", tree.line())).collect();
+    assert_eq!(trees, ["2 ( (S (NP-SBJ (-NONE- *)) (X) (V go)))", "4 ()", "4 (A b)"]);
+    let tags = treebank.trees().next().unwrap().nodes().filter(|node| node.is_tag());
+    assert_eq!(format!("{:?}", tags.collect::<Vec<_>>()), "[-NONE- at 0..1, V at 1..2]");
+}
+
+#[test]
+fn depth_costs_no_stack() {
+    let text = format!("{}x{}", "(A ".repeat(200_000), ")".repeat(200_000));
+    assert_eq!(Treebank::parse(&text).unwrap().trees().next().unwrap().to_string(), text);
+}
+
+#[test]
+fn unbalanced_brackets_have_a_place() {
+    let place = |error: aglr_formats::ReadError| error.line().zip(error.column());
+    assert_eq!(place(Treebank::parse("(A a)\n(B (b b)\n(C c)").unwrap_err()), Some((2, 1)));
+    assert_eq!(place(Treebank::parse("(A a))").unwrap_err()), Some((1, 6)));
+    let error = BracketedSentence::parse("a (b").unwrap_err();
+    assert_eq!(place(error.at_line("s.txt", 7)), Some((7, 3)));
+}

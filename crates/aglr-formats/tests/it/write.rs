@@ -1,0 +1,54 @@
+use aglr_formats::{Format, write_cfg};
+use aglr_grammar::GrammarBuilder;
+use expect_test::expect;
+
+use crate::{count, load, strings};
+
+#[test]
+fn illegal_names_words_and_attributes_survive() {
+    let mut builder = GrammarBuilder::new();
+    let [tag, comma, legal, part] = ["PRP$", ",", "COMMA", "@NP|x"].map(|n| builder.nonterminal(n));
+    let word = builder.terminal("'\"\n");
+    builder.nonterminal_info(legal).label = Some("a \"b\"\\".into());
+    builder.nonterminal_info(part).inline = true;
+    builder.nonterminal_info(part).helper = true;
+    builder.weighted_rule(tag, &[comma.into(), legal.into(), part.into()], 1.0);
+    builder.weighted_rule(comma, &[word.into()], 1.0);
+    builder.weighted_rule(legal, &[], 1e-20 / 3.0);
+    builder.weighted_rule(part, &[], 1.0);
+    let grammar = builder.build().unwrap();
+
+    let text = write_cfg(&grammar);
+    expect![[r##"
+        # Some weights do not sum to 1, which NLTK's PCFG class insists on.
+        #aglr: word "'%x22%x0A" "'\"\u{a}"
+        %start PRP_DOLLAR
+        PRP_DOLLAR -> COMMA_2 COMMA _NP_x [1.0]
+        COMMA_2 -> "'%x22%x0A" [1.0]
+        COMMA -> [0.0000000000000000000033333333333333333]
+        _NP_x -> [1.0]
+
+        #aglr: symbol PRP_DOLLAR label "PRP$"
+        #aglr: symbol COMMA_2 label ","
+        #aglr: symbol COMMA label "a \"b\"\\"
+        #aglr: symbol _NP_x inline helper
+    "##]]
+    .assert_eq(&text);
+    let again = load(Format::Cfg, &text).grammar;
+    assert!(again.terminal("'\"\n").is_some());
+    for (before, after) in grammar.rules().zip(again.rules()).take(3) {
+        assert_eq!((before.label(), before.weight()), (after.label(), after.weight()));
+    }
+    let last = again.rules().last().unwrap().lhs();
+    assert_eq!(again.nonterminal_info(last), grammar.nonterminal_info(part));
+}
+
+#[test]
+fn character_classes_keep_their_tree_counts() {
+    let grammar = load(Format::Abnf, "s = *(ALPHA / \"a\" / %x22-27) [%x62-10FFFF]").grammar;
+    let again = load(Format::Cfg, &write_cfg(&grammar)).grammar;
+    for input in strings("ab'\"~", 2) {
+        assert_eq!(count(&again, &input), count(&grammar, &input), "{input}");
+    }
+    assert!(again.terminal("%x80-10FFFF").is_some());
+}

@@ -1,0 +1,99 @@
+use aglr_grammar::GrammarBuilder;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+
+use super::*;
+
+fn vocabulary() -> Vocabulary {
+    let mut builder = GrammarBuilder::new();
+    let (s, a) = (builder.nonterminal("S"), builder.terminal("a"));
+    builder.rule(s, &[a.into()]);
+    Vocabulary::new(&builder.build().unwrap())
+}
+
+/// The words and cost of each path, sorted.
+fn paths(lattice: &Lattice<'_>) -> Vec<String> {
+    let (mut all, mut stack) = (Vec::new(), vec![(0, String::new(), 0.0)]);
+    while let Some((at, words, cost)) = stack.pop() {
+        let ends = lattice.finals().iter().filter(|end| end.at == at);
+        all.extend(ends.map(|end| format!("{words}{:.2}", cost - end.log_weight)));
+        for token in lattice.tokens().iter().filter(|token| token.from == at) {
+            stack.push((
+                token.to,
+                format!("{words}{} ", lattice.word(token)),
+                cost - token.log_weight,
+            ));
+        }
+    }
+    all.sort();
+    all
+}
+
+#[test]
+fn every_path_of_a_file_stays_one_path() {
+    let (vocabulary, mut random) = (vocabulary(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
+    for _ in 0..500 {
+        let mut numbers: Vec<u32> = (0..6).collect();
+        numbers.shuffle(&mut random);
+        let (mut lines, mut expected) = (Vec::new(), Vec::new());
+        let mut prefixes = vec![vec![(String::new(), 0)]];
+        for to in 1..6 {
+            let mut reaching = Vec::new();
+            for _ in 0..random.random_range(usize::from(to == 1)..4) {
+                let (from, cost) = (random.random_range(0..to), random.random_range(1..9));
+                let word = ["a ", "b ", ""][random.random_range(0..3)];
+                let label = if word.is_empty() { "<eps>" } else { word };
+                lines.push(format!("{} {} {label} {cost}", numbers[from], numbers[to]));
+                reaching
+                    .extend(prefixes[from].iter().map(|(w, c)| (format!("{w}{word}"), c + cost)));
+            }
+            if to == 4 || random.random() {
+                lines.push(format!("{}\t1", numbers[to]));
+                expected
+                    .extend(reaching.iter().map(|(words, cost)| format!("{words}{}.00", cost + 1)));
+            }
+            prefixes.push(reaching);
+        }
+        lines[1..].shuffle(&mut random);
+        expected.sort();
+        assert_eq!(
+            paths(&LatticeReader::new(&vocabulary).fst(&lines.join("\n")).unwrap()),
+            expected
+        );
+    }
+}
+
+#[test]
+fn transducers_and_impossible_arcs() {
+    let vocabulary = vocabulary();
+    let read = |text| paths(&LatticeReader::new(&vocabulary).fst(text).unwrap());
+    assert_eq!(read("0 1 x a\r1 2 y <eps> 2\r0 2 z b Infinity\r1 Infinity\r2"), ["a 2.00"]);
+    assert_eq!(read("0 1 a a\n1 2 7 7\n2"), ["a 7 0.00"]);
+    assert_eq!(read("0 1 0\n1 2 7\n2"), ["7 0.00"]);
+}
+
+#[test]
+fn htk_words_on_nodes_and_on_links() {
+    let vocabulary = vocabulary();
+    let read = |text| paths(&LatticeReader::new(&vocabulary).slf(text).unwrap());
+    let on_nodes = "lmscale=2 wdpenalty=-1\nN=4 L=3\nI=3 W=a\nI=1 W=!NULL\nI=2 W='em\nI=0 W=</s>\n\
+                    J=0 S=3 E=1 a=-10\nJ=1 S=1 E=2 l=-3\nJ=2 S=2 E=0";
+    assert_eq!(read(on_nodes), ["a 'em 19.00"]);
+    let on_links = "base=10\nstart=0 end=1\nJ=0 START=0 END=1 WORD=\"caf\\303\\251 \\\"\" acoustic=-1\n\
+                    J=1 S=1 E=2 W=b";
+    assert_eq!(read(on_links), ["café \" 2.30"]);
+}
+
+#[test]
+fn faults_have_their_line() {
+    let vocabulary = vocabulary();
+    let reader = LatticeReader::new(&vocabulary);
+    let cycle = reader.fst("0 1 a\n1 2 a\n2 1 <eps>\n2 3 a\n3").unwrap_err();
+    assert_eq!(cycle.to_string(), "line 3: this arc closes a cycle; a lattice must have none");
+    assert_eq!(reader.slf("J=0 S=0 E=1\nJ=1 S=1 E=0").unwrap_err().line(), Some(2));
+    assert_eq!(reader.fst("0 1 a 0.5\n1 2 a oops\n2").unwrap_err().line(), Some(2));
+    assert_eq!(reader.slf("N=2 L=2\nJ=0 S=0 E=1").unwrap_err().column(), Some(5));
+
+    let diamonds: String = (0..80).map(|n| format!("{n} {} <eps>\n", n + 1).repeat(2)).collect();
+    assert!(reader.fst(&format!("{diamonds}80")).unwrap_err().limit().is_some());
+}
