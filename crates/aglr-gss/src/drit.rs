@@ -2,19 +2,21 @@
 //! reduces.
 //!
 //! Tanaka, Suresh and Yamada, "A Family of Generalized LR Parsing Algorithms Using Ancestors
-//! Table", section 3.1. Departure: the drits of one item and one end are a bitset of positions, so
-//! the inner loop of the paper's algorithm is one union.
+//! Table", section 3.1. Departures: the drits of one item and one end are a bitset of positions, so
+//! the inner loop of the paper's algorithm is one union. And they are made once for each top, when
+//! it has all its parents, rather than at each of its reduce actions.
 
 use std::sync::Arc;
 
 use aglr_forest::internal::{Schema, Set, SetArena, SetTable, SpanStore, Store};
+use aglr_grammar::Grammar;
 use aglr_grammar::internal::Item;
-use aglr_grammar::{Grammar, Nonterminal};
 use aglr_input::{Final, Token};
+use aglr_table::internal::Reduction;
 
-use crate::ancestors::{Recorder, Stack};
+use crate::ancestors::{DEPTH, Recorder, Stack, VertexId};
 use crate::notation::{Notation, Section};
-use crate::tops::Tops;
+use crate::tops::{Top, Tops};
 
 /// The drits of all stages so far. YAGLR makes the same ones, and AGLR does when it unfolds.
 #[derive(Clone, Debug)]
@@ -24,6 +26,9 @@ pub(crate) struct Drits {
     current: SetTable,
     /// The key of the first item.
     items: usize,
+    /// The positions of one top's ancestors, by distance, and the arena that they are frozen in.
+    gathered: SetTable,
+    scratch: SetArena,
 }
 
 impl Drits {
@@ -36,13 +41,19 @@ impl Drits {
             current: SetTable::new(suffixes.key_count()),
             items: suffixes.part_key(0).index(),
             store: SpanStore::new(suffixes),
+            gathered: SetTable::new(DEPTH as usize),
+            scratch: SetArena::default(),
         }
     }
 
-    /// A nonterminal reaches from each of these earlier positions to the current one.
+    /// Adds the drits of an item whose dot is at these earlier positions.
     #[inline]
-    pub(crate) fn found_all(&mut self, lhs: Nonterminal, from: Set, arena: &SetArena) {
-        self.current.union(lhs.index(), from, arena);
+    pub(crate) fn add(&mut self, item: Item, from: Set, arena: &SetArena) {
+        self.current.union(self.items + item.index(), from, arena);
+        let backbone = self.store.schema().grammar().backbone();
+        if backbone.dot(item) == 0 {
+            self.current.union(backbone.lhs(item).index(), from, arena);
+        }
     }
 
     /// Ends the current stage.
@@ -74,23 +85,64 @@ impl Drits {
         });
         ("drits", lines.collect())
     }
+
+    /// Makes the drits of a top's reductions. Returns the number of table entries that it read.
+    #[inline]
+    fn add_top(&mut self, id: VertexId, top: Top, tops: &Tops, stack: &Stack) -> usize {
+        let (reach, reductions) = (top.longest.min(DEPTH) as usize, tops.popping(top));
+        let mut positions = [Set::default(); DEPTH as usize];
+        let mut parents = stack.earlier_parents(id);
+        let Some(first) = parents.next() else { return 0 };
+        if parents.next().is_none() {
+            positions[0] = stack.own(first).positions;
+            (1..reach).for_each(|k| positions[k] = stack.table(first)[k].positions);
+            self.add_reductions(reductions, &positions, stack.arena());
+            return reach;
+        }
+        let mut read = 0;
+        let stages = stack.earlier_parents(id).map(|parent| stack.vertex(parent).stage);
+        self.gathered.extend(0, stages.inspect(|_| read += reach));
+        if reach > 1 {
+            for parent in stack.earlier_parents(id) {
+                for (ancestors, k) in stack.table(parent)[1..reach].iter().zip(1..) {
+                    self.gathered.union(k, ancestors.positions, stack.arena());
+                }
+            }
+        }
+        let mut scratch = std::mem::take(&mut self.scratch);
+        self.gathered.drain(&mut scratch, |k, set| positions[k] = set);
+        self.add_reductions(reductions, &positions, &scratch);
+        scratch.truncate(0);
+        self.scratch = scratch;
+        read
+    }
+
+    /// `positions` are those of the ancestors at the distances 1, 2, ….
+    #[inline]
+    fn add_reductions(&mut self, reductions: &[Reduction], positions: &[Set], arena: &SetArena) {
+        for reduction in reductions {
+            for (&from, distance) in positions.iter().zip(1..=reduction.len as usize) {
+                self.add(reduction.item.retreat(distance), from, arena);
+            }
+        }
+    }
 }
 
 impl Recorder for Drits {
-    #[inline]
-    fn popped(&mut self, item: Item, from: Set, arena: &SetArena) {
-        self.current.union(self.items + item.index(), from, arena);
+    fn walked(&mut self, item: Item, from: u32) {
+        self.add(item, Set::single(from), &SetArena::default());
     }
 
     #[inline]
-    fn found(&mut self, lhs: Nonterminal, from: u32) {
-        self.current.insert(lhs.index(), from);
-    }
-
-    #[inline]
-    fn finish_stage(&mut self, arriving: &[Token], _: &Tops, _: &mut Stack) -> usize {
+    fn finish_stage(&mut self, arriving: &[Token], tops: &Tops, stack: &mut Stack) -> usize {
+        let mut steps = 0;
+        for (place, id) in stack.stage(stack.stages()).map(VertexId::new).enumerate() {
+            if tops.get(place).longest > 0 {
+                steps += self.add_top(id, tops.get(place), tops, stack);
+            }
+        }
         self.push_stage(arriving);
-        0
+        steps
     }
 
     fn truncate(&mut self, stages: usize) {

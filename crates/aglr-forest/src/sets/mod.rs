@@ -5,6 +5,7 @@
 //! words that are in use. Without that, long unambiguous input would take quadratic space.
 
 mod frozen;
+mod kernels;
 mod table;
 
 pub use frozen::{Set, SetArena};
@@ -33,13 +34,15 @@ mod tests {
                 let which = random(3) as usize;
                 let (key, model) = (keys[which], &mut models[which]);
                 let (set, members) = &frozen[random(frozen.len() as u32) as usize];
-                match random(6) {
+                match random(9) {
                     0 => table.union(key, *set, &arena),
                     1 => {
                         let mut new = Vec::new();
                         table.union_new(key, *set, &arena, |member| new.push(member));
                         assert!(new.iter().eq(members.difference(model)));
                     }
+                    2 => assert_eq!(table.grows(key, *set, &arena), !members.is_subset(model)),
+                    3 => table.extend(key, members.iter().copied()),
                     _ => {
                         let member = random(universe);
                         assert_eq!(table.insert(key, member), model.insert(member));
@@ -59,6 +62,10 @@ mod tests {
                 assert!(arena.members_from(set, from).eq(model.range(from..).copied()));
                 assert_eq!(arena.contains(set, from), model.contains(&from));
                 assert!(model.iter().all(|&member| arena.contains(set, member)));
+                let mut other = SetArena::default();
+                let copy = other.copy(set, &arena);
+                assert!(other.words(copy).eq(arena.words(set)));
+                assert!(other.members(copy).eq(model.iter().copied()));
                 frozen.push((set, model.clone()));
             }
         }

@@ -1,9 +1,13 @@
 //! Sets that are still growing.
 
-use super::{Set, SetArena};
+use super::{Set, SetArena, kernels};
 
 /// Runs with at most this many words between them are kept as one.
 const GAP: u32 = 8;
+
+/// While a set grows, ranges this close are kept as one: scanning the words between them when the
+/// set is frozen costs less than keeping them apart.
+const NEAR: u32 = 64;
 
 /// One growing set for each key. Clearing it costs only what was touched.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +19,8 @@ pub struct SetTable {
     used_words: Vec<u64>,
     slabs: Vec<Slab>,
     slabs_in_use: usize,
+    /// The runs of the set that is being frozen.
+    runs: Vec<(u32, u32)>,
 }
 
 /// One word of bits until a second word is needed; from then on a slab.
@@ -54,7 +60,8 @@ impl SetTable {
 
     /// The memory in use.
     pub fn bytes(&self) -> usize {
-        let slabs = self.slabs.iter().map(|slab| slab.words.len() * 8).sum::<usize>();
+        let slabs = self.slabs[..self.slabs_in_use].iter();
+        let slabs = slabs.map(|slab| slab.words.len() * 8).sum::<usize>();
         self.cells.len() * size_of::<Cell>() + slabs
     }
 
@@ -62,6 +69,21 @@ impl SetTable {
     #[inline]
     pub fn insert(&mut self, key: usize, member: u32) -> bool {
         self.add_word(key, member / 64, 1 << (member % 64)) != 0
+    }
+
+    /// Adds members that come in order, a word at a time.
+    #[inline]
+    pub fn extend(&mut self, key: usize, members: impl Iterator<Item = u32>) {
+        let (mut word, mut bits) = (0, 0);
+        for member in members {
+            if member / 64 != word && bits != 0 {
+                self.add_word(key, word, std::mem::take(&mut bits));
+            }
+            (word, bits) = (member / 64, bits | 1 << (member % 64));
+        }
+        if bits != 0 {
+            self.add_word(key, word, bits);
+        }
     }
 
     /// Adds all members of a set.
@@ -96,10 +118,12 @@ impl SetTable {
     /// Freezes each set that has members, in the order of the keys, and leaves the table empty.
     #[inline]
     pub fn drain(&mut self, arena: &mut SetArena, mut each: impl FnMut(usize, Set)) {
+        let mut runs = std::mem::take(&mut self.runs);
         self.take_cells(|key, cell, slabs| match cell.slab {
             0 => each(key, Set { bits: cell.bits, word: cell.word, runs: 0 }),
-            slab => each(key, slabs[slab as usize - 1].freeze(arena)),
+            slab => each(key, slabs[slab as usize - 1].freeze(arena, &mut runs)),
         });
+        self.runs = runs;
     }
 
     /// Empties all sets.
@@ -128,7 +152,7 @@ impl SetTable {
             let (first, source) = arena.run(set, run);
             let target = slab.open(first, source.len());
             // On ambiguous input most unions add nothing, and this test runs on whole vectors.
-            if target.iter().zip(source).fold(0, |new, (old, bits)| new | bits & !old) != 0 {
+            if kernels::lacks(target, source) {
                 for ((old, bits), word) in target.iter_mut().zip(source).zip(first..) {
                     report(word, bits & !*old);
                     *old |= bits;
@@ -155,14 +179,16 @@ impl SetTable {
     }
 
     /// Adds bits, which are not all clear, to one word. Returns the new ones.
-    #[inline]
+    #[inline(always)]
     fn add_word(&mut self, key: usize, word: u32, bits: u64) -> u64 {
         let cell = &mut self.cells[key];
-        let target = if cell.slab == 0 && cell.bits == 0 {
+        let target = if cell.slab != 0 {
+            &mut self.slabs[cell.slab as usize - 1].open(word, 1)[0]
+        } else if cell.bits == 0 {
             (cell.word, cell.bits) = (word, bits);
             self.mark_used(key);
             return bits;
-        } else if cell.slab == 0 && cell.word == word {
+        } else if cell.word == word {
             &mut cell.bits
         } else {
             &mut self.slab(key).open(word, 1)[0]
@@ -177,7 +203,7 @@ impl SetTable {
         let slab = self.slab(key);
         for run in 0..set.runs {
             let (first, source) = arena.run(set, run);
-            aglr_grammar::internal::or_into(slab.open(first, source.len()), source);
+            kernels::unite(slab.open(first, source.len()), source);
         }
     }
 
@@ -227,7 +253,7 @@ impl Slab {
             self.words.resize(end as usize, 0);
         }
         let (low, high) = self.hull;
-        if low < high && first <= high + GAP && low <= end + GAP {
+        if low < high && first <= high + NEAR && low <= end + NEAR {
             self.hull = (low.min(first), high.max(end));
         } else {
             self.runs.extend((low < high).then_some(self.hull));
@@ -236,17 +262,21 @@ impl Slab {
     }
 
     #[inline(never)]
-    fn freeze(&mut self, arena: &mut SetArena) -> Set {
+    fn freeze(&mut self, arena: &mut SetArena, runs: &mut Vec<(u32, u32)>) -> Set {
         self.runs.push(std::mem::take(&mut self.hull));
         self.runs.sort_unstable();
-        self.runs.dedup_by(|next, run| {
-            let joins = next.0 <= run.1 + GAP;
-            if joins {
-                run.1 = run.1.max(next.1);
+        runs.clear();
+        let mut scanned = 0;
+        for &(first, end) in &self.runs {
+            for word in (first.max(scanned)..end).filter(|&word| self.words[word as usize] != 0) {
+                match runs.last_mut() {
+                    Some(run) if word <= run.1 + GAP => run.1 = word + 1,
+                    _ => runs.push((word, word + 1)),
+                }
             }
-            joins
-        });
-        let set = arena.push(&self.words, &self.runs);
+            scanned = scanned.max(end);
+        }
+        let set = arena.push(&self.words, runs);
         self.clear();
         set
     }

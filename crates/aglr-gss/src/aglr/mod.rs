@@ -61,7 +61,7 @@ impl Recorder for AncestorItems {
         for (place, vertex) in stack.stage(stage).map(VertexId::new).enumerate() {
             let top = tops.get(place);
             // Nothing is popped along edges that cover no input.
-            if top.longest > 0 && stack.covers_input(vertex) {
+            if top.longest > 0 && stack.earlier_parents(vertex).next().is_some() {
                 steps += stack.fill(vertex, top.longest.min(DEPTH) + 1);
                 let items = tops.popping(top).iter().map(|reduction| reduction.item);
                 self.items.extend(items.map(|item| AncestorItem { item, vertex }));

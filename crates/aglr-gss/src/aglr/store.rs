@@ -59,13 +59,8 @@ impl Store for AncestorStore {
 
 impl AncestorStore {
     fn add_drits(&self, drits: &mut Drits, item: Item, from: Set, to: u32) {
-        let (arena, backbone) = (self.vertices.arena(), self.items.schema.grammar().backbone());
-        let mut add = |from| {
-            drits.popped(item, from, arena);
-            if backbone.dot(item) == 0 {
-                drits.found_all(backbone.lhs(item), from, arena);
-            }
-        };
+        let arena = self.vertices.arena();
+        let mut add = |from| drits.add(item, from, arena);
         // Drits that cover no input are left out.
         if arena.contains(from, to) {
             arena.members(from).filter(|&from| from < to).map(Set::single).for_each(add);

@@ -14,7 +14,7 @@ mod trace;
 mod walk;
 
 use aglr_forest::Runner;
-use aglr_forest::internal::{Engine, Meter, Set, SetArena, SetTable, Snapshot, Store};
+use aglr_forest::internal::{Engine, Meter, SetTable, Snapshot, Store};
 use aglr_grammar::internal::{Item, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Token};
@@ -29,12 +29,9 @@ use crate::tops::Tops;
 
 /// What a member of the family keeps of the parses. The defaults keep nothing.
 pub(crate) trait Recorder: Clone + Send + Sync + 'static {
-    /// A reduction has popped the symbols after the dot. They reach from each of these earlier
-    /// positions to the current one.
-    fn popped(&mut self, _: Item, _from: Set, _: &SetArena) {}
-
-    /// A nonterminal reaches from an earlier position to the current one.
-    fn found(&mut self, _lhs: Nonterminal, _from: u32) {}
+    /// A reduction that is longer than the tables has popped the symbols after the dot, which reach
+    /// from an earlier position to the current one.
+    fn walked(&mut self, _: Item, _from: u32) {}
 
     /// The tops have all their parents, and their stage is about to end. Returns the steps taken.
     fn finish_stage(&mut self, _arriving: &[Token], _: &Tops, _: &mut Stack) -> usize {
@@ -70,8 +67,6 @@ pub(crate) struct AncestorsEngine<R> {
     tops: Tops,
     /// For each nonterminal, the vertices that it has been pushed on in this stage.
     pushed: SetTable,
-    /// New edges to reduce along: the place of a top, and a parent.
-    edges: Vec<(u32, VertexId)>,
     /// Nonterminals to push, each on a vertex.
     gotos: Vec<(Nonterminal, VertexId)>,
     walk: Walk,
@@ -88,7 +83,6 @@ impl<R: Recorder> AncestorsEngine<R> {
             recorder: recorder(grammar),
             tops: Tops::default(),
             pushed: SetTable::new(grammar.backbone().nonterminal_count()),
-            edges: Vec::new(),
             gotos: Vec::new(),
             walk: Walk::default(),
             meter: Meter::default(),
@@ -114,19 +108,12 @@ impl<R: Recorder> AncestorsEngine<R> {
 
     /// Makes every reduction that the stage's edges call for.
     fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<(), LimitError> {
-        let position = self.stack.stages();
         loop {
             if self.meter.tick() {
                 source::check(&self.automaton, self.bytes(), budget)?;
             }
             if let Some((lhs, parent)) = self.gotos.pop() {
-                let from = self.stack.vertex(parent).stage;
-                if from < position {
-                    self.recorder.found(lhs, from);
-                }
                 self.push(lhs.into(), parent, ahead);
-            } else if let Some((place, parent)) = self.edges.pop() {
-                self.reduce(place as usize, parent);
             } else if !self.walk_on() {
                 return Ok(());
             }
@@ -146,18 +133,15 @@ impl<R: Recorder> AncestorsEngine<R> {
         };
         let arena = self.stack.arena();
         for reduction in self.tops.popping(top) {
-            let table = &table[..reduction.len.min(DEPTH) as usize];
-            for (ancestors, distance) in table.iter().zip(1..) {
-                self.recorder.popped(reduction.item.retreat(distance), ancestors.positions, arena);
-            }
-            let (lhs, furthest) = (reduction.lhs, table[table.len() - 1].vertices);
+            let (lhs, reach) = (reduction.lhs, reduction.len.min(DEPTH) as usize);
+            let furthest = table[reach - 1].vertices;
             if reduction.len <= DEPTH {
                 let goto = |under: u32| self.gotos.push((lhs, VertexId::new(under as usize)));
                 self.pushed.union_new(lhs.index(), furthest, arena, goto);
             } else {
-                self.walk.start(reduction.item.retreat(table.len()), furthest, arena);
+                self.walk.start(reduction.item.retreat(reach), furthest, arena);
             }
-            self.meter.add(table.len());
+            self.meter.add(1);
         }
     }
 
@@ -165,7 +149,7 @@ impl<R: Recorder> AncestorsEngine<R> {
     fn walk_on(&mut self) -> bool {
         let backbone = self.grammar.backbone();
         let Some((item, vertex)) = self.walk.next(&self.stack, backbone) else { return false };
-        self.recorder.popped(item, self.stack.own(vertex).positions, self.stack.arena());
+        self.recorder.walked(item, self.stack.vertex(vertex).stage);
         let lhs = backbone.lhs(item);
         if backbone.dot(item) == 0 && self.pushed.insert(lhs.index(), vertex.index() as u32) {
             self.gotos.push((lhs, vertex));
@@ -174,7 +158,7 @@ impl<R: Recorder> AncestorsEngine<R> {
     }
 
     /// Pushes a symbol on a vertex. Returns whether the table has a transition for it.
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, sym: Sym, parent: VertexId, ahead: Lookahead<'_>) -> bool {
         let under = *self.stack.vertex(parent);
         let Some(state) = self.automaton.goto(under.state, sym) else { return false };
@@ -185,11 +169,12 @@ impl<R: Recorder> AncestorsEngine<R> {
         };
         let new = self.stack.link(place, parent);
         if new && self.tops.get(place).longest > 0 && under.stage < self.stack.stages() {
-            self.edges.push((place as u32, parent));
+            self.reduce(place, parent);
         }
         true
     }
 
+    #[inline(never)]
     fn add_top(&mut self, state: StateId, ahead: Lookahead<'_>) -> usize {
         let (id, place) = (self.stack.push(state), self.tops.add(&self.automaton, state, ahead));
         for reduction in self.tops.empty(self.tops.get(place)) {
@@ -230,7 +215,6 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
     }
 
     fn truncate(&mut self, stages: usize) {
-        self.edges.clear();
         self.gotos.clear();
         self.stack.truncate(stages);
         self.recorder.truncate(stages);

@@ -110,10 +110,12 @@ impl Stack {
         members.take_while(move |&member| member < end).map(VertexId::new)
     }
 
-    /// Whether a vertex has a parent in an earlier stage.
-    pub(crate) fn covers_input(&self, id: VertexId) -> bool {
+    /// The parents of a vertex that are in earlier stages.
+    #[inline]
+    pub(crate) fn earlier_parents(&self, id: VertexId) -> impl Iterator<Item = VertexId> {
         let Vertex { stage, parents, .. } = *self.vertex(id);
-        self.members(parents).next().is_some_and(|first| self.vertex(first).stage < stage)
+        let own_stage = self.stage(stage).start;
+        self.members(parents).take_while(move |parent| parent.index() < own_stage)
     }
 
     /// Adds a vertex to the unfinished stage.
@@ -227,10 +229,9 @@ impl Stack {
             *visited += 1;
             return Set::single(self.vertices[only as usize].stage);
         }
-        for vertex in self.arena.members(vertices) {
-            self.scratch.insert(0, self.vertices[vertex as usize].stage);
-            *visited += 1;
-        }
+        let stages =
+            self.arena.members(vertices).map(|vertex| self.vertices[vertex as usize].stage);
+        self.scratch.extend(0, stages.inspect(|_| *visited += 1));
         self.freeze_scratch()
     }
 

@@ -62,9 +62,7 @@ impl View for Stack {
     }
 
     fn popped(&self, place: usize, _: StateId, symbols: u32) -> Vec<Named> {
-        let top = self.vertex(last_top(self, place));
-        let earlier = |&parent: &VertexId| self.vertex(parent).stage < top.stage;
-        let mut left: BTreeSet<VertexId> = self.members(top.parents).filter(earlier).collect();
+        let mut left: BTreeSet<VertexId> = self.earlier_parents(last_top(self, place)).collect();
         for _ in 1..symbols {
             left = left.iter().flat_map(|&id| self.members(self.vertex(id).parents)).collect();
         }

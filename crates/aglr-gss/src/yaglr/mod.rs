@@ -116,12 +116,10 @@ impl Yaglr {
         if !self.popped.add(item.index(), node.state, node.positions, arena) {
             return;
         }
-        self.drits.popped(item, node.positions, arena);
+        self.drits.add(item, node.positions, arena);
         let backbone = self.grammar.backbone();
         if backbone.dot(item) == 0 {
-            let lhs = backbone.lhs(item);
-            self.drits.found_all(lhs, node.positions, arena);
-            self.push(lhs.into(), id, ahead);
+            self.push(backbone.lhs(item).into(), id, ahead);
         } else {
             self.meter.add(self.trees.merge_parents(id));
             let parents = self.trees.parents(id).iter();

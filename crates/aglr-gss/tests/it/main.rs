@@ -1,6 +1,7 @@
 //! Every engine against the brute-force reference, on every kind of table.
 
 mod papers;
+mod traces;
 
 use aglr_forest::Runner;
 use aglr_grammar::Grammar;
