@@ -25,6 +25,7 @@ mod cycles;
 mod earley;
 mod items;
 mod left_corner;
+mod prefix;
 mod viterbi;
 
 use aglr_forest::Runner;
@@ -50,5 +51,6 @@ pub fn chart(grammar: &Grammar) -> Runner {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::earley::{EarleyItems, earley_items};
+    pub use crate::prefix::{Prefix, PrefixError};
     pub use crate::viterbi::{Best, Viterbi};
 }

@@ -1,6 +1,7 @@
 //! Every chart engine against the brute-force reference.
 
 mod items;
+mod prefix;
 mod viterbi;
 
 #[test]

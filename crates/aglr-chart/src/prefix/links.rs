@@ -1,0 +1,78 @@
+//! Right recursion in constant time for each word.
+//!
+//! These are the deterministic reduction paths of Leo, "A General Context-Free Parsing Algorithm
+//! Running in Linear Time on Every LR(k) Grammar Without Using Lookahead", with weights: a link
+//! carries the product of the weights along it.
+
+use aglr_grammar::internal::Sym;
+
+use super::chart::{Chart, Link};
+use super::model::Model;
+use super::weight::{Sparse, Weight};
+
+#[derive(Clone, Debug)]
+pub(super) struct Links {
+    symbols: Sparse,
+    scratch: Sparse,
+    path: Vec<usize>,
+}
+
+impl Links {
+    pub(super) fn new(symbols: usize) -> Self {
+        Links { symbols: Sparse::new(symbols), scratch: Sparse::new(symbols), path: Vec::new() }
+    }
+
+    /// The link from a goal to the top of its path. All goals on the way get such a link.
+    pub(super) fn top(
+        &mut self,
+        model: &Model,
+        chart: &mut Chart,
+        mut at: u32,
+        mut sym: Sym,
+    ) -> Link {
+        // A token is completed only once, so its link would never be used again.
+        while let Some(goal) =
+            model.grammar().backbone().as_nonterminal(sym).and_then(|_| chart.goal(at, sym))
+        {
+            if let Link::Unknown = chart.goals[goal].link {
+                chart.goals[goal].link = self.find(model, chart, at, sym);
+            }
+            let Link::To { sym: above, from, .. } = chart.goals[goal].link else { break };
+            self.path.push(goal);
+            (at, sym) = (from, above);
+        }
+        let (mut top, mut product) = (Link::None, Weight::ONE);
+        for goal in self.path.drain(..).rev() {
+            if let Link::To { factor, .. } = chart.goals[goal].link {
+                product = product * factor;
+                top = Link::To { sym, from: at, factor: product };
+                chart.goals[goal].link = top;
+            }
+        }
+        top
+    }
+
+    fn find(&mut self, model: &Model, chart: &Chart, at: u32, sym: Sym) -> Link {
+        let mut link = Link::Unknown;
+        self.symbols.add(sym.index(), Weight::ONE);
+        model.units.spread(&mut self.symbols, &mut self.scratch);
+        for (sym, units) in self.symbols.drain().map(|(sym, units)| (Sym::new(sym), units)) {
+            if matches!(link, Link::None) || chart.goal(at, sym).is_none() {
+                continue;
+            } else if model.begun_by(chart, at, sym).next().is_some() {
+                link = Link::None;
+            }
+            for (next, item) in chart.waiting(at, sym).take(2) {
+                let rest = model.sums[next.index()];
+                link = match link {
+                    Link::Unknown if !rest.reads => {
+                        let factor = units * item.inner * rest.empty;
+                        Link::To { sym: model.lhs(next.index()), from: item.from, factor }
+                    }
+                    _ => Link::None,
+                };
+            }
+        }
+        if let Link::Unknown = link { Link::None } else { link }
+    }
+}

@@ -1,0 +1,199 @@
+//! Building one position: scanning, completion and prediction.
+//!
+//! A span's weight is final once all shorter spans with its end are, so completion takes the
+//! starts from right to left. At each, unit rules are summed in closed form.
+
+use std::collections::BTreeMap;
+
+use aglr_forest::internal::{Key, Meter, bytes_of};
+use aglr_grammar::internal::Sym;
+use aglr_grammar::{Budget, LimitError, Terminal};
+
+use super::chart::{Chart, Goal, Item, Link, Waiter};
+use super::links::Links;
+use super::model::Model;
+use super::weight::{Sparse, Weight};
+
+/// Working memory, which is empty between positions.
+#[derive(Clone, Debug)]
+pub(super) struct Stepper {
+    agenda: Agenda,
+    /// The inner weights of the prefixes and of the symbols over the current span.
+    prefixes: Sparse,
+    symbols: Sparse,
+    scratch: Sparse,
+    completed: Vec<(usize, Weight)>,
+    links: Links,
+    meter: Meter,
+}
+
+/// Inner weights still to be added to spans that end at the new position, by start.
+#[derive(Clone, Debug, Default)]
+struct Agenda {
+    by_start: BTreeMap<u32, Vec<(Key, Weight)>>,
+    spare: Vec<Vec<(Key, Weight)>>,
+}
+
+impl Stepper {
+    pub(super) fn new(model: &Model) -> Self {
+        let symbols = model.grammar().backbone().sym_count();
+        Stepper {
+            agenda: Agenda::default(),
+            prefixes: Sparse::new(model.sums.len()),
+            symbols: Sparse::new(symbols),
+            scratch: Sparse::new(symbols),
+            completed: Vec::new(),
+            links: Links::new(symbols),
+            meter: Meter::default(),
+        }
+    }
+
+    /// Builds position 0.
+    pub(super) fn start(&mut self, model: &Model, chart: &mut Chart) {
+        let start = model.grammar().start().index();
+        self.symbols.add(start, Weight::ONE);
+        self.predict(model, chart);
+        chart.finish(model.sums[start].total, model.sums[start].empty);
+    }
+
+    /// Builds the next position. After an error the chart needs truncating.
+    pub(super) fn step(
+        &mut self,
+        model: &Model,
+        chart: &mut Chart,
+        tokens: &[(Terminal, f64)],
+        budget: &Budget,
+    ) -> Result<(), LimitError> {
+        let (first_item, mut sentence) = (chart.items.len(), Weight::ZERO);
+        let prefix = self.scan(model, chart, tokens);
+        while let Some((from, mut arrivals)) = self.agenda.by_start.pop_last() {
+            self.meter.add(arrivals.len());
+            if self.meter.tick() {
+                let waiting =
+                    self.agenda.by_start.values().map(|list| bytes_of(list)).sum::<usize>();
+                budget
+                    .check(chart.bytes() + waiting)
+                    .inspect_err(|_| self.agenda.by_start.clear())?;
+            }
+            self.gather(model, chart, from, &arrivals);
+            sentence += self.complete(model, chart, from);
+            self.keep_items(model, chart, from);
+            arrivals.clear();
+            self.agenda.spare.push(arrivals);
+        }
+        self.add_waiters(model, chart, first_item);
+        self.predict(model, chart);
+        chart.finish(prefix, sentence);
+        Ok(())
+    }
+
+    pub(super) fn steps(&self) -> u64 {
+        self.meter.steps()
+    }
+
+    /// Puts the tokens and their categories on the agenda. Returns the weight of the new prefix.
+    fn scan(&mut self, model: &Model, chart: &Chart, tokens: &[(Terminal, f64)]) -> Weight {
+        let (backbone, from, mut prefix) = (model.grammar().backbone(), chart.last(), Weight::ZERO);
+        for &(word, log_weight) in tokens {
+            let class = (backbone.class_sym(backbone.class_of(word)), Weight::ONE);
+            for &(sym, weight) in model.categories.get(word.index()).iter().chain([&class]) {
+                if let Some(goal) = chart.goal(from, sym) {
+                    let inner = weight * Weight::from_ln(log_weight);
+                    prefix += chart.goals[goal].outer * inner;
+                    self.agenda.add(from, sym.into(), inner);
+                }
+            }
+        }
+        prefix
+    }
+
+    /// Sums what shorter spans give to this one, into `prefixes` and `symbols`.
+    fn gather(&mut self, model: &Model, chart: &mut Chart, from: u32, arrivals: &[(Key, Weight)]) {
+        for &(key, inner) in arrivals {
+            if model.rules.schema.part_index(key).is_none() {
+                self.symbols.add(key.index(), inner);
+                continue;
+            }
+            let rest = &model.sums[key.index()];
+            self.symbols.add(model.lhs(key.index()).index(), inner * rest.empty);
+            if rest.reads {
+                self.prefixes.add(key.index(), inner);
+            }
+        }
+        self.completed.extend(self.symbols.drain());
+        for (index, inner) in self.completed.drain(..) {
+            match self.links.top(model, chart, from, Sym::new(index)) {
+                Link::To { sym, from, factor } => self.agenda.add(from, sym.into(), inner * factor),
+                _ => self.symbols.add(index, inner),
+            }
+        }
+    }
+
+    /// Lets the symbols of the span begin rules and continue them. Returns the weight with which
+    /// the span is a sentence.
+    fn complete(&mut self, model: &Model, chart: &Chart, from: u32) -> Weight {
+        let mut sentence = Weight::ZERO;
+        model.units.spread(&mut self.symbols, &mut self.scratch);
+        for (sym, inner) in self.symbols.drain().map(|(sym, inner)| (Sym::new(sym), inner)) {
+            if chart.goal(from, sym).is_none() {
+                continue;
+            } else if from == 0 && sym == model.grammar().start().into() {
+                sentence = inner;
+            }
+            // A rule that ends with nothing more than this symbol was summed among the units.
+            for prefix in model.begun_by(chart, from, sym) {
+                self.prefixes.add(prefix, model.sums[prefix].lead * inner);
+            }
+            for (next, item) in chart.waiting(from, sym) {
+                self.agenda.add(item.from, next, item.inner * inner);
+            }
+        }
+        sentence
+    }
+
+    /// Stores the prefixes of the span, and those that nullable symbols lead to.
+    fn keep_items(&mut self, model: &Model, chart: &mut Chart, from: u32) {
+        while let Some((prefix, inner)) = self.prefixes.pop_first() {
+            chart.items.push(Item { prefix: Key::new(prefix), from, inner });
+            if model.rules.prefixes[prefix].skips {
+                let edges = model.rules.edges.get(prefix).iter();
+                for &(sym, next) in edges.filter(|(_, next)| model.sums[next.index()].reads) {
+                    self.prefixes.add(next.index(), inner * model.sums[sym.index()].empty);
+                }
+            }
+        }
+    }
+
+    /// Lets the new items wait, and puts the outer weights that they give into `symbols`.
+    fn add_waiters(&mut self, model: &Model, chart: &mut Chart, mut first: usize) {
+        chart.items[first..].sort_by_key(|item| item.prefix);
+        while let Some(prefix) = chart.items.get(first).map(|item| item.prefix) {
+            let same = chart.items[first..].iter().take_while(|item| item.prefix == prefix);
+            let (items, lhs) = (first..first + same.clone().count(), model.lhs(prefix.index()));
+            let forward: Weight = same.map(|item| chart.outer(item.from, lhs) * item.inner).sum();
+            for &(sym, next) in model.rules.edges.get(prefix.index()) {
+                let rest = model.sums[next.index()].total;
+                if model.sums[sym.index()].reads && !rest.is_zero() {
+                    self.symbols.add(sym.index(), forward * rest);
+                    chart.waiters.push(Waiter { sym, next, items: items.clone() });
+                }
+            }
+            first = items.end;
+        }
+    }
+
+    fn predict(&mut self, model: &Model, chart: &mut Chart) {
+        model.left_corners.spread(&mut self.symbols, &mut self.scratch);
+        let goal = |(sym, outer)| Goal { sym: Sym::new(sym), outer, link: Link::Unknown };
+        chart.goals.extend(self.symbols.drain().map(goal));
+    }
+}
+
+impl Agenda {
+    #[inline]
+    fn add(&mut self, from: u32, key: Key, inner: Weight) {
+        let list =
+            self.by_start.entry(from).or_insert_with(|| self.spare.pop().unwrap_or_default());
+        list.push((key, inner));
+    }
+}
