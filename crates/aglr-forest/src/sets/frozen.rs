@@ -156,7 +156,7 @@ struct Members<'a> {
 impl Iterator for Members<'_> {
     type Item = u32;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<u32> {
         while self.bits == 0 {
             if let Some((&bits, rest)) = self.rest.split_first() {

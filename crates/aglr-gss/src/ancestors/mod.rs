@@ -20,6 +20,7 @@ use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Token};
 use aglr_table::internal::{Automaton, StateId};
 
+use self::stack::Vertex;
 pub(crate) use self::stack::{Stack, VertexId};
 pub(crate) use self::trace::table_text;
 pub(crate) use self::walk::{DEPTH, Walk};
@@ -124,24 +125,26 @@ impl<R: Recorder> AncestorsEngine<R> {
     #[inline]
     fn reduce(&mut self, place: usize, parent: VertexId) {
         let top = self.tops.get(place);
-        let own = [self.stack.own(parent)];
-        let table = if top.longest == 1 {
-            &own
-        } else {
+        if top.longest > 1 {
             self.meter.add(self.stack.fill(parent, top.longest.min(DEPTH)));
-            self.stack.table(parent)
-        };
-        let arena = self.stack.arena();
+        }
         for reduction in self.tops.popping(top) {
             let (lhs, reach) = (reduction.lhs, reduction.len.min(DEPTH) as usize);
-            let furthest = table[reach - 1].vertices;
+            let mut goto = |under: u32| self.gotos.push((lhs, VertexId::new(under as usize)));
+            self.meter.add(1);
+            if reach == 1 {
+                if self.pushed.insert(lhs.index(), parent.index() as u32) {
+                    goto(parent.index() as u32);
+                }
+                continue;
+            }
+            let (furthest, arena) =
+                (self.stack.table(parent)[reach - 1].vertices, self.stack.arena());
             if reduction.len <= DEPTH {
-                let goto = |under: u32| self.gotos.push((lhs, VertexId::new(under as usize)));
                 self.pushed.union_new(lhs.index(), furthest, arena, goto);
             } else {
                 self.walk.start(reduction.item.retreat(reach), furthest, arena);
             }
-            self.meter.add(1);
         }
     }
 
@@ -160,15 +163,15 @@ impl<R: Recorder> AncestorsEngine<R> {
     /// Pushes a symbol on a vertex. Returns whether the table has a transition for it.
     #[inline(always)]
     fn push(&mut self, sym: Sym, parent: VertexId, ahead: Lookahead<'_>) -> bool {
-        let under = *self.stack.vertex(parent);
-        let Some(state) = self.automaton.goto(under.state, sym) else { return false };
+        let Vertex { state: under, stage: from, .. } = *self.stack.vertex(parent);
+        let Some(state) = self.automaton.goto(under, sym) else { return false };
         let place = match self.tops.find(state) {
             Some(place) => place,
             None if self.automaton.acts_on(state, ahead) => self.add_top(state, ahead),
             None => return true,
         };
         let new = self.stack.link(place, parent);
-        if new && self.tops.get(place).longest > 0 && under.stage < self.stack.stages() {
+        if new && self.tops.get(place).longest > 0 && from < self.stack.stages() {
             self.reduce(place, parent);
         }
         true

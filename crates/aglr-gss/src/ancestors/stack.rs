@@ -1,7 +1,7 @@
 //! The graph-structured stack, whose vertices carry ancestors tables.
 //!
 //! An entry of a table is a bitset of vertices. Tables are filled on first use, and only for
-//! vertices of finished stages, whose ancestors can never change; so they are never patched.
+//! vertices that have all their parents, whose ancestors can never change; so they are never patched.
 //!
 //! Departure: Kipps makes the entry for distance k from the parents' entries for k − 1. Here it is
 //! made from the parents of the vertex's own entry for k − 1. That is the same set at the same
