@@ -1,5 +1,7 @@
 //! Sentences of words, plain or tagged.
 
+mod unknown;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -9,10 +11,16 @@ use hashbrown::HashMap;
 use crate::{Lattice, Text, Token};
 
 /// Finds the terminals that a word stands for.
+///
+/// A grammar with the terminal `<unk:any>`, as one induced from a treebank's words, has classes
+/// for unknown words. Such a word stands for the narrowest class that the grammar has for it, by
+/// its shape and its last letters: `purring` for `<unk:lower:ing>`, or else `<unk:lower:ng>`, and
+/// so on up to `<unk:any>`.
 #[derive(Clone, Debug)]
 pub struct Vocabulary {
     grammar: Grammar,
     ignore_case: bool,
+    has_classes: bool,
     /// The spellings that the grammar's own index of names does not answer in full.
     others: HashMap<String, Vec<Terminal>>,
 }
@@ -37,15 +45,21 @@ impl Vocabulary {
 
     /// The terminals that a word stands for.
     pub fn terminals(&self, word: &str) -> impl Iterator<Item = Terminal> + use<'_> {
-        let listed = self.others.get(&*self.fold(word));
-        let named = (listed.is_none() && !self.ignore_case).then(|| self.grammar.terminal(word));
-        listed.into_iter().flatten().copied().chain(named.flatten())
+        let unknown = self.has_classes && self.known(word).next().is_none();
+        let class = unknown.then(|| self.class(word)).flatten();
+        self.known(word).chain(class)
+    }
+
+    /// The names of the classes that an unknown word may stand for, the narrowest first.
+    #[doc(hidden)]
+    pub fn class_names(word: &str) -> Vec<String> {
+        unknown::classes(word)
     }
 
     /// The lattice of a sentence whose words have white space between them.
     pub fn sentence<'t>(&self, text: impl Into<Text<'t>>) -> Lattice<'t> {
         let text = text.into();
-        let tokens = self.tokens(&text, word_ranges(&text).map(|word| (word.clone(), word)));
+        let tokens = self.word_tokens(&text, word_ranges(&text));
         Lattice::new(text, tokens)
     }
 
@@ -57,7 +71,7 @@ impl Vocabulary {
             ranges.push(text.len()..text.len() + word.as_ref().len());
             text.push_str(word.as_ref());
         }
-        let tokens = self.tokens(&text, ranges.into_iter().map(|word| (word.clone(), word)));
+        let tokens = self.word_tokens(&text, ranges.into_iter());
         Lattice::new(text, tokens)
     }
 
@@ -71,7 +85,7 @@ impl Vocabulary {
             }
             _ => (pair.clone(), pair),
         });
-        let tokens = self.tokens(&text, pairs);
+        let tokens = self.tokens(&text, pairs, false);
         Lattice::new(text, tokens).tagged()
     }
 
@@ -93,19 +107,34 @@ impl Vocabulary {
         candidates.min().map(|(.., name)| name)
     }
 
+    fn known(&self, word: &str) -> impl Iterator<Item = Terminal> + use<'_> {
+        let listed = self.others.get(&*self.fold(word));
+        let named = (listed.is_none() && !self.ignore_case).then(|| self.grammar.terminal(word));
+        listed.into_iter().flatten().copied().chain(named.flatten())
+    }
+
+    fn class(&self, word: &str) -> Option<Terminal> {
+        unknown::classes(word).iter().find_map(|name| self.grammar.terminal(name))
+    }
+
+    fn word_tokens(&self, text: &str, words: impl Iterator<Item = Range<usize>>) -> Vec<Token> {
+        self.tokens(text, words.map(|word| (word.clone(), word)), self.has_classes)
+    }
+
     /// One position for each pair of a word and the spelling to look up for it.
     fn tokens(
         &self,
         text: &str,
         pairs: impl Iterator<Item = (Range<usize>, Range<usize>)>,
+        classes: bool,
     ) -> Vec<Token> {
         let mut tokens = Vec::new();
         for ((word, spelling), at) in pairs.zip(0..) {
             let token = |terminal| Token::new(terminal, at, at + 1, word.clone().into());
             let before = tokens.len();
-            tokens.extend(self.terminals(&text[spelling]).map(Some).map(token));
+            tokens.extend(self.known(&text[spelling.clone()]).map(Some).map(token));
             if tokens.len() == before {
-                tokens.push(token(None));
+                tokens.push(token(classes.then(|| self.class(&text[spelling])).flatten()));
             }
         }
         tokens
@@ -117,8 +146,13 @@ impl Vocabulary {
     }
 
     fn index(grammar: Grammar, ignore_case: bool) -> Self {
-        let mut vocabulary =
-            Vocabulary { grammar: grammar.clone(), ignore_case, others: HashMap::new() };
+        let has_classes = grammar.terminal(unknown::ANY).is_some();
+        let mut vocabulary = Vocabulary {
+            grammar: grammar.clone(),
+            ignore_case,
+            has_classes,
+            others: HashMap::new(),
+        };
         for terminal in grammar.terminals() {
             let name = grammar.name(terminal);
             let unindexed = ignore_case || grammar.terminal(name) != Some(terminal);

@@ -1,0 +1,51 @@
+//! Why there is no grammar, score or sentence.
+
+use aglr_grammar::LimitError;
+use aglr_input::lex::LexerError;
+
+/// Why there is no grammar, score or sentence.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The work stopped at a limit.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// There is no tree to learn from.
+    #[error("the treebank has no tree with a word in it")]
+    NoTrees,
+    /// There is no sentence to learn from.
+    #[error("there is nothing to train on: no sentence has a parse that can be used")]
+    NoExamples,
+    /// The counts given to [`maximize`](crate::maximize) do not fit the grammar.
+    #[error("there must be one finite count, 0 or more, for each of the grammar's {0} rules")]
+    BadCounts(usize),
+    /// The trees to score cannot be paired.
+    #[error("the number of trees differs: {gold} gold, {test} to score")]
+    TreeCounts {
+        /// The number of gold trees.
+        gold: usize,
+        /// The number of trees to score.
+        test: usize,
+    },
+    /// The start symbol, named here, derives nothing that can be written.
+    #[error(
+        "`{0}` has no sentence: each derivation goes on for ever, or needs an undefined symbol, \
+         a rule of weight 0 or a terminal that cannot be written"
+    )]
+    NoSentences(String),
+    /// This many random sentences in a row were turned down.
+    #[error("none of {0} random sentences was accepted")]
+    NoneAccepted(usize),
+    /// A terminal's pattern is faulty.
+    #[error("{0}")]
+    Pattern(String),
+}
+
+impl Error {
+    pub(crate) fn of_lexer(error: LexerError) -> Self {
+        match error {
+            LexerError::Limit(limit) => Error::Limit(limit),
+            other => Error::Pattern(other.to_string()),
+        }
+    }
+}

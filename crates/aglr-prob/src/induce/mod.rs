@@ -1,0 +1,155 @@
+//! Reading a grammar off a treebank.
+
+mod counts;
+mod unknown;
+
+use aglr_formats::BracketTree;
+use aglr_grammar::{Grammar, Limit, Limits, Nonterminal, Symbol};
+
+use self::counts::{Category, Counts};
+use crate::Error;
+use crate::clean::{Clean, Phrase, ROOTS, Word};
+
+/// How to make a grammar of a treebank. A rule's weight is its share of the uses of its left side.
+///
+/// Function tags, as in `NP-SBJ`, are stripped from the labels of phrases. Traces (`-NONE-`) are
+/// removed, and so are the brackets that they leave empty. If the trees' outer brackets lack a
+/// label or differ in it, the start symbol is `ROOT`.
+///
+/// See the [crate's front page](crate) for an example.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Induction {
+    tags: bool,
+    parent: bool,
+    markov: Option<usize>,
+}
+
+impl Induction {
+    /// The rules as they are in the trees. The terminals are the words, and classes that
+    /// [`Vocabulary`](aglr_input::Vocabulary) puts in the place of unknown words.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the tags the terminals, and leaves the words out.
+    #[must_use]
+    pub fn tags(self, tags: bool) -> Self {
+        Induction { tags, ..self }
+    }
+
+    /// Tells phrases apart by their parents' labels, so that `NP^S` and `NP^VP` have their own
+    /// rules. Trees still show `NP`.
+    #[must_use]
+    pub fn parent(self, parent: bool) -> Self {
+        Induction { parent, ..self }
+    }
+
+    /// Makes a phrase's children one at a time, each depending on only the `order` before it, which
+    /// allows right sides that the treebank lacks. Trees do not show the steps.
+    #[must_use]
+    pub fn markov(self, order: Option<usize>) -> Self {
+        Induction { markov: order, ..self }
+    }
+
+    /// Makes the grammar. The same trees in the same order always give the same grammar.
+    pub fn induce<'t>(
+        &self,
+        trees: impl IntoIterator<Item = BracketTree<'t>>,
+        limits: &Limits,
+    ) -> Result<Grammar, Error> {
+        let budget = limits.start();
+        let trees = trees.into_iter().filter(|&tree| !Clean::new(tree).words.is_empty());
+        let trees: Vec<_> = trees.collect();
+        let start = self.start_label(&trees).ok_or(Error::NoTrees)?;
+        let mut counts = Counts::new(start);
+        for tree in trees {
+            self.count(&Clean::new(tree), start, &mut counts, limits)?;
+            budget.check(counts.bytes())?;
+        }
+        unknown::add_classes(&mut counts);
+        limits.check(Limit::GrammarSize, counts.size())?;
+        Ok(counts.into_grammar())
+    }
+
+    fn start_label<'t>(&self, trees: &[BracketTree<'t>]) -> Option<&'t str> {
+        let top = |&tree: &BracketTree<'t>| {
+            let clean = Clean::new(tree);
+            let tag = clean.words[0].tag.filter(|_| !self.tags && clean.words.len() == 1);
+            let label = outer_phrase(&clean).map(|phrase| phrase.label).or(tag);
+            label.filter(|_| tree.root().is_some_and(|root| !root.label().is_empty()))
+        };
+        let mut tops = trees.iter().map(top);
+        let first = tops.next()?;
+        Some(first.filter(|_| tops.all(|top| top == first)).unwrap_or(ROOTS[0]))
+    }
+
+    /// Counts the rules of one tree.
+    fn count<'t>(
+        &self,
+        tree: &Clean<'t>,
+        start: &'t str,
+        counts: &mut Counts<'t>,
+        limits: &Limits,
+    ) -> Result<(), Error> {
+        // Slot 0 is the start symbol's. The outer phrase shares it if it is a root already.
+        let is_root = |phrase: &Phrase<'_>| {
+            phrase.label == start || (start == ROOTS[0] && ROOTS.contains(&phrase.label))
+        };
+        let rooted = outer_phrase(tree).is_some_and(is_root);
+        let slot = |phrase: Option<usize>| phrase.map_or(0, |at| at + usize::from(!rooted));
+        let mut slots = vec![(start, counts.nonterminal(Category::plain(start)), Vec::new())];
+        for phrase in &tree.phrases[usize::from(rooted)..] {
+            let (above, _, sisters) = &mut slots[slot(phrase.parent)];
+            let parent = self.parent.then_some(*above);
+            let symbol = counts.nonterminal(Category { label: phrase.label, parent });
+            sisters.push((phrase.span.start, Symbol::from(symbol)));
+            slots.push((phrase.label, symbol, Vec::new()));
+        }
+        for (at, word) in tree.words.iter().enumerate() {
+            let symbol = self.leaf(word, counts);
+            slots[slot(word.parent)].2.push((at, symbol));
+        }
+        for (_, lhs, mut children) in slots {
+            children.sort_unstable();
+            let rhs: Vec<Symbol> = children.into_iter().map(|(_, symbol)| symbol).collect();
+            // A tree that is one word, tagged with the start symbol, has had its only rule counted.
+            if !tree.phrases.is_empty() || rhs != [lhs.into()] {
+                self.count_rule(lhs, &rhs, counts, limits)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn leaf<'t>(&self, word: &Word<'t>, counts: &mut Counts<'t>) -> Symbol {
+        match word.tag {
+            Some(tag) if !self.tags => counts.tagged_word(tag, &word.text).into(),
+            _ => counts.terminal(word.tag_or_text()).into(),
+        }
+    }
+
+    /// Under Markovisation of order 1, `NP -> DT JJ NN` counts as `NP -> DT NP<DT>`,
+    /// `NP<DT> -> JJ NP<JJ>` and `NP<JJ> -> NN`. A tree thus has just one derivation.
+    fn count_rule(
+        &self,
+        phrase: Nonterminal,
+        rhs: &[Symbol],
+        counts: &mut Counts<'_>,
+        limits: &Limits,
+    ) -> Result<(), Error> {
+        let (mut lhs, mut rest) = (phrase, rhs);
+        if let Some(order) = self.markov {
+            for made in 1..rhs.len() {
+                let step = counts.step(phrase, &rhs[made.saturating_sub(order)..made]);
+                counts.add(lhs, &[rhs[made - 1], step.into()], 1.0);
+                limits.check(Limit::GrammarSize, counts.size())?;
+                (lhs, rest) = (step, &rhs[made..]);
+            }
+        }
+        counts.add(lhs, rest, 1.0);
+        Ok(limits.check(Limit::GrammarSize, counts.size())?)
+    }
+}
+
+fn outer_phrase<'a, 't>(tree: &'a Clean<'t>) -> Option<&'a Phrase<'t>> {
+    tree.phrases.first().filter(|phrase| phrase.span.len() == tree.words.len())
+}
