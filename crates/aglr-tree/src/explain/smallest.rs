@@ -1,0 +1,197 @@
+//! The smallest ambiguous spans of a forest.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use aglr_forest::internal::Meter;
+use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
+use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
+use hashbrown::HashSet;
+
+use super::Ambiguity;
+use super::readings::{Readings, Usual, children};
+use super::sketch::Sketcher;
+use crate::Count;
+
+/// The most readings that a report shows.
+const SHOWN: usize = 4;
+
+/// How many readings are put in order before the first are shown.
+const SORTED: usize = 32;
+
+/// The constituents that have more than one reading of their own, and no such constituent in a
+/// smaller span inside them, from left to right. There are none exactly if there is one tree.
+///
+/// An ambiguous repetition or group counts for the nonterminal in whose rule it stands. A choice
+/// between the words of a lattice counts for the nonterminal above them, and a choice between its
+/// ends for the start symbol. Every engine's forest gives the same spans and numbers.
+pub fn ambiguities(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<Ambiguity>, LimitError> {
+    if forest.is_single() {
+        return Ok(Vec::new());
+    }
+    let mut finder = Finder::new(forest, budget)?;
+    let several = finder.readings.several();
+    let constituents = std::mem::take(&mut finder.constituents);
+    let sketcher = Sketcher::new(forest, finder.graph, budget);
+    let (mut found, mut bytes) = (Vec::<Ambiguity>::new(), finder.graph.bytes());
+    // Spans come by their end, the shorter first, so each that is found begins after the last.
+    for nodes in constituents.chunk_by(|a, b| a.0 == b.0) {
+        let (to, Reverse(from), _) = nodes[0].0;
+        let nodes: Vec<NodeId> = nodes.iter().map(|&(_, id)| id).collect();
+        let holds = |last: &Ambiguity| last.from >= from && (last.from, last.to) != (from, to);
+        if found.last().is_some_and(holds) || (nodes.len() == 1 && !several[nodes[0].index()]) {
+            continue;
+        }
+        let (count, readings) = finder.distinct(&nodes)?;
+        if count.is_ambiguous() {
+            let ambiguity = sketcher.ambiguity(count, &readings)?;
+            let lines = ambiguity.sketches.iter().flat_map(|s| s.tree.iter().chain(&s.rules));
+            bytes += ambiguity.text.len() + lines.map(|line| 32 + line.len()).sum::<usize>();
+            found.push(ambiguity);
+        }
+        budget.check(bytes)?;
+    }
+    Ok(found)
+}
+
+/// One reading: the nodes that it goes through in preorder, each with its family.
+pub(super) type Reading = Vec<(NodeId, Family)>;
+
+/// What orders constituents, and is the same for the nodes of one.
+type Place = (u32, Reverse<u32>, Option<Nonterminal>);
+
+/// A step of a reading, free of all that depends on the engine.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Mark {
+    Rule(RuleId),
+    Child(u32, Nonterminal),
+    Token(u32, u32, u32),
+    Final(u32),
+}
+
+struct Finder<'a> {
+    graph: &'a Graph,
+    budget: &'a Budget,
+    readings: Readings<'a>,
+    usual: Usual<'a>,
+    constituents: Vec<(Place, NodeId)>,
+    /// The nodes that share their symbol and span with another, as precedence can make them.
+    twins: HashSet<NodeId>,
+    meter: Meter,
+}
+
+impl<'a> Finder<'a> {
+    fn new(forest: &'a Forest<'_>, budget: &'a Budget) -> Result<Self, LimitError> {
+        let (graph, grammar) = (forest.graph(budget)?, forest.grammar());
+        let is_helper =
+            |symbol| grammar.nonterminal_info(symbol).helper && symbol != grammar.start();
+        let hidden = |id| match graph.node(id).kind {
+            NodeKind::Symbol(symbol) => is_helper(symbol),
+            NodeKind::Part => id != graph.root(),
+            NodeKind::Token(_) | NodeKind::Final(_) => false,
+        };
+        let place = |id| {
+            let node = graph.node(id);
+            let symbol = match node.kind {
+                NodeKind::Symbol(symbol) if !is_helper(symbol) => Some(symbol),
+                NodeKind::Part if id == graph.root() => None,
+                _ => return None,
+            };
+            Some(((node.to, Reverse(node.from), symbol), id))
+        };
+        let mut constituents: Vec<(Place, NodeId)> = graph.ids().filter_map(place).collect();
+        constituents.sort_unstable();
+        let twins = constituents.chunk_by(|a, b| a.0 == b.0).filter(|nodes| nodes.len() > 1);
+        let twins = twins.flatten().map(|&(_, id)| id).collect();
+        let (readings, usual) = (Readings::new(graph, budget, hidden), Usual::new(graph));
+        Ok(Finder { graph, budget, readings, usual, constituents, twins, meter: Meter::default() })
+    }
+
+    /// The number of different readings that the nodes of one constituent have, and the first few.
+    fn distinct(&mut self, nodes: &[NodeId]) -> Result<(Count, Vec<Reading>), LimitError> {
+        let counts = nodes.iter().map(|&id| self.readings.count(id));
+        let counts = counts.collect::<Result<Vec<_>, _>>()?;
+        let total = counts.iter().map(Count::finite).sum::<Option<_>>();
+        // Readings that differ only in a twin are the same, which only listing them all can show.
+        let list_all = total.is_some() && self.meets_twins(nodes);
+        let (mut distinct, mut bytes) = (BTreeMap::new(), self.graph.bytes());
+        for &top in nodes {
+            let mut reading = Reading::new();
+            loop {
+                let marks = self.complete(top, &mut reading)?;
+                bytes += size_of_val(&marks[..]) + size_of_val(&reading[..]);
+                distinct.entry(marks).or_insert_with(|| reading.clone());
+                self.budget.check(bytes)?;
+                if (!list_all && distinct.len() >= SORTED) || !self.turn(&mut reading) {
+                    break;
+                }
+            }
+        }
+        let total = if list_all { Some(distinct.len().into()) } else { total };
+        let count = total.map_or(Count::Infinite, Count::Finite);
+        let mut distinct: Vec<_> = distinct.into_iter().collect();
+        if count == Count::Infinite {
+            distinct.sort_by_key(|(marks, _)| marks.len());
+        }
+        Ok((count, distinct.into_iter().take(SHOWN).map(|(_, reading)| reading).collect()))
+    }
+
+    fn meets_twins(&self, nodes: &[NodeId]) -> bool {
+        let (mut pending, mut seen) = (nodes.to_vec(), HashSet::new());
+        let mut met = nodes.len() > 1;
+        while let Some(id) = pending.pop().filter(|_| !met && !self.twins.is_empty()) {
+            for child in self.graph.families(id).flat_map(children) {
+                met |= self.twins.contains(&child);
+                pending.extend(
+                    (self.readings.is_hidden(child) && seen.insert(child)).then_some(child),
+                );
+            }
+        }
+        met
+    }
+
+    /// Finishes a reading with the usual families, and describes it.
+    fn complete(&mut self, top: NodeId, reading: &mut Reading) -> Result<Vec<Mark>, LimitError> {
+        let (mut marks, mut pending, mut at) = (Vec::new(), vec![top], 0);
+        while let Some(id) = pending.pop() {
+            if self.meter.tick() {
+                self.budget.check(self.graph.bytes() + size_of_val(&reading[..]))?;
+            }
+            let node = self.graph.node(id);
+            match node.kind {
+                NodeKind::Token(index) => {
+                    let start = self.graph.tokens()[index as usize].span.start;
+                    marks.push(Mark::Token(node.to, start, index));
+                }
+                NodeKind::Final(index) => marks.push(Mark::Final(index)),
+                NodeKind::Symbol(symbol) if at > 0 && !self.readings.is_hidden(id) => {
+                    marks.push(Mark::Child(node.to, symbol));
+                }
+                NodeKind::Symbol(_) | NodeKind::Part => {
+                    if at == reading.len() {
+                        reading.extend(self.usual.family(id).map(|family| (id, family)));
+                    }
+                    marks.extend(reading[at].1.rule.map(Mark::Rule));
+                    pending.extend(children(reading[at].1).rev());
+                    at += 1;
+                }
+            }
+        }
+        Ok(marks)
+    }
+
+    /// Moves the last node that has another family on to it, and forgets the nodes after it.
+    /// Each node begins with its usual family, so that readings stay finite on a cycle.
+    fn turn(&self, reading: &mut Reading) -> bool {
+        while let Some((id, family)) = reading.pop() {
+            let usual = self.usual.family(id);
+            let others = self.graph.families(id).filter(|&other| Some(other) != usual);
+            let mut all = usual.into_iter().chain(others);
+            if let Some(next) = all.find(|&other| other == family).and_then(|_| all.next()) {
+                reading.push((id, next));
+                return true;
+            }
+        }
+        false
+    }
+}
