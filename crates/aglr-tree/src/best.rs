@@ -9,6 +9,7 @@ use aglr_grammar::{Budget, Grammar, Rule, RuleId};
 use aglr_input::{Final, Token};
 use hashbrown::HashMap;
 
+use crate::fold::lanes::{larger, reduce};
 use crate::fold::{family_value, inside};
 use crate::{Error, Semiring};
 
@@ -69,15 +70,7 @@ impl Semiring for Score {
 
     #[inline]
     fn dot(&self, left: &[f64], right: &[f64]) -> f64 {
-        // Several maxima, so that no comparison waits for the one before.
-        let ((lefts, left_rest), (rights, right_rest)) =
-            (left.as_chunks::<8>(), right.as_chunks::<8>());
-        let mut most = [f64::NEG_INFINITY; 8];
-        for (left, right) in lefts.iter().zip(rights) {
-            most = std::array::from_fn(|lane| larger(most[lane], left[lane] + right[lane]));
-        }
-        let rest = left_rest.iter().zip(right_rest).map(|(left, right)| left + right);
-        rest.chain(most).fold(f64::NEG_INFINITY, larger)
+        reduce(left, right, f64::NEG_INFINITY, larger, |left, right| left + right)
     }
 }
 
@@ -93,12 +86,6 @@ impl Score {
     fn of_input(&self, log_weight: f64) -> f64 {
         if matches!(self, Score::Size) { 0.0 } else { log_weight }
     }
-}
-
-/// The larger of two numbers; the first if the second is not a number.
-#[inline]
-pub(crate) fn larger(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
 }
 
 /// Something in a heap, where the highest score comes first, and among equals the least item.

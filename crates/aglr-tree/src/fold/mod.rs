@@ -2,6 +2,7 @@
 
 mod cycle;
 mod inside;
+pub(crate) mod lanes;
 pub(crate) mod linear;
 mod splits;
 

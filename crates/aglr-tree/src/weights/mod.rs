@@ -37,6 +37,11 @@ pub fn expected_counts(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<f64>,
     Ok(counts)
 }
 
+/// The natural logarithm of the number of trees, nearly.
+pub(crate) fn log_count(forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
+    Sum { uniform: true, ..Sum::default() }.log_total(forest, budget)
+}
+
 /// How likely it is that a nonterminal covers a span, given the input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -103,8 +108,7 @@ impl<'a> Weighing<'a> {
 
     /// As [`logprob`]. It is negative infinity if no tree is left.
     pub fn logprob(&self, budget: &Budget) -> Result<f64, Error> {
-        let inside = self.sum().inside(self.forest, budget)?;
-        Ok(inside[self.forest.graph(budget)?.root().index()].ln())
+        self.sum().log_total(self.forest, budget)
     }
 
     /// As [`posteriors`]. Helper symbols are left out.

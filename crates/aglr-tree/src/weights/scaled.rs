@@ -6,7 +6,7 @@ use std::f64::consts::LN_2;
 
 use multiversion::multiversion;
 
-use crate::best::larger;
+use crate::fold::lanes::{larger, reduce};
 
 /// The number `mantissa · 2^exponent`, which is not negative.
 ///
@@ -20,10 +20,6 @@ pub(crate) struct Scaled {
 
 const BIAS: f64 = 1023.0;
 const FRACTION_BITS: u32 = 52;
-
-/// The number of sums that [`dot`] keeps apart. It is the same on every processor, so that they all
-/// round alike.
-const LANES: usize = 8;
 
 impl Scaled {
     pub(crate) const ZERO: Scaled = Scaled { mantissa: 1.0, exponent: f64::NEG_INFINITY };
@@ -103,39 +99,11 @@ pub(crate) fn dot(left: &[Scaled], right: &[Scaled]) -> Scaled {
 /// Finds the largest exponent first, so that the terms can be added as ordinary numbers.
 #[inline(always)]
 fn portable_dot(left: &[Scaled], right: &[Scaled]) -> Scaled {
-    let tops =
-        in_lanes(left, right, f64::NEG_INFINITY, |top, a, b| larger(top, a.exponent + b.exponent));
-    let top = across(tops, larger);
-    let sums = in_lanes(left, right, 0.0, |sum, a, b| {
-        sum + a.mantissa * b.mantissa * power_of_two(a.exponent + b.exponent - top)
-    });
-    Scaled::normal(across(sums, |a, b| a + b), top)
-}
-
-#[inline(always)]
-fn in_lanes(
-    left: &[Scaled],
-    right: &[Scaled],
-    start: f64,
-    step: impl Fn(f64, Scaled, Scaled) -> f64,
-) -> [f64; LANES] {
-    let (lefts, left_rest) = left.as_chunks::<LANES>();
-    let (rights, right_rest) = right.as_chunks::<LANES>();
-    let mut lanes = [start; LANES];
-    for (left, right) in lefts.iter().zip(rights) {
-        for lane in 0..LANES {
-            lanes[lane] = step(lanes[lane], left[lane], right[lane]);
-        }
-    }
-    for (lane, (&left, &right)) in lanes.iter_mut().zip(left_rest.iter().zip(right_rest)) {
-        *lane = step(*lane, left, right);
-    }
-    lanes
-}
-
-#[inline(always)]
-fn across([a, b, c, d, e, f, g, h]: [f64; LANES], join: impl Fn(f64, f64) -> f64) -> f64 {
-    join(join(join(a, e), join(c, g)), join(join(b, f), join(d, h)))
+    let top = reduce(left, right, f64::NEG_INFINITY, larger, |a, b| a.exponent + b.exponent);
+    let term = |a: Scaled, b: Scaled| {
+        a.mantissa * b.mantissa * power_of_two(a.exponent + b.exponent - top)
+    };
+    Scaled::normal(reduce(left, right, 0.0, |sum, term| sum + term, term), top)
 }
 
 /// Two to a whole power of at most 1024; 0 if that is too small, or the power is not a number.

@@ -38,6 +38,10 @@ impl Sum<'_> {
         if diverges { Err(Error::Diverges) } else { Ok(values) }
     }
 
+    pub(super) fn log_total(&self, forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
+        Ok(self.inside(forest, budget)?[forest.graph(budget)?.root().index()].ln())
+    }
+
     fn of_input(&self, log_weight: f64) -> Scaled {
         if self.uniform || log_weight == 0.0 { Scaled::ONE } else { Scaled::from_ln(log_weight) }
     }

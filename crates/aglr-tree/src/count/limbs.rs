@@ -1,94 +1,20 @@
-//! The exact number of trees.
-
-use std::fmt;
+//! Counting in machine words until they overflow, then in numbers of many words.
 
 use aglr_forest::Forest;
-use aglr_grammar::{Budget, LimitError, Rule};
+use aglr_grammar::{Budget, Rule};
 use num_bigint::BigUint;
 use smallvec::{SmallVec, smallvec};
 
 use crate::{Error, Semiring, evaluate};
 
-/// A number of trees. It displays in decimal, or as `infinite`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Count {
-    /// Exactly so many.
-    Finite(BigUint),
-    /// Infinitely many, because a nonterminal derives itself over the same words.
-    Infinite,
-}
-
-/// Counts the trees without making them.
-pub fn count(forest: &Forest<'_>, budget: &Budget) -> Result<Count, LimitError> {
-    if forest.is_single() {
-        return Ok(1.into());
-    } else if !forest.graph(budget)?.cycles().is_empty() {
-        return Ok(Count::Infinite);
-    }
-    let limit = |error| match error {
-        Error::Limit(limit) => limit,
-        other => unreachable!("a forest without cycles has a count: {other}"),
-    };
+pub(super) fn count(forest: &Forest<'_>, budget: &Budget) -> Result<BigUint, Error> {
     // No node has more trees than the root, so the root shows whether any overflowed.
-    let small = evaluate(forest, &Saturating, budget).map_err(limit)?;
+    let small = evaluate(forest, &Saturating, budget)?;
     if small < u64::MAX {
         return Ok(small.into());
     }
-    let limbs = evaluate(forest, &Exact, budget).map_err(limit)?;
-    let halves = limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
-    Ok(Count::Finite(BigUint::new(halves.collect())))
-}
-
-impl Count {
-    /// The number, unless it is infinite.
-    pub fn finite(&self) -> Option<&BigUint> {
-        match self {
-            Count::Finite(number) => Some(number),
-            Count::Infinite => None,
-        }
-    }
-
-    /// The number, if it fits.
-    pub fn to_u64(&self) -> Option<u64> {
-        self.finite()?.try_into().ok()
-    }
-
-    /// The number, if it fits.
-    pub fn to_u128(&self) -> Option<u128> {
-        self.finite()?.try_into().ok()
-    }
-
-    /// Whether there is more than one tree.
-    pub fn is_ambiguous(&self) -> bool {
-        self.to_u64().is_none_or(|count| count > 1)
-    }
-}
-
-impl From<u64> for Count {
-    fn from(number: u64) -> Self {
-        Count::Finite(number.into())
-    }
-}
-
-impl From<BigUint> for Count {
-    fn from(number: BigUint) -> Self {
-        Count::Finite(number)
-    }
-}
-
-impl PartialEq<u64> for Count {
-    fn eq(&self, number: &u64) -> bool {
-        self.to_u64() == Some(*number)
-    }
-}
-
-impl fmt::Display for Count {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Count::Finite(number) => fmt::Display::fmt(number, f),
-            Count::Infinite => f.pad("infinite"),
-        }
-    }
+    let limbs = evaluate(forest, &Exact, budget)?;
+    Ok(BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect()))
 }
 
 /// Counts in one machine word, and sticks at its greatest value.
