@@ -100,9 +100,11 @@ impl Collector {
                 let mut next = NONE;
                 for family in forest.families(first) {
                     let (item, cell) = (forest.item(family), self.cells.len() as u32);
-                    self.cells.extend([next, item.index() as u32]);
-                    let children = forest.labels(family, backbone.dot(item)).iter();
-                    self.cells.extend(children.map(|&child| self.nodes.keep(child, &forest.nodes)));
+                    self.cells.push(next);
+                    self.cells.push(item.index() as u32);
+                    for &child in forest.labels(family, backbone.dot(item)) {
+                        self.cells.push(self.nodes.keep(child, &forest.nodes));
+                    }
                     next = self.old.forest.cells + cell;
                 }
                 self.nodes.copies[scanned] = Node::new(node.from, node.to, Content::Families(next));

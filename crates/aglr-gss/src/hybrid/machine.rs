@@ -15,10 +15,14 @@ use super::actions::{Actions, Row, SHIFT};
 use super::collect::Collector;
 use super::source::Source;
 use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses};
+use crate::tomita::pages;
 use crate::tomita::stack::{Extent, Packing, Stack, VertexId};
 
 /// The actions that the loop takes between two looks at the budget.
 const FUEL: usize = 4096;
+
+/// The most steps to make room for in advance.
+const MOST_RESERVED: usize = 1 << 24;
 
 #[derive(Clone)]
 pub(super) struct Machine {
@@ -99,7 +103,9 @@ impl Machine {
         budget: &Budget,
     ) -> Result<Outcome, LimitError> {
         self.reset(BUILD, may_give_up);
-        self.steps.reserve(if BUILD { source.step_estimate().min(1 << 24) } else { 0 });
+        if BUILD {
+            pages::reserve(&mut self.steps, source.step_estimate().min(MOST_RESERVED));
+        }
         self.column = source.advance(StateId::START);
         let mut last_look = (NONE, 0);
         loop {

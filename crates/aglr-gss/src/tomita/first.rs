@@ -11,7 +11,8 @@ enum Task {
     Visit(Label),
     /// The rest of a flat subtree.
     Copy(Range<usize>),
-    Close(RuleId),
+    /// A rule over the steps from this index on.
+    Close(RuleId, usize),
 }
 
 /// The parse that takes at each node the earliest rule, with the shortest first children.
@@ -22,14 +23,18 @@ pub(super) fn first(parses: &Parses, budget: &Budget) -> Result<Derivation, Limi
         return Ok(Derivation { steps: parses.steps.clone(), input_log_weight });
     }
     let forest = &parses.forest;
-    let mut steps = Vec::with_capacity(parses.steps.len());
+    let mut steps = Vec::new();
+    super::pages::reserve(
+        &mut steps,
+        parses.steps.len() + forest.nodes.len().min(parses.steps.len()),
+    );
     let (mut tasks, mut meter) = (vec![Task::Visit(root)], Meter::default());
     while let Some(task) = tasks.pop() {
         if meter.tick() {
             budget.check(parses.bytes() + bytes_of(&steps) + bytes_of(&tasks))?;
         }
         match task {
-            Task::Close(rule) => close(parses, rule, &mut steps),
+            Task::Close(rule, start) => steps.push(Step::rule(rule, steps.len() - start + 1)),
             Task::Copy(range) => copy(parses, range, &mut steps, &mut tasks),
             Task::Visit(label) => match forest.nodes[label as usize].content() {
                 Content::Flat(last) => copy(parses, parses.subtree(last), &mut steps, &mut tasks),
@@ -39,7 +44,7 @@ pub(super) fn first(parses: &Parses, budget: &Budget) -> Result<Derivation, Limi
                 }
                 Content::Families(first) => {
                     let (rule, children) = preferred(parses, first);
-                    tasks.push(Task::Close(rule));
+                    tasks.push(Task::Close(rule, steps.len()));
                     tasks.extend(children.iter().rev().map(|&child| Task::Visit(child)));
                 }
             },

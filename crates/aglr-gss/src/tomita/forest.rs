@@ -144,13 +144,16 @@ impl Packed {
         self.nodes.len() as Label - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_family(&mut self, label: Label, item: Item, children: &[Label]) {
         let head = &mut self.nodes[label as usize].content;
         let next = std::mem::replace(head, self.cells.len() as u32);
-        self.cells.extend([next, item.index() as u32]);
+        self.cells.push(next);
+        self.cells.push(item.index() as u32);
         // Most rules are too short for a call of `memcpy` to pay.
-        children.iter().for_each(|&child| self.cells.push(child));
+        for &child in children {
+            self.cells.push(child);
+        }
     }
 
     /// The families of a list, given the first.
@@ -172,11 +175,12 @@ impl Packed {
     }
 
     /// The rule as written and the children of a family.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn family(&self, grammar: &Grammar, family: u32) -> (RuleId, &[Label]) {
         let (backbone, item) = (grammar.backbone(), self.item(family));
         let (rule, children) = (backbone.rule(item), self.labels(family, backbone.dot(item)));
         if let &[child] = children
+            && !self.tokens.is_empty()
             && let Content::Token(index) = self.nodes[child as usize].content()
             && let Some(word) = self.tokens[index as usize].terminal
         {

@@ -11,6 +11,7 @@
 
 mod first;
 pub(crate) mod forest;
+pub(crate) mod pages;
 mod reduce;
 pub(crate) mod stack;
 #[cfg(test)]
@@ -22,17 +23,21 @@ use std::ops::Range;
 
 use aglr_forest::Runner;
 use aglr_forest::internal::{Engine, Snapshot, Store, bytes_of};
-use aglr_grammar::internal::Lookahead;
+use aglr_grammar::internal::{Class, Lookahead, ones};
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
-use aglr_table::internal::Automaton;
+use aglr_table::internal::{Automaton, StateId};
 
 use self::forest::{Parses, cyclic_nonterminals};
 use self::stack::{Extent, Packing, Stack, VertexId};
 
 /// Tomita's parser on an automaton of the grammar.
 pub fn runner(grammar: &Grammar, automaton: Automaton) -> Runner {
-    let packing = if automaton.is_pruned() { Packing::ByEdge } else { Packing::BySpan };
+    let packing = match automaton.is_pruned() {
+        true => Packing::ByEdge,
+        false if reduces_on_follow(grammar, &automaton) => Packing::BySpanOnce,
+        false => Packing::BySpan,
+    };
     let stack = Stack::new(grammar, automaton, packing);
     let cyclic = cyclic_nonterminals(grammar).contains(&true);
     Runner::new(grammar, Tomita { stack, stages: Vec::new(), cyclic })
@@ -58,6 +63,18 @@ impl Tomita {
     fn last_vertices(&self) -> Range<VertexId> {
         self.vertices(self.stages.len() - 1)
     }
+}
+
+/// Whether every reduction is made on all that can follow its left side, as in SLR and LR(0) tables.
+/// The states that a lazy automaton has yet to make are SLR states.
+fn reduces_on_follow(grammar: &Grammar, automaton: &Automaton) -> bool {
+    let states = (0..automaton.state_count()).map(StateId::new);
+    states.flat_map(|state| automaton.reductions(state)).all(|index| {
+        let reduction = automaton.reduction(index);
+        let mut follow = ones(grammar.backbone().follow(reduction.lhs)).map(Class::new);
+        reduction.nulled
+            || follow.all(|class| automaton.applies(&reduction, Lookahead::OneOf(&[class])))
+    })
 }
 
 impl Engine for Tomita {

@@ -6,6 +6,7 @@
 //! such vertex that it reaches and goes on along every later edge, so each path is walked once.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use aglr_forest::internal::bytes_of;
 use aglr_grammar::internal::{Class, Lookahead};
@@ -30,7 +31,7 @@ pub(super) struct Scratch {
     /// The ends of the parked reductions' paths.
     tails: Vec<Label>,
     arrivals: Vec<Arrival>,
-    /// The stage's nodes by start, and its families. Only [`Packing::BySpan`] needs them.
+    /// The stage's nodes by start, and its families. Only packing by span needs them.
     nodes: HashMap<(Nonterminal, u32), Label>,
     families: HashTable<u32>,
     hasher: DefaultHashBuilder,
@@ -50,7 +51,7 @@ struct Arrival {
     vertex: VertexId,
     /// The left side if the reduction ended here, else its item with [`PASSING`].
     key: u32,
-    /// The label of the edge that it made, or `NONE` if there is no node to add families to.
+    /// The node to which it adds families, or `NONE`.
     label: Label,
     next: u32,
 }
@@ -97,20 +98,14 @@ impl Stack {
 
     /// New vertices and edges are the agenda. An edge is linked to its source only when its turn
     /// comes, and until then holds the source in `next`.
-    fn run(
-        &mut self,
-        seeds: std::ops::Range<VertexId>,
-        round: &Round<'_>,
-    ) -> Result<(), LimitError> {
+    fn run(&mut self, seeds: Range<VertexId>, round: &Round<'_>) -> Result<(), LimitError> {
         self.scratch.clear(self.packing);
-        let (mut vertex, mut edge) = (round.open, self.edges.len());
-        for seed in seeds {
-            self.start_reductions(seed, round)?;
-        }
+        let (mut vertex, mut edge) = (seeds.start, self.edges.len());
         while self.meter.steps() <= round.max_steps {
             if vertex < self.len() {
                 self.start_reductions(vertex, round)?;
-                vertex += 1;
+                // Between the seeds and the open vertices lie those of other classes.
+                vertex = if vertex + 1 == seeds.end { round.open } else { vertex + 1 };
             } else if edge < self.edges.len() {
                 self.link(edge, round)?;
                 edge += 1;
@@ -121,7 +116,7 @@ impl Stack {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_reductions(&mut self, vertex: VertexId, round: &Round<'_>) -> Result<(), LimitError> {
         for index in self.automaton.reductions(self.vertex(vertex).state) {
             let reduction = self.automaton.reduction(index);
@@ -136,7 +131,7 @@ impl Stack {
     }
 
     /// Links an edge, and sends along it the reductions that were parked at its source before.
-    #[inline]
+    #[inline(always)]
     fn link(&mut self, edge: usize, round: &Round<'_>) -> Result<(), LimitError> {
         let Edge { target, label, next: source } = self.edges[edge];
         let head = &mut self.vertices[source as usize].edges;
@@ -193,47 +188,56 @@ impl Stack {
     }
 
     /// Ends a reduction at the vertex under its first symbol: packs it, or makes the edge.
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, reduction: Reduction, under: VertexId, round: &Round<'_>) {
         let key = reduction.lhs.index() as u32;
-        let label = self.arrival(under, key).unwrap_or_else(|| {
-            let label = self.go_to(reduction.lhs, under, round);
-            self.arrive(under, key, label);
-            label
-        });
+        let label = match self.arrival(under, key) {
+            Some(label) => label,
+            None => {
+                let label = self.go_to(reduction.lhs, under, round);
+                self.arrive(under, key, label);
+                label
+            }
+        };
         if label == NONE {
             return;
         }
-        let Scratch { path, families, hasher, .. } = &mut self.scratch;
-        let (item, children) = (reduction.item, &path[..reduction.len as usize]);
-        if self.packing == Packing::BySpan {
-            // Paths to different vertices of one stage can have the same labels.
-            let (forest, len) = (&self.forest, children.len());
-            let same = |&old: &u32| forest.item(old) == item && forest.labels(old, len) == children;
-            let rehash = |&old: &u32| {
-                let item = forest.item(old);
-                hasher.hash_one((item, forest.labels(old, self.grammar.backbone().dot(item))))
-            };
-            match families.entry(hasher.hash_one((item, children)), same, rehash) {
-                Entry::Occupied(_) => return,
-                Entry::Vacant(entry) => _ = entry.insert(forest.extent().cells),
-            }
+        if self.packing != Packing::BySpan || self.is_new_family(reduction) {
+            let children = &self.scratch.path[..reduction.len as usize];
+            self.forest.add_family(label, reduction.item, children);
         }
-        self.forest.add_family(label, item, children);
+    }
+
+    /// Paths to different vertices of one stage can have the same labels.
+    #[inline(never)]
+    fn is_new_family(&mut self, Reduction { item, len, .. }: Reduction) -> bool {
+        let Scratch { path, families, hasher, .. } = &mut self.scratch;
+        let (forest, children) = (&self.forest, &path[..len as usize]);
+        let same =
+            |&old: &u32| forest.item(old) == item && forest.labels(old, len as usize) == children;
+        let rehash = |&old: &u32| {
+            let item = forest.item(old);
+            hasher.hash_one((item, forest.labels(old, self.grammar.backbone().dot(item))))
+        };
+        let entry = families.entry(hasher.hash_one((item, children)), same, rehash);
+        let Entry::Vacant(entry) = entry else { return false };
+        entry.insert(forest.extent().cells);
+        true
     }
 
     /// Puts the edge for a nonterminal on the agenda, unless the look-ahead rules its state out.
-    #[inline]
+    /// Returns the node to which paths that end at `under` add their families, or `NONE`.
+    #[inline(always)]
     fn go_to(&mut self, lhs: Nonterminal, under: VertexId, round: &Round<'_>) -> Label {
         let (state, from) = (self.vertex(under).state, self.vertex(under).position);
         let state = self.automaton.goto(state, lhs.into());
         let Some(state) = state.filter(|&state| self.automaton.acts_on(state, round.ahead)) else {
             return NONE;
         };
-        let mut node = || self.forest.node(from, round.position);
+        let fresh = self.forest.extent().nodes;
         let label = match self.packing {
-            Packing::BySpan => *self.scratch.nodes.entry((lhs, from)).or_insert_with(node),
-            Packing::ByEdge => node(),
+            Packing::BySpan | Packing::BySpanOnce => self.node_by_span(lhs, from, round.position),
+            Packing::ByEdge => self.forest.node(from, round.position),
             Packing::Nothing => NONE,
         };
         let source = self.vertex_for(state, round.open, round.position);
@@ -241,7 +245,12 @@ impl Stack {
             self.scratch.parked_at.push(NONE);
         }
         self.edges.push(Edge { target: under, label, next: source });
-        label
+        if self.packing == Packing::BySpanOnce && label != fresh { NONE } else { label }
+    }
+
+    #[inline(never)]
+    fn node_by_span(&mut self, lhs: Nonterminal, from: u32, to: u32) -> Label {
+        *self.scratch.nodes.entry((lhs, from)).or_insert_with(|| self.forest.node(from, to))
     }
 
     /// Whether no other path has brought the reduction this far.
@@ -254,7 +263,7 @@ impl Stack {
         first
     }
 
-    #[inline]
+    #[inline(always)]
     fn arrival(&self, vertex: VertexId, key: u32) -> Option<Label> {
         let arrivals = &self.scratch.arrivals;
         let head = arrivals.get(self.vertex(vertex).arrivals as usize);
@@ -265,7 +274,7 @@ impl Stack {
         Some(arrival.label)
     }
 
-    #[inline]
+    #[inline(always)]
     fn arrive(&mut self, vertex: VertexId, key: u32, label: Label) {
         let arrivals = &mut self.scratch.arrivals;
         let head = &mut self.vertices[vertex as usize].arrivals;
@@ -297,7 +306,7 @@ impl Scratch {
         self.parked_at.clear();
         self.tails.clear();
         self.arrivals.clear();
-        if packing == Packing::BySpan {
+        if matches!(packing, Packing::BySpan | Packing::BySpanOnce) {
             // Clearing takes time in proportion to the capacity, so that must follow the need.
             let (nodes, families) = (self.nodes.len(), self.families.len());
             self.nodes.clear();
@@ -307,13 +316,13 @@ impl Scratch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn park(&mut self, reduction: Reduction, open_index: u32, left: u32) {
         let head = &mut self.parked_at[open_index as usize];
         let next = std::mem::replace(head, self.parked.len() as u32);
         self.parked.push(Parked { reduction, left, tail: self.tails.len() as u32, next });
-        if left < reduction.len {
-            self.tails.extend_from_slice(&self.path[left as usize..reduction.len as usize]);
+        for place in left..reduction.len {
+            self.tails.push(self.path[place as usize]);
         }
     }
 }

@@ -37,8 +37,11 @@ pub(crate) struct Stack {
 /// Which derivations share a forest node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Packing {
-    /// Those of one nonterminal and span.
+    /// Those of one nonterminal and span. A hash table finds the families that come twice.
     BySpan,
+    /// The same, where look-ahead does not depend on the state. The paths to any one vertex then
+    /// give all families, each once, so those to other vertices only make edges.
+    BySpanOnce,
     /// Those that also begin at one vertex. A pruned table allows different derivations in
     /// different states, so sharing more would bring removed readings back.
     ByEdge,
@@ -186,7 +189,7 @@ impl Stack {
     }
 
     /// The vertex with this state among those from `first` on, made if there is none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn vertex_for(
         &mut self,
         state: StateId,
