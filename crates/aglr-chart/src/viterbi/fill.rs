@@ -5,11 +5,12 @@
 //! extended by every symbol that begins at its end, to all ends of that symbol at once.
 
 use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{BitMatrix, Class, Lists, has_bit, set_bit};
+use aglr_grammar::internal::Lists;
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::{Lattice, Token};
 
 use super::NEVER;
+use super::neighbours::Neighbours;
 use super::network::{Arc, Network, State};
 use super::scores::{Row, Scores, larger};
 
@@ -26,8 +27,7 @@ pub(super) enum Kernel {
 #[derive(Debug, Default)]
 pub(super) struct Filler {
     scores: Scores,
-    /// For each position, the nonterminals that what comes next can follow.
-    may_end: BitMatrix,
+    neighbours: Neighbours,
     usable: UsableArcs,
     /// The nonterminals and the prefixes that have a row at the current start.
     nonterminals: Vec<(State, Row)>,
@@ -102,18 +102,7 @@ impl Filler {
         self.best.resize(backbone.nonterminal_count(), NEVER);
         self.lefts.resize(network.steps.len(), NEVER);
         self.steps.resize(network.steps.len() + 1, 0);
-
-        self.may_end = BitMatrix::new(leaving.len(), backbone.nonterminal_count());
-        let words =
-            input.tokens().iter().filter_map(|t| Some((t.from, backbone.class_of(t.terminal?))));
-        for (at, class) in words.chain(input.finals().iter().map(|end| (end.at, Class::END))) {
-            let row = self.may_end.row_mut(at as usize);
-            for lhs in network.grammar.nonterminals() {
-                if has_bit(backbone.follow(lhs), class.index()) {
-                    set_bit(row, lhs.index());
-                }
-            }
-        }
+        self.neighbours = Neighbours::new(&network.grammar, &network.precede, input);
     }
 
     /// Makes the scores of a span final, and lists its states in `live`.
@@ -152,7 +141,7 @@ impl Filler {
 
     #[inline]
     fn offer(&mut self, lhs: State, score: f64, span: Span) {
-        if score > self.best[lhs.index()] && has_bit(self.may_end.row(span.to), lhs.index()) {
+        if score > self.best[lhs.index()] && self.neighbours.allow(lhs, span.from, span.to) {
             self.best[lhs.index()] = score;
             self.rises.push((lhs, score));
         }

@@ -6,6 +6,7 @@
 //! Only scores are kept ([`scores`]); the tree is found again from them ([`unwind`]).
 
 mod fill;
+mod neighbours;
 mod network;
 mod scores;
 mod unwind;

@@ -5,7 +5,7 @@
 //! All arcs with the same symbol and target are one step: the best of them is chosen first, and
 //! only that one is combined with the symbol's spans.
 
-use aglr_grammar::internal::{Backbone, Item, Lists, Sym};
+use aglr_grammar::internal::{Backbone, BitMatrix, Item, Lists, Sym};
 use aglr_grammar::{Grammar, RuleId, id_type};
 use aglr_input::Token;
 use hashbrown::HashMap;
@@ -40,6 +40,8 @@ pub(super) struct Network {
     /// For each state, what a beam adds to its score before judging it: for a prefix, the best log
     /// weight of its rules.
     pub(super) outlook: Vec<f64>,
+    /// For each nonterminal, the classes that can stand before it.
+    pub(super) precede: BitMatrix,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +103,7 @@ impl Network {
         let steps_to = steps.iter().zip(0..).map(|(step, number)| (step.target.index(), number));
         Some(Network {
             grammar: grammar.clone(),
+            precede: super::neighbours::precede(backbone),
             arcs_from: Lists::group(outlook.len(), arcs_from),
             arcs_of: Lists::group(steps.len(), arcs_of),
             steps_to: Lists::group(outlook.len(), steps_to),
