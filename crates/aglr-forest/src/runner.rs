@@ -32,7 +32,7 @@ pub enum Failure {
     OnlyRecognizes,
 }
 
-/// How far a rejected input got.
+/// How far an input got, and how it could go on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stuck {
@@ -44,31 +44,53 @@ pub struct Stuck {
     pub complete: bool,
 }
 
+/// A stage that has just been built.
+struct Stage<'a> {
+    arriving: &'a [Token],
+    ending: &'a [Final],
+    ahead: Lookahead<'a>,
+    alive: bool,
+}
+
 impl Runner {
     /// Finds every parse of the input.
-    pub fn parse<'t>(
-        &mut self,
-        input: &Lattice<'t>,
-        budget: &Budget,
-    ) -> Result<Forest<'t>, Failure> {
-        let finals = self.run(input, budget, None)?;
-        let store = self.engine.store(&finals, budget)?.ok_or(Failure::OnlyRecognizes)?;
-        let forest = Forest::new(&self.grammar, input.text().clone(), store);
-        Ok(forest.of_input(input.is_tagged(), input.is_weighted()))
+    pub fn parse<'t>(&mut self, input: &Lattice<'t>, budget: &Budget) -> Result<Forest<'t>, Failure> {
+        let finals = self.accepted_finals(input, budget)?;
+        self.forest(input, &finals, budget)
     }
 
     /// Succeeds if the input is a sentence.
     pub fn recognize(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<(), Failure> {
-        self.run(input, budget, None).map(drop)
+        self.accepted_finals(input, budget).map(drop)
+    }
+
+    /// Reads the input as the beginning of a sentence, and says how that can go on.
+    pub fn predict(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Stuck, Failure> {
+        let (mut classes, mut complete) = (self.no_classes(), false);
+        let furthest = self.walk(input, true, budget, |engine, stage| {
+            if stage.alive && !stage.ending.is_empty() {
+                engine.expected(&mut classes);
+                complete |= engine.accepts();
+            }
+            Ok(())
+        })?;
+        let expected = self.terminals(&classes);
+        if expected.is_empty() && !complete {
+            return Err(self.rejection(furthest, budget));
+        }
+        Ok(Stuck { position: furthest.0, expected, complete })
     }
 
     /// Shows the engine's work on the input, whether or not it is a sentence.
     pub fn trace(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Trace, LimitError> {
         let mut trace = Trace::default();
-        match self.run(input, budget, Some(&mut trace)) {
-            Err(Failure::Limit(error)) => Err(error),
-            outcome => Ok(Trace { accepted: outcome.is_ok(), ..trace }),
-        }
+        self.walk(input, false, budget, |engine, stage| {
+            let mut words: Vec<&str> = stage.arriving.iter().map(|token| input.word(token)).collect();
+            words.dedup();
+            trace.accepted |= stage.accepts(engine);
+            trace.push(words.join(" | "), engine.snapshot(stage.arriving, stage.ahead), budget)
+        })?;
+        Ok(trace)
     }
 
     /// Wraps an engine that was made for `grammar`.
@@ -83,72 +105,90 @@ impl Runner {
         &mut *self.engine
     }
 
-    /// Builds the stage at `position` anew, without look-ahead, and says how it can go on.
+    /// How the engine's last stage, at `position` and built without look-ahead, can go on.
     #[doc(hidden)]
-    pub fn predict(
-        &mut self,
-        position: u32,
-        arriving: &[Token],
-        budget: &Budget,
-    ) -> Result<Stuck, LimitError> {
-        let backbone = self.grammar.backbone();
-        self.engine.truncate(position as usize);
-        self.engine.step(arriving, Lookahead::Any, budget)?;
-        let mut classes = vec![0; backbone.class_count().div_ceil(64)];
+    pub fn outlook(&mut self, position: u32) -> Stuck {
+        let mut classes = self.no_classes();
         self.engine.expected(&mut classes);
-        let terminals = ones(&classes).flat_map(|class| backbone.members(Class::new(class)));
-        let mut expected: Vec<Terminal> = terminals.copied().collect();
-        expected.sort_unstable();
-        Ok(Stuck { position, expected, complete: self.engine.accepts() })
+        Stuck { position, expected: self.terminals(&classes), complete: self.engine.accepts() }
     }
 
-    /// Returns the ways to end that are accepted, of which there is at least one.
-    fn run(
+    /// The forest of an input that the engine has read and accepted at `finals`.
+    #[doc(hidden)]
+    pub fn forest<'t>(&self, input: &Lattice<'t>, finals: &[Final], budget: &Budget) -> Result<Forest<'t>, Failure> {
+        let store = self.engine.store(finals, budget)?.ok_or(Failure::OnlyRecognizes)?;
+        let forest = Forest::new(&self.grammar, input.text().clone(), store);
+        Ok(forest.of_input(input.is_tagged(), input.is_weighted()))
+    }
+
+    /// The ways to end that are accepted, of which there is at least one.
+    fn accepted_finals(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Vec<Final>, Failure> {
+        let mut accepted = Vec::new();
+        let furthest = self.walk(input, false, budget, |engine, stage| {
+            if stage.accepts(engine) {
+                accepted.extend_from_slice(stage.ending);
+            }
+            Ok(())
+        })?;
+        if accepted.is_empty() { Err(self.rejection(furthest, budget)) } else { Ok(accepted) }
+    }
+
+    /// Builds stages for as long as any can be alive, and shows each to `visit`. With `open_end`,
+    /// anything may follow where the input ends. Returns the last live position and its tokens.
+    fn walk<'a>(
         &mut self,
-        input: &Lattice<'_>,
+        input: &'a Lattice<'_>,
+        open_end: bool,
         budget: &Budget,
-        mut trace: Option<&mut Trace>,
-    ) -> Result<Vec<Final>, Failure> {
+        mut visit: impl FnMut(&mut dyn Engine, Stage<'_>) -> Result<(), LimitError>,
+    ) -> Result<(u32, &'a [Token]), LimitError> {
         let leaving = self.leaving_classes(input);
         let (mut tokens, mut finals) = (input.tokens(), input.finals());
-        let (mut accepted, mut ahead) = (Vec::new(), Vec::new());
-        let mut furthest = (0, &tokens[..0]);
+        let (mut furthest, mut classes) = ((0, &tokens[..0]), Vec::new());
         // No token from a live position reaches beyond this one.
         let mut reach = 0;
         self.engine.truncate(0);
-        for position in 0..=input.last_position() {
-            let (arriving, ending);
-            (arriving, tokens) =
-                tokens.split_at(tokens.iter().take_while(|t| t.to == position).count());
-            (ending, finals) =
-                finals.split_at(finals.iter().take_while(|f| f.at == position).count());
+        for position in 0.. {
+            let arriving = take_while(&mut tokens, |token| token.to == position);
+            let ending = take_while(&mut finals, |end| end.at == position);
             let leaving = leaving.get(position as usize);
-            ahead.clear();
-            ahead.extend(leaving.iter().map(|&(class, _)| class));
-            ahead.extend(ending.first().map(|_| Class::END));
-            ahead.sort_unstable();
-            ahead.dedup();
-            if self.engine.step(arriving, Lookahead::OneOf(&ahead), budget)? {
+            classes.clear();
+            classes.extend(leaving.iter().map(|&(class, _)| class));
+            classes.extend(ending.first().map(|_| Class::END));
+            classes.sort_unstable();
+            classes.dedup();
+            let ahead = if open_end && !ending.is_empty() { Lookahead::Any } else { Lookahead::OneOf(&classes) };
+            let alive = self.engine.step(arriving, ahead, budget)?;
+            if alive {
                 furthest = (position, arriving);
                 reach = leaving.iter().fold(reach, |reach, &(_, to)| reach.max(to));
-                if !ending.is_empty() && self.engine.accepts() {
-                    accepted.extend_from_slice(ending);
-                }
             }
-            if let Some(trace) = &mut trace {
-                let mut words: Vec<&str> = arriving.iter().map(|token| input.word(token)).collect();
-                words.dedup();
-                let stage = self.engine.snapshot(arriving, Lookahead::OneOf(&ahead));
-                trace.push(words.join(" | "), stage, budget)?;
-            }
+            visit(&mut *self.engine, Stage { arriving, ending, ahead, alive })?;
             if position >= reach {
                 break;
             }
         }
-        if accepted.is_empty() {
-            return Err(Failure::Rejected(self.predict(furthest.0, furthest.1, budget)?));
+        Ok(furthest)
+    }
+
+    /// Builds the last live stage anew, without look-ahead, to see what could have followed.
+    fn rejection(&mut self, (position, arriving): (u32, &[Token]), budget: &Budget) -> Failure {
+        self.engine.truncate(position as usize);
+        match self.engine.step(arriving, Lookahead::Any, budget) {
+            Ok(_) => Failure::Rejected(self.outlook(position)),
+            Err(error) => error.into(),
         }
-        Ok(accepted)
+    }
+
+    fn no_classes(&self) -> Vec<u64> {
+        vec![0; self.grammar.backbone().class_count().div_ceil(64)]
+    }
+
+    fn terminals(&self, classes: &[u64]) -> Vec<Terminal> {
+        let members = |class| self.grammar.backbone().members(Class::new(class));
+        let mut terminals: Vec<Terminal> = ones(classes).flat_map(members).copied().collect();
+        terminals.sort_unstable();
+        terminals
     }
 
     /// For each position, the class and the end of each known token that leaves it.
@@ -159,6 +199,18 @@ impl Runner {
         });
         Lists::group(input.last_position() as usize + 1, known)
     }
+}
+
+impl Stage<'_> {
+    fn accepts(&self, engine: &dyn Engine) -> bool {
+        self.alive && !self.ending.is_empty() && engine.accepts()
+    }
+}
+
+fn take_while<'a, T>(rest: &mut &'a [T], wanted: impl Fn(&T) -> bool) -> &'a [T] {
+    let taken;
+    (taken, *rest) = rest.split_at(rest.iter().take_while(|value| wanted(value)).count());
+    taken
 }
 
 impl Clone for Runner {
