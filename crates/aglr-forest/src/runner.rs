@@ -54,7 +54,11 @@ struct Stage<'a> {
 
 impl Runner {
     /// Finds every parse of the input.
-    pub fn parse<'t>(&mut self, input: &Lattice<'t>, budget: &Budget) -> Result<Forest<'t>, Failure> {
+    pub fn parse<'t>(
+        &mut self,
+        input: &Lattice<'t>,
+        budget: &Budget,
+    ) -> Result<Forest<'t>, Failure> {
         let finals = self.accepted_finals(input, budget)?;
         self.forest(input, &finals, budget)
     }
@@ -85,7 +89,8 @@ impl Runner {
     pub fn trace(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Trace, LimitError> {
         let mut trace = Trace::default();
         self.walk(input, false, budget, |engine, stage| {
-            let mut words: Vec<&str> = stage.arriving.iter().map(|token| input.word(token)).collect();
+            let mut words: Vec<&str> =
+                stage.arriving.iter().map(|token| input.word(token)).collect();
             words.dedup();
             trace.accepted |= stage.accepts(engine);
             trace.push(words.join(" | "), engine.snapshot(stage.arriving, stage.ahead), budget)
@@ -115,14 +120,23 @@ impl Runner {
 
     /// The forest of an input that the engine has read and accepted at `finals`.
     #[doc(hidden)]
-    pub fn forest<'t>(&self, input: &Lattice<'t>, finals: &[Final], budget: &Budget) -> Result<Forest<'t>, Failure> {
+    pub fn forest<'t>(
+        &self,
+        input: &Lattice<'t>,
+        finals: &[Final],
+        budget: &Budget,
+    ) -> Result<Forest<'t>, Failure> {
         let store = self.engine.store(finals, budget)?.ok_or(Failure::OnlyRecognizes)?;
         let forest = Forest::new(&self.grammar, input.text().clone(), store);
         Ok(forest.of_input(input.is_tagged(), input.is_weighted()))
     }
 
     /// The ways to end that are accepted, of which there is at least one.
-    fn accepted_finals(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Vec<Final>, Failure> {
+    fn accepted_finals(
+        &mut self,
+        input: &Lattice<'_>,
+        budget: &Budget,
+    ) -> Result<Vec<Final>, Failure> {
         let mut accepted = Vec::new();
         let furthest = self.walk(input, false, budget, |engine, stage| {
             if stage.accepts(engine) {
@@ -157,7 +171,11 @@ impl Runner {
             classes.extend(ending.first().map(|_| Class::END));
             classes.sort_unstable();
             classes.dedup();
-            let ahead = if open_end && !ending.is_empty() { Lookahead::Any } else { Lookahead::OneOf(&classes) };
+            let ahead = if open_end && !ending.is_empty() {
+                Lookahead::Any
+            } else {
+                Lookahead::OneOf(&classes)
+            };
             let alive = self.engine.step(arriving, ahead, budget)?;
             if alive {
                 furthest = (position, arriving);

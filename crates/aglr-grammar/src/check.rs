@@ -142,17 +142,19 @@ impl Grammar {
     }
 
     fn unnormalized(&self) -> impl Iterator<Item = Finding> {
-        self.nonterminals().filter(|_| self.is_weighted()).filter_map(|symbol| {
-            let line = self.rules_of(symbol).next()?.info().line;
-            let sum: f64 = self.rules_of(symbol).map(Rule::weight).sum();
-            ((sum - 1.0).abs() > WEIGHT_TOLERANCE).then(|| {
-                let (name, sum) = (self.name(symbol), sum as f32);
-                let message = format!(
-                    "the weights of `{name}` sum to {sum}, not 1; they are used as written"
-                );
-                Finding { kind: FindingKind::Unnormalized, symbol, line, message }
+        self.nonterminals()
+            .filter(|&n| self.is_weighted() && !self.nonterminal_info(n).helper)
+            .filter_map(|symbol| {
+                let line = self.rules_of(symbol).next()?.info().line;
+                let sum: f64 = self.rules_of(symbol).map(Rule::weight).sum();
+                ((sum - 1.0).abs() > WEIGHT_TOLERANCE).then(|| {
+                    let (name, sum) = (self.name(symbol), sum as f32);
+                    let message = format!(
+                        "the weights of `{name}` sum to {sum}, not 1; they are used as written"
+                    );
+                    Finding { kind: FindingKind::Unnormalized, symbol, line, message }
+                })
             })
-        })
     }
 
     /// The sets of useful nonterminals that derive each other, the author's own symbols first.

@@ -1,0 +1,55 @@
+//! `aglr next`.
+
+use std::io;
+
+use serde_json::{Map, Value};
+
+use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::reply::Reply;
+
+/// How the plain answer says that the input is a sentence already.
+const END: &str = "<end>";
+
+/// Read each input as a prefix, and list the terminals that may follow
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  aglr next english.cfg -e 'I saw'
+  aglr next english.pcfg -e 'I saw' --json")]
+pub(crate) struct Next {
+    #[command(flatten)]
+    pub(super) each: EachOptions,
+}
+
+impl Question for Next {
+    fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
+        let prediction = job.parser.predict(job.input.clone())?;
+        reply.begin(true)?;
+        reply.field("next", prediction.next())?;
+        reply.field("complete", prediction.is_complete())?;
+        let names = prediction
+            .next()
+            .iter()
+            .map(String::as_str)
+            .chain(prediction.is_complete().then_some(END));
+        let (Some(logprob), Some(probs), Some(end)) =
+            (prediction.logprob(), prediction.probabilities(), prediction.end_probability())
+        else {
+            return Ok(reply.line(names.collect::<Vec<_>>().join(" "))?);
+        };
+        let by_name = prediction.next().iter().cloned().zip(probs.iter().map(|&p| Value::from(p)));
+        reply.field("logprob", logprob)?;
+        reply.field("probs", by_name.collect::<Map<_, _>>())?;
+        reply.field("end", end)?;
+        let mut likely: Vec<_> = names.zip(probs.iter().chain([&end])).collect();
+        likely.sort_by(|a, b| b.1.total_cmp(a.1));
+        let likely: Vec<_> =
+            likely.into_iter().map(|(name, p)| format!("{name} [{p:.4}]")).collect();
+        Ok(reply.line(likely.join(" "))?)
+    }
+
+    fn no_answer(&self, reply: &mut Reply<'_>, _: bool) -> io::Result<()> {
+        reply.line("")?;
+        reply.field("next", Value::Array(Vec::new()))?;
+        reply.field("complete", false)
+    }
+}

@@ -1,0 +1,153 @@
+//! `aglr parse`.
+
+use std::io::{self, IsTerminal, Write};
+
+use aglr::{Error, Layout, ParserBuilder, Tree};
+use serde_json::Value;
+
+use crate::console::Console;
+use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::reply::Reply;
+use crate::status::Outcome;
+
+/// Print the trees of each input
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  aglr parse english.cfg -e 'I saw a man with a telescope' --trees all
+  aglr parse english.pcfg sentences.txt --trees 3 --json
+  aglr parse json.lark data.json --as indent
+  aglr parse english.cfg -e 'I saw a man' --as svg > tree.svg")]
+pub(crate) struct Parse {
+    #[command(flatten)]
+    each: EachOptions,
+
+    /// How many trees to print: a number, or `all`; under weights the most probable come first
+    #[arg(short, long, value_name = "K", default_value = "1", value_parser = how_many, help_heading = "Output")]
+    trees: usize,
+
+    /// How to show a tree [default: pretty on a terminal, else brackets]
+    #[arg(long = "as", value_name = "FORM", value_enum, help_heading = "Output")]
+    form: Option<Form>,
+
+    /// For the best tree only: drop what is this far below the best log probability of its span
+    #[arg(long, value_name = "WIDTH", value_parser = width, conflicts_with = "trees", help_heading = "Parser")]
+    beam: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Form {
+    /// One line of Penn brackets
+    Brackets,
+    /// Drawn with box characters
+    Pretty,
+    /// As Lark's pretty()
+    Indent,
+    /// Nested objects, with byte spans
+    Json,
+    /// Build the tree and print nothing
+    None,
+}
+
+/// The command with its form settled.
+struct Printer<'a> {
+    command: &'a Parse,
+    form: Form,
+}
+
+impl Parse {
+    pub(super) fn run(&self, console: &Console) -> Outcome {
+        let for_people = !self.each.json && io::stdout().is_terminal();
+        let form = self.form.unwrap_or(if for_people { Form::Pretty } else { Form::Brackets });
+        self.each.run(console, &Printer { command: self, form })
+    }
+}
+
+impl Question for Printer<'_> {
+    fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
+        let mut trees: Box<dyn Iterator<Item = Result<Tree<'_>, Error>>> = match self.command.trees
+        {
+            1 => Box::new(std::iter::once(job.parser.tree(job.input.clone()))),
+            most => Box::new(job.forest()?.trees().take(most)),
+        };
+        let first = trees.next().transpose()?;
+        reply.begin(true)?;
+        if reply.is_json() {
+            reply.open_field("trees", "]")?;
+            reply.write_all(b"[")?;
+        }
+        for (index, tree) in first.map(Ok).into_iter().chain(trees).enumerate() {
+            self.print(&tree?, index, reply)?;
+        }
+        Ok(())
+    }
+
+    fn no_answer(&self, reply: &mut Reply<'_>, _: bool) -> io::Result<()> {
+        match self.form {
+            Form::Brackets => reply.line("()")?,
+            Form::Json => reply.line("null")?,
+            _ => {}
+        }
+        reply.field("trees", Value::Array(Vec::new()))
+    }
+
+    fn is_multiline(&self) -> bool {
+        match self.form {
+            Form::None | Form::Json => false,
+            Form::Brackets => self.command.trees > 1,
+            _ => true,
+        }
+    }
+
+    fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
+        self.command.beam.into_iter().fold(builder, ParserBuilder::beam)
+    }
+}
+
+impl Printer<'_> {
+    fn print(&self, tree: &Tree<'_>, index: usize, reply: &mut Reply<'_>) -> io::Result<()> {
+        if self.form == Form::None {
+            Ok(())
+        } else if reply.is_json() {
+            reply.write_all(if index == 0 { b"{\"tree\":" } else { b",{\"tree\":" })?;
+            match self.form {
+                Form::Json => self.draw(tree, reply)?,
+                _ => reply.string(|out| self.draw(tree, out))?,
+            }
+            if let Some(logprob) = tree.logprob() {
+                write!(reply, ",\"logprob\":{}", Value::from(logprob))?;
+            }
+            reply.write_all(b"}")
+        } else if matches!(self.form, Form::Brackets | Form::Json) {
+            self.draw(tree, reply)?;
+            reply.line("")
+        } else {
+            if index > 0 {
+                reply.line("")?;
+            }
+            if let Some(logprob) = (self.form == Form::Pretty).then(|| tree.logprob()).flatten() {
+                reply.line(format_args!("log probability {logprob:.4}"))?;
+            }
+            self.draw(tree, reply)
+        }
+    }
+
+    fn draw(&self, tree: &Tree<'_>, out: &mut dyn Write) -> io::Result<()> {
+        let layout = match self.form {
+            Form::Brackets => Layout::Brackets,
+            Form::Pretty => Layout::Pretty,
+            Form::Indent => Layout::Indent,
+            Form::Json => Layout::Json,
+            Form::None => return Ok(()),
+        };
+        write!(out, "{}", tree.display(layout))
+    }
+}
+
+fn how_many(text: &str) -> Result<usize, &'static str> {
+    let number = if text == "all" { Some(usize::MAX) } else { text.parse().ok() };
+    number.filter(|&number| number > 0).ok_or("expected a number above 0, or `all`")
+}
+
+fn width(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&width| width > 0.0).ok_or("expected a number above 0, such as 10")
+}

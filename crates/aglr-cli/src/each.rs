@@ -1,0 +1,329 @@
+//! Answering one question for each input, in parallel and in order.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use aglr::{Batch, Error, Input, InputKind, LatticeError, Parser, ParserBuilder, Rejection, Turn};
+use aglr_formats::internal::{Excerpt, Report, Severity};
+
+use crate::console::Console;
+use crate::inputs::{InputOptions, Item, Syntax};
+use crate::options::ParserOptions;
+use crate::reply::Reply;
+use crate::status::{Outcome, Status};
+
+/// The options of every command that reads inputs.
+#[derive(clap::Args)]
+pub(crate) struct EachOptions {
+    #[command(flatten)]
+    pub(crate) parser: ParserOptions,
+
+    #[command(flatten)]
+    inputs: InputOptions,
+
+    /// The number of threads [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Parser")]
+    jobs: Option<u16>,
+
+    /// Give one line of JSON for each input
+    #[arg(long, help_heading = "Output")]
+    pub(crate) json: bool,
+}
+
+/// What a command asks about each input.
+pub(crate) trait Question: Sync {
+    /// Writes the answer, beginning with the verdict.
+    fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble>;
+
+    /// Writes what stands in for the answer, after the verdict. `rejected` is false if the input
+    /// was never judged.
+    fn no_answer(&self, _reply: &mut Reply<'_>, _rejected: bool) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Whether plain answers have several lines, and so get an empty one between them.
+    fn is_multiline(&self) -> bool {
+        false
+    }
+
+    /// Adds the command's own options for the parser.
+    fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
+        builder
+    }
+}
+
+/// One input being worked on.
+pub(crate) struct Job<'a> {
+    /// Its clock runs from the start of the job.
+    pub(crate) parser: Parser,
+    pub(crate) input: Input<'a>,
+    /// Set if the input was rejected and is answered all the same.
+    pub(crate) rejection: Option<Rejection>,
+    /// Lines for standard error.
+    pub(crate) remarks: Vec<String>,
+    pub(crate) stats: bool,
+}
+
+/// Why an input has no answer, or only a part of one.
+pub(crate) enum Trouble {
+    Parser(Error),
+    Lattice(LatticeError),
+    Output,
+}
+
+#[derive(Default)]
+struct Done {
+    output: Vec<u8>,
+    messages: Vec<String>,
+    status: Status,
+    bytes: u64,
+    flush: bool,
+}
+
+struct Session<'a, Q> {
+    options: &'a EachOptions,
+    console: &'a Console,
+    parser: Parser,
+    question: &'a Q,
+}
+
+impl EachOptions {
+    pub(crate) fn run(&self, mut console: &Console, question: &impl Question) -> Outcome {
+        let parser = self.parser.build(console, |builder| question.adjust(builder))?;
+        let session = Session { options: self, console, parser, question };
+        let (limits, kind) = (session.parser.limits(), session.parser.grammar().input_kind());
+        let items = self.inputs.items(kind, self.parser.grammar.encoding, limits);
+        if let Some(total) = self.inputs.total_bytes() {
+            console.start_progress(total);
+        }
+        let (started, mut statuses) = (Instant::now(), [0usize; 4]);
+        let mut worst = Status::Success;
+        let deliver = |done: Done| {
+            worst = worst.max(done.status);
+            statuses[done.status as usize] += 1;
+            let written = console.write_all(&done.output);
+            done.messages.iter().for_each(|message| console.say(message));
+            console.advance_progress(done.bytes);
+            match written.and_then(|()| if done.flush { console.flush() } else { Ok(()) }) {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        };
+        let batch = Batch::new().jobs(self.jobs.unwrap_or(0).into());
+        batch.run(
+            items.enumerate(),
+            |(index, item), turn| session.work(index, &item, turn),
+            deliver,
+        );
+        console.end_progress();
+        if self.parser.stats {
+            let (all, time) = (statuses.iter().sum::<usize>(), started.elapsed());
+            let [accepted, rejected, ..] = statuses;
+            console.say(&format!(
+                "inputs:  {all} in {time:.1?}; {accepted} accepted, {rejected} rejected"
+            ));
+        }
+        Ok(worst)
+    }
+}
+
+impl<Q: Question> Session<'_, Q> {
+    fn work(&self, index: usize, item: &Item, turn: &Turn<'_>) -> Done {
+        let mut reply = Reply::new(self.console, turn, item, self.options.json);
+        let bytes = item.text.as_ref().map_or(0, |text| text.len() as u64 + 1);
+        let mut done = Done { bytes, flush: item.last_for_now, ..Done::default() };
+        if let Some(assumed) = &item.assumed {
+            self.remark(&mut done, Severity::Warning, format_args!("{}: {assumed}", item.source));
+        }
+        if index > 0 && self.question.is_multiline() {
+            _ = reply.line("");
+        }
+        // If the output fails, delivering it will tell.
+        _ = match &item.text {
+            Ok(text) => self.answer(item, text, &mut reply, &mut done),
+            Err((status, message)) => self.fail(item, *status, message, &mut reply, &mut done),
+        };
+        Done { output: reply.finish(), ..done }
+    }
+
+    fn answer(
+        &self,
+        item: &Item,
+        text: &str,
+        reply: &mut Reply<'_>,
+        done: &mut Done,
+    ) -> io::Result<()> {
+        let mut outcome = self.ask(item, text, reply, done);
+        let text_grammar = self.parser.grammar().input_kind() == InputKind::Text;
+        // Lark grammars are written for Python, which turns CRLF into LF as it reads a file.
+        if text_grammar
+            && item.whole
+            && !reply.has_begun()
+            && is_rejection(&outcome)
+            && text.contains('\r')
+        {
+            let text = text.replace("\r\n", "\n").replace('\r', "\n");
+            let note = format_args!(
+                "{}: read with LF line ends, as the grammar rejects it with CR",
+                item.source
+            );
+            self.remark(done, Severity::Note, note);
+            outcome = self.ask(item, &text, reply, done);
+            return self.conclude(item, &text, outcome, reply, done);
+        }
+        self.conclude(item, text, outcome, reply, done)
+    }
+
+    fn ask(
+        &self,
+        item: &Item,
+        text: &str,
+        reply: &mut Reply<'_>,
+        done: &mut Done,
+    ) -> Result<(), Trouble> {
+        let parser = self.parser.with_one_clock();
+        let input = match self.options.inputs.syntax {
+            Syntax::Plain => text.into(),
+            Syntax::Tagged => Input::tagged(text),
+            Syntax::Fst => parser.read_fst(text)?.into(),
+            Syntax::Slf => parser.read_slf(text)?.into(),
+        };
+        let stats = self.options.parser.stats;
+        let mut job = Job { parser, input, rejection: None, remarks: Vec::new(), stats };
+        let answered = self.question.answer(&mut job, reply);
+        if !self.console.is_quiet() {
+            let place = |remark| format!("{}:{}: {remark}", item.source, item.line);
+            done.messages.extend(job.remarks.into_iter().map(place));
+        }
+        answered?;
+        job.rejection.map_or(Ok(()), |rejection| Err(Error::from(rejection).into()))
+    }
+
+    fn conclude(
+        &self,
+        item: &Item,
+        text: &str,
+        outcome: Result<(), Trouble>,
+        reply: &mut Reply<'_>,
+        done: &mut Done,
+    ) -> io::Result<()> {
+        match outcome {
+            Ok(()) | Err(Trouble::Output) => Ok(()),
+            Err(Trouble::Parser(Error::Rejected(rejection))) => {
+                done.status = Status::Rejected;
+                self.withhold(reply, true)?;
+                if !reply.is_json() && !self.console.is_quiet() {
+                    done.messages
+                        .insert(0, self.console.report(&self.report(item, text, &rejection)));
+                }
+                reply.rejection(&rejection)
+            }
+            Err(Trouble::Parser(error)) => {
+                self.fail(item, (&error).into(), &error.to_string(), reply, done)
+            }
+            Err(Trouble::Lattice(error)) => {
+                let status = if error.limit().is_some() { Status::Limit } else { Status::Fault };
+                self.fail(item, status, &error.to_string(), reply, done)
+            }
+        }
+    }
+
+    fn fail(
+        &self,
+        item: &Item,
+        status: Status,
+        message: &str,
+        reply: &mut Reply<'_>,
+        done: &mut Done,
+    ) -> io::Result<()> {
+        done.status = status;
+        let line = if item.whole || item.text.is_err() {
+            String::new()
+        } else {
+            format!(":{}", item.line)
+        };
+        done.messages.push(
+            self.console.render(Severity::Error, format_args!("{}{line}: {message}", item.source)),
+        );
+        self.withhold(reply, status == Status::Rejected)?;
+        reply.field(
+            "error",
+            serde_json::json!({ "message": message, "limit": status == Status::Limit }),
+        )
+    }
+
+    fn withhold(&self, reply: &mut Reply<'_>, rejected: bool) -> io::Result<()> {
+        if reply.has_begun() {
+            return Ok(());
+        }
+        reply.begin(false)?;
+        self.question.no_answer(reply, rejected)
+    }
+
+    fn report(&self, item: &Item, text: &str, rejection: &Rejection) -> Report {
+        let (message, expected, hint) = rejection.parts();
+        if matches!(self.options.inputs.syntax, Syntax::Fst | Syntax::Slf) {
+            let message =
+                format!("{}: no path of the lattice is a sentence: {rejection}", item.source);
+            return Report { message, ..Report::default() };
+        }
+        let mut excerpt = Excerpt::new(text, rejection.span());
+        excerpt.line += item.line - 1;
+        let origin = Some(item.source.to_string());
+        Report {
+            message,
+            origin,
+            excerpt: Some(excerpt),
+            label: Some(expected),
+            hint,
+            ..Report::default()
+        }
+    }
+
+    fn remark(&self, done: &mut Done, severity: Severity, message: impl std::fmt::Display) {
+        done.messages
+            .extend((!self.console.is_quiet()).then(|| self.console.render(severity, message)));
+    }
+}
+
+impl<'a> Job<'a> {
+    /// Parses the input.
+    pub(crate) fn forest(&mut self) -> Result<aglr::Forest<'a>, Error> {
+        let started = self.stats.then(Instant::now);
+        let forest = self.parser.parse(self.input.clone())?;
+        self.remarks.extend(started.map(|started| {
+            format!(
+                "parsed in {:.1?}; the forest takes {} bytes",
+                started.elapsed(),
+                forest.bytes()
+            )
+        }));
+        Ok(forest)
+    }
+}
+
+fn is_rejection(outcome: &Result<(), Trouble>) -> bool {
+    matches!(outcome, Err(Trouble::Parser(Error::Rejected(_))))
+}
+
+impl From<Error> for Trouble {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(_) => Trouble::Output,
+            other => Trouble::Parser(other),
+        }
+    }
+}
+
+impl From<LatticeError> for Trouble {
+    fn from(error: LatticeError) -> Self {
+        Trouble::Lattice(error)
+    }
+}
+
+impl From<io::Error> for Trouble {
+    fn from(_: io::Error) -> Self {
+        Trouble::Output
+    }
+}

@@ -1,0 +1,204 @@
+//! The inputs named on the command line, as a stream.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use aglr::{Encoding, InputKind, Limit, Limits};
+use aglr_input::{LineError, LineReader};
+
+use crate::status::Status;
+
+#[derive(clap::Args)]
+pub(crate) struct InputOptions {
+    /// Files of sentences, one a line, or files of text; `-` or none for standard input
+    #[arg(value_name = "INPUT")]
+    files: Vec<PathBuf>,
+
+    /// Use this text as one input; may be repeated
+    #[arg(
+        short = 'e',
+        long = "text",
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        help_heading = "Input"
+    )]
+    texts: Vec<String>,
+
+    /// Make each line of a text file one input
+    #[arg(long, help_heading = "Input")]
+    lines: bool,
+
+    /// What the inputs are
+    #[arg(
+        long = "input",
+        value_name = "KIND",
+        value_enum,
+        default_value_t,
+        help_heading = "Input"
+    )]
+    pub(crate) syntax: Syntax,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Syntax {
+    /// Words or text, as the grammar says
+    #[default]
+    Plain,
+    /// word/TAG pairs, whose tags are the terminals
+    Tagged,
+    /// One lattice a file, in OpenFst's text format
+    Fst,
+    /// One lattice a file, in HTK's standard lattice format
+    Slf,
+}
+
+/// One input, or what went wrong in its place.
+pub(crate) struct Item {
+    pub(crate) source: Arc<str>,
+    /// The line on which it starts.
+    pub(crate) line: usize,
+    pub(crate) text: Result<String, (Status, String)>,
+    /// What was assumed about the encoding.
+    pub(crate) assumed: Option<String>,
+    /// Whether it is a whole file.
+    pub(crate) whole: bool,
+    /// Whether the next input may be long in coming, so that the answer should not wait for it.
+    pub(crate) last_for_now: bool,
+}
+
+type Items<'a> = Box<dyn Iterator<Item = Item> + Send + 'a>;
+
+impl InputOptions {
+    /// The inputs in order: those of `-e`, then those of the files.
+    pub(crate) fn items<'a>(
+        &'a self,
+        kind: InputKind,
+        encoding: Option<Encoding>,
+        limits: &'a Limits,
+    ) -> Items<'a> {
+        let texts = self
+            .texts
+            .iter()
+            .zip(1..)
+            .map(|(text, line)| Item::new(&"-e".into(), line, Ok(text.clone())));
+        let by_line = match self.syntax {
+            Syntax::Plain => self.lines || kind == InputKind::Words,
+            Syntax::Tagged => true,
+            Syntax::Fst | Syntax::Slf => false,
+        };
+        let files = self.paths().flat_map(move |path| -> Items<'a> {
+            let source: Arc<str> = path.to_string_lossy().into();
+            match open(path) {
+                Ok((reader, _)) if by_line => Box::new(lines(
+                    source,
+                    LineReader::new(reader, encoding).limits(limits.clone()),
+                    kind,
+                )),
+                Ok((reader, size)) => {
+                    Box::new(std::iter::once(whole(&source, reader, size, encoding, limits)))
+                }
+                Err(error) => {
+                    Box::new(std::iter::once(Item::new(&source, 1, Err(unreadable(&error)))))
+                }
+            }
+        });
+        Box::new(texts.chain(files))
+    }
+
+    /// The size of all inputs, unless some are streams.
+    pub(crate) fn total_bytes(&self) -> Option<u64> {
+        let size =
+            |path: &Path| std::fs::metadata(path).ok().filter(|it| it.is_file()).map(|it| it.len());
+        let texts = self.texts.iter().map(|text| Some(text.len() as u64 + 1));
+        self.paths().map(size).chain(texts).sum()
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &Path> + Send {
+        let standard_input =
+            (self.files.is_empty() && self.texts.is_empty()).then_some(Path::new("-"));
+        self.files.iter().map(PathBuf::as_path).chain(standard_input)
+    }
+}
+
+impl Item {
+    fn new(source: &Arc<str>, line: usize, text: Result<String, (Status, String)>) -> Self {
+        Item {
+            source: source.clone(),
+            line,
+            text,
+            assumed: None,
+            whole: false,
+            last_for_now: false,
+        }
+    }
+}
+
+fn open(path: &Path) -> io::Result<(Box<dyn Read + Send>, u64)> {
+    if path == Path::new("-") {
+        return Ok((Box::new(io::stdin()), 0));
+    }
+    let file = File::open(path)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    Ok((Box::new(file), size))
+}
+
+fn unreadable(error: &io::Error) -> (Status, String) {
+    (Status::Fault, format!("cannot read the input: {error}"))
+}
+
+fn lines(
+    source: Arc<str>,
+    mut reader: LineReader<impl Read>,
+    kind: InputKind,
+) -> impl Iterator<Item = Item> {
+    let blank =
+        move |line: &str| if kind == InputKind::Chars { line } else { line.trim() }.is_empty();
+    std::iter::from_fn(move || {
+        let line = reader.find(|line| !line.as_deref().is_ok_and(blank))?;
+        let text = line.map_err(|error| match error {
+            LineError::Io(error) => unreadable(&error),
+            LineError::Limit(error) => (Status::Limit, error.to_string()),
+            other => (Status::Rejected, other.to_string()),
+        });
+        Some(Item {
+            assumed: reader.take_assumption().map(|assumed| assumed.to_string()),
+            last_for_now: !reader.has_buffered_line(),
+            ..Item::new(&source, reader.line_number().max(1), text)
+        })
+    })
+}
+
+fn whole(
+    source: &Arc<str>,
+    reader: impl Read,
+    size: u64,
+    encoding: Option<Encoding>,
+    limits: &Limits,
+) -> Item {
+    let mut assumed = None;
+    let too_large =
+        |size| limits.check(Limit::InputSize, size).map_err(|it| (Status::Limit, it.to_string()));
+    let read = || {
+        too_large(size as usize)?;
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        let mut reader = reader.take(limits.get(Limit::InputSize) + 1);
+        too_large(reader.read_to_end(&mut bytes).map_err(|error| unreadable(&error))?)?;
+        let decoded = aglr_input::decode(&bytes, encoding)
+            .map_err(|it| (Status::Rejected, it.to_string()))?;
+        assumed = decoded.assumed.map(|assumed| assumed.to_string());
+        match decoded.text {
+            Cow::Owned(text) => Ok(text),
+            // The text is the file without its byte-order mark, and need not be copied.
+            Cow::Borrowed(text) => {
+                let mark = bytes.len() - text.len();
+                bytes.drain(..mark);
+                Ok(String::from_utf8(bytes).expect("it was borrowed as UTF-8"))
+            }
+        }
+    };
+    let item = Item::new(source, 1, read());
+    Item { assumed, whole: true, ..item }
+}

@@ -1,0 +1,100 @@
+//! The grammar file, and how to read it.
+
+use std::path::PathBuf;
+
+use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, ParserBuilder};
+use aglr_formats::internal::Severity;
+
+use super::LimitOptions;
+use crate::console::Console;
+use crate::status::Failure;
+
+/// Commands other than `check` show this many of the grammar's findings.
+const FINDINGS_SHOWN: usize = 3;
+
+#[derive(clap::Args)]
+pub(crate) struct GrammarOptions {
+    /// The grammar: .cfg, .pcfg, .gram, .idlp, .y, .lark, .abnf, or a saved .aglr table
+    #[arg(value_name = "GRAMMAR")]
+    pub(crate) path: PathBuf,
+
+    /// The grammar's format: cfg, pcfg, gram, idlp, yacc, lark or abnf [default: by extension, else by content]
+    #[arg(long, help_heading = "Grammar")]
+    format: Option<Format>,
+
+    /// Start from this symbol
+    #[arg(long, value_name = "SYMBOL", help_heading = "Grammar")]
+    start: Option<String>,
+
+    /// The patterns of a Yacc grammar's tokens, in Lark's syntax; inputs are then text
+    #[arg(long, value_name = "FILE", help_heading = "Grammar")]
+    tokens: Option<PathBuf>,
+
+    /// The encoding of input files, and of a grammar that is not UTF-8 [default: detected]
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    pub(crate) encoding: Option<Encoding>,
+
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl GrammarOptions {
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits.get()
+    }
+
+    /// Reads the grammar, and shows what is worth a warning.
+    pub(crate) fn load(&self, console: &Console) -> Result<GrammarFile, Failure> {
+        let file = self.read()?;
+        if !console.is_quiet() {
+            file.warnings.iter().for_each(|warning| console.say(&console.colored(warning)));
+            let findings = file.grammar.warnings();
+            findings
+                .iter()
+                .take(FINDINGS_SHOWN)
+                .for_each(|finding| console.warn(self.locate(finding)));
+            if let Some(more @ 1..) = findings.len().checked_sub(FINDINGS_SHOWN) {
+                let note = format!("{more} more; `aglr check {}` lists them", self.path.display());
+                console.say(&console.render(Severity::Note, note));
+            }
+        }
+        Ok(file)
+    }
+
+    /// Reads the grammar without a word.
+    pub(crate) fn read(&self) -> Result<GrammarFile, Failure> {
+        let mut builder = ParserBuilder::default().limits(self.limits());
+        if let Some(format) = self.format {
+            builder = builder.format(format);
+        }
+        if let Some(start) = &self.start {
+            builder = builder.start(start);
+        }
+        if let Some(tokens) = &self.tokens {
+            builder = builder.tokens_file(tokens);
+        }
+        if let Some(encoding) = self.encoding.filter(|_| !self.is_plain_utf8()) {
+            builder = builder.encoding(encoding);
+        }
+        builder.load(&self.path).map_err(|error| match error {
+            BuildError::Saved(error) if !matches!(error, aglr_table::LoadError::Limit(_)) => {
+                Failure::fault(format_args!("{}: {error}", self.path.display()))
+            }
+            other => other.into(),
+        })
+    }
+
+    /// A finding with its file and line.
+    pub(crate) fn locate(&self, finding: &Finding) -> String {
+        let line = finding.line().map_or_else(String::new, |line| format!(":{line}"));
+        format!("{}{line}: {finding}", self.path.display())
+    }
+
+    /// One flag names the encoding of the inputs and of the grammar, which often differ. Text in
+    /// another encoding is all but never valid UTF-8.
+    fn is_plain_utf8(&self) -> bool {
+        let small_file = |file: std::fs::Metadata| file.is_file() && file.len() < 1 << 30;
+        std::fs::metadata(&self.path).is_ok_and(small_file)
+            && std::fs::read_to_string(&self.path).is_ok_and(|text| !text.contains('\0'))
+    }
+}

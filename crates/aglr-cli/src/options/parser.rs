@@ -1,0 +1,86 @@
+//! The options that make a parser of a grammar.
+
+use std::time::Instant;
+
+use aglr::{Engine, Lexer, Parser, ParserBuilder, TableKind};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::{GrammarOptions, one_of};
+use crate::console::Console;
+use crate::status::Failure;
+
+#[derive(clap::Args)]
+pub(crate) struct ParserOptions {
+    #[command(flatten)]
+    pub(crate) grammar: GrammarOptions,
+
+    /// The algorithm; all give the same answers, and kipps only recognises
+    #[arg(long, default_value_t, value_parser = one_of::<Engine>(Engine::ALL.iter().map(|it| it.name())), help_heading = "Parser")]
+    pub(crate) engine: Engine,
+
+    /// The kind of LR table [default: SLR, built as the input needs it]
+    #[arg(long, value_name = "KIND", value_parser = table_kind(), help_heading = "Parser")]
+    table: Option<TableKind>,
+
+    /// Settle conflicts as Bison and Lark's LALR mode do, so that there is one tree
+    #[arg(long, help_heading = "Parser")]
+    resolve: bool,
+
+    /// How text is cut into tokens
+    #[arg(long, default_value_t, value_parser = one_of::<Lexer>(Lexer::ALL.iter().map(|it| it.name())), help_heading = "Parser")]
+    lexer: Lexer,
+
+    /// Turn indentation into _INDENT and _DEDENT tokens [default: if the grammar declares them]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "Parser")]
+    indentation: Option<bool>,
+
+    /// Match words and patterns in upper or lower case
+    #[arg(short, long, help_heading = "Parser")]
+    ignore_case: bool,
+
+    /// Show the engine, times and sizes on standard error
+    #[arg(long, help_heading = "Output")]
+    pub(crate) stats: bool,
+}
+
+impl ParserOptions {
+    /// Reads the grammar and makes its parser. `adjust` adds the command's own options.
+    pub(crate) fn build(
+        &self,
+        console: &Console,
+        adjust: impl FnOnce(ParserBuilder) -> ParserBuilder,
+    ) -> Result<Parser, Failure> {
+        let started = Instant::now();
+        let file = self.grammar.load(console)?;
+        let read = started.elapsed();
+        let builder = Parser::builder()
+            .limits(self.grammar.limits())
+            .engine(self.engine)
+            .resolve(self.resolve)
+            .lexer(self.lexer)
+            .ignore_case(self.ignore_case);
+        let builder = self.indentation.into_iter().fold(builder, ParserBuilder::indentation);
+        let parser = adjust(self.table.into_iter().fold(builder, ParserBuilder::table))
+            .build_loaded(file)?;
+        if self.stats {
+            let (grammar, compiled) = (parser.grammar(), started.elapsed() - read);
+            console.say(&format!(
+                "grammar: {} rules, {} nonterminals, {} terminals; read in {read:.1?}, compiled in {compiled:.1?}",
+                grammar.rules().len(),
+                grammar.nonterminals().len(),
+                grammar.terminals().len(),
+            ));
+            console.say(&format!("engine:  {}", parser.strategy()));
+        }
+        Ok(parser)
+    }
+}
+
+pub(crate) fn table_kind() -> impl TypedValueParser<Value = TableKind> {
+    PossibleValuesParser::new(["lr0", "slr", "lalr", "lr1"]).map(|name| match name.as_str() {
+        "lr0" => TableKind::Lr0,
+        "slr" => TableKind::Slr,
+        "lalr" => TableKind::Lalr,
+        _ => TableKind::Lr1,
+    })
+}

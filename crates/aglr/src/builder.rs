@@ -1,0 +1,222 @@
+//! From a grammar file and options to a parser.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use aglr_formats::{Format, Reader, Warning};
+use aglr_grammar::{Grammar, Limit, Limits};
+use aglr_input::Encoding;
+use aglr_table::{Table, TableKind};
+
+use crate::{BuildError, Engine, Lexer, Parser};
+
+/// Makes a [`Parser`] with other options than the defaults.
+///
+/// ```
+/// use aglr::{Engine, Parser};
+///
+/// let builder = Parser::builder().engine(Engine::Drit).start("NP").ignore_case(true);
+/// let parser = builder.build("S -> NP 'runs' \n NP -> 'the' 'dog'")?;
+/// assert_eq!(parser.tree("The Dog")?.to_string(), "(NP The Dog)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ParserBuilder {
+    reader: Reader,
+    start: Option<String>,
+    options: Options,
+}
+
+/// The options that outlive reading the grammar.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub(crate) engine: Engine,
+    pub(crate) preferred: Option<Engine>,
+    pub(crate) table: Option<TableKind>,
+    pub(crate) resolve: bool,
+    pub(crate) lexer: Lexer,
+    pub(crate) ignore_case: bool,
+    pub(crate) indentation: Option<bool>,
+    pub(crate) beam: Option<f64>,
+    pub(crate) limits: Limits,
+}
+
+/// What a grammar file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GrammarFile {
+    /// The grammar.
+    pub grammar: Grammar,
+    /// The format that it was written in, unless it was saved with a table.
+    pub format: Option<Format>,
+    /// The table that it was saved with.
+    pub table: Option<Table>,
+    /// What the reader assumed or left out.
+    pub warnings: Vec<Warning>,
+}
+
+impl ParserBuilder {
+    /// Sets the algorithm. The default is [`Engine::Auto`].
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.options.engine = engine;
+        self
+    }
+
+    /// Makes [`Engine::Auto`] choose this engine wherever it can serve.
+    #[doc(hidden)]
+    pub fn prefer(mut self, engine: Engine) -> Self {
+        self.options.preferred = Some(engine);
+        self
+    }
+
+    /// Sets the kind of LR table. By default, SLR states are built as the input needs them.
+    ///
+    /// Precedence and resolving are always applied to exact look-ahead, so with them
+    /// [`TableKind::Lr0`] and [`TableKind::Slr`] mean [`TableKind::Lalr`].
+    pub fn table(mut self, kind: TableKind) -> Self {
+        self.options.table = Some(kind);
+        self
+    }
+
+    /// Settles the conflicts that precedence leaves, as Bison and Lark's LALR mode do, so that an
+    /// input has one tree at most. By default every reading is kept.
+    pub fn resolve(mut self, resolve: bool) -> Self {
+        self.options.resolve = resolve;
+        self
+    }
+
+    /// Sets how text is cut into tokens. The default is [`Lexer::Contextual`].
+    pub fn lexer(mut self, lexer: Lexer) -> Self {
+        self.options.lexer = lexer;
+        self
+    }
+
+    /// Makes words and patterns match in upper or lower case.
+    pub fn ignore_case(mut self, ignore_case: bool) -> Self {
+        self.options.ignore_case = ignore_case;
+        self
+    }
+
+    /// Sets whether the contextual lexer turns indentation into `_INDENT` and `_DEDENT` tokens. By
+    /// default it does if the grammar declares them.
+    pub fn indentation(mut self, indentation: bool) -> Self {
+        self.options.indentation = Some(indentation);
+        self
+    }
+
+    /// Lets [`Parser::tree`] drop what falls more than `width` below the best log probability of
+    /// its span. That is faster, but may miss the best tree. The default is exact.
+    pub fn beam(mut self, width: f64) -> Self {
+        self.options.beam = Some(width);
+        self
+    }
+
+    /// Sets the limits for reading the grammar, building tables and each input.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.reader = self.reader.limits(limits.clone());
+        self.options.limits = limits;
+        self
+    }
+
+    /// Sets the start symbol, in place of the grammar's own.
+    pub fn start(mut self, name: impl Into<String>) -> Self {
+        let name = name.into();
+        self.reader = self.reader.start(name.clone());
+        self.start = Some(name);
+        self
+    }
+
+    /// Sets the grammar's format. The default goes by the file's extension, else by its content.
+    pub fn format(mut self, format: Format) -> Self {
+        self.reader = self.reader.format(format);
+        self
+    }
+
+    /// Sets the encoding of the grammar's files. By default it is detected.
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.reader = self.reader.encoding(encoding);
+        self
+    }
+
+    /// Gives a Yacc grammar's terminals their patterns, in Lark's syntax, so that it reads text.
+    pub fn tokens(mut self, lark_text: impl Into<String>) -> Self {
+        self.reader = self.reader.tokens(lark_text);
+        self
+    }
+
+    /// As [`tokens`](Self::tokens), from a file.
+    pub fn tokens_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.reader = self.reader.tokens_file(path);
+        self
+    }
+
+    /// The parser of a grammar's text.
+    pub fn build(&self, grammar: &str) -> Result<Parser, BuildError> {
+        self.build_loaded(self.reader.read_str(grammar)?.into())
+    }
+
+    /// The parser of a grammar file or a saved table.
+    pub fn build_file(&self, path: impl AsRef<Path>) -> Result<Parser, BuildError> {
+        self.build_loaded(self.load(path)?)
+    }
+
+    /// The parser of the contents of a grammar file or a saved table, as from `include_bytes!`.
+    pub fn build_bytes(&self, bytes: &[u8]) -> Result<Parser, BuildError> {
+        self.build_loaded(self.load_bytes(bytes, None)?)
+    }
+
+    /// The parser of a grammar that was built in code.
+    pub fn build_grammar(&self, grammar: &Grammar) -> Result<Parser, BuildError> {
+        self.build_loaded(self.restart(grammar, None)?)
+    }
+
+    /// The parser of what [`load`](Self::load) gave.
+    pub fn build_loaded(&self, file: GrammarFile) -> Result<Parser, BuildError> {
+        Parser::compile(file, self.options.clone())
+    }
+
+    /// Reads a grammar file or a saved table, without making a parser of it.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<GrammarFile, BuildError> {
+        let path = path.as_ref();
+        let most = self.options.limits.get(Limit::InputSize);
+        let read = |file: std::fs::File| {
+            let size = file.metadata().map_or(0, |metadata| metadata.len());
+            let mut bytes = Vec::with_capacity(size.min(most) as usize + 1);
+            (size <= most && file.take(most + 1).read_to_end(&mut bytes).is_ok()).then_some(bytes)
+        };
+        match std::fs::File::open(path).ok().and_then(read) {
+            Some(bytes) => self.load_bytes(&bytes, Some(path)),
+            // The reader says best why a file cannot be read.
+            None => Ok(self.reader.read_file(path)?.into()),
+        }
+    }
+
+    fn load_bytes(&self, bytes: &[u8], path: Option<&Path>) -> Result<GrammarFile, BuildError> {
+        if !Table::is_saved(bytes) && path.and_then(Path::extension).is_none_or(|it| it != "aglr") {
+            return Ok(self.reader.read_bytes(bytes, path)?.into());
+        }
+        let table = Table::from_bytes(bytes, &self.options.limits)?;
+        self.restart(table.grammar(), Some(&table))
+    }
+
+    /// Applies the start symbol to a grammar that no reader has applied it to.
+    fn restart(&self, grammar: &Grammar, table: Option<&Table>) -> Result<GrammarFile, BuildError> {
+        let unsuitable =
+            |error: aglr_grammar::BuildError| BuildError::Unsuitable(error.to_string());
+        let (grammar, table) = match self.start.as_deref() {
+            Some(name) if name != grammar.name(grammar.start()) => {
+                (grammar.with_start(name).map_err(unsuitable)?, None)
+            }
+            _ => (grammar.clone(), table.cloned()),
+        };
+        Ok(GrammarFile { grammar, format: None, table, warnings: Vec::new() })
+    }
+}
+
+impl From<aglr_formats::Loaded> for GrammarFile {
+    fn from(loaded: aglr_formats::Loaded) -> Self {
+        let aglr_formats::Loaded { grammar, format, warnings, .. } = loaded;
+        GrammarFile { grammar, format: Some(format), table: None, warnings }
+    }
+}

@@ -1,0 +1,160 @@
+//! Every parse of one input, and the questions that can be asked of them.
+
+use std::io::Write;
+
+use aglr_grammar::{Grammar, Limits};
+use aglr_tree::{Count, Posterior, Reading, Sampling, Semiring, Tree};
+
+use crate::Error;
+use crate::clock::Clock;
+
+/// Every parse of one input: at least one, and perhaps infinitely many.
+///
+/// The parses share their parts, so a forest is small even when they are astronomically many, and
+/// nothing here but [`trees`](Self::trees) makes them one by one. Clones share one copy.
+///
+/// ```
+/// let parser = aglr::Parser::new("S -> S S [0.4] | 'a' [0.6]")?;
+/// let sentence = ["a"; 40].join(" ");
+/// let forest = parser.parse(&sentence)?;
+/// assert_eq!(forest.count()?.to_string(), "680425371729975800390");
+/// assert!(forest.tree()?.logprob() < Some(forest.logprob()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Forest<'t> {
+    shared: aglr_forest::Forest<'t>,
+    clock: Clock,
+}
+
+/// Trees made one by one, by [`Forest::trees`] or [`Forest::samples`]. Nothing follows an error.
+pub struct Trees<'t> {
+    source: Option<Source<'t>>,
+    clock: Clock,
+}
+
+enum Source<'t> {
+    Ranked(Box<aglr_tree::Trees<'t>>),
+    Sampled(Box<aglr_tree::Samples<'t>>),
+}
+
+impl<'t> Forest<'t> {
+    /// The exact number of trees.
+    pub fn count(&self) -> Result<Count, Error> {
+        Ok(aglr_tree::count(&self.shared, &self.clock.budget())?)
+    }
+
+    /// One tree: under weights, the best.
+    pub fn tree(&self) -> Result<Tree<'t>, Error> {
+        Ok(aglr_tree::best(&self.shared, &self.clock.budget())?)
+    }
+
+    /// Every tree once, lazily; under weights, the best first. Of infinitely many, each comes at
+    /// some time unless infinitely many others outweigh it.
+    pub fn trees(&self) -> Trees<'t> {
+        let trees = aglr_tree::ranked(&self.shared, self.clock.limits());
+        Trees { source: Some(Source::Ranked(trees.into())), clock: self.clock.clone() }
+    }
+
+    /// An endless run of random trees, which is the same for the same seed and engine.
+    pub fn samples(&self, sampling: Sampling, seed: u64) -> Result<Trees<'t>, Error> {
+        let samples = aglr_tree::samples(&self.shared, sampling, seed, &self.clock.budget())?;
+        Ok(Trees { source: Some(Source::Sampled(samples.into())), clock: self.clock.clone() })
+    }
+
+    /// The natural logarithm of the sum of the weights of all trees.
+    pub fn logprob(&self) -> Result<f64, Error> {
+        Ok(aglr_tree::logprob(&self.shared, &self.clock.budget())?)
+    }
+
+    /// How probable each nonterminal is over each span, given the input.
+    pub fn posteriors(&self) -> Result<Vec<Posterior>, Error> {
+        Ok(aglr_tree::posteriors(&self.shared, &self.clock.budget())?)
+    }
+
+    /// The sum over all trees in a [`Semiring`] of your own.
+    pub fn evaluate<S: Semiring>(&self, semiring: &S) -> Result<S::Value, Error> {
+        Ok(aglr_tree::evaluate(&self.shared, semiring, &self.clock.budget())?)
+    }
+
+    /// The forest of the trees in which `keep` accepts every [`Reading`], if there are any.
+    pub fn prune(&self, keep: impl FnMut(&Reading<'_>) -> bool) -> Result<Option<Self>, Error> {
+        let pruned = aglr_tree::prune(&self.shared, keep, &self.clock.budget())?;
+        Ok(pruned.map(|shared| Forest::new(shared, &self.clock)))
+    }
+
+    /// Writes the forest as equations such as `NP_0_2 = D_0_1 N_1_2.`
+    pub fn write_listing(&self, out: impl Write) -> Result<(), Error> {
+        Ok(aglr_tree::write_listing(&self.shared, out, &self.clock.budget())?)
+    }
+
+    /// Writes the nodes and their families as one line of JSON.
+    pub fn write_json(&self, out: impl Write) -> Result<(), Error> {
+        Ok(aglr_tree::write_json(&self.shared, out, &self.clock.budget())?)
+    }
+
+    /// Writes the sets of drits, which only the Drit and YAGLR engines make.
+    pub fn write_drits(&self, out: impl Write) -> Result<(), Error> {
+        Ok(aglr_tree::write_drits(&self.shared, out, &self.clock.budget())?)
+    }
+
+    /// The grammar.
+    pub fn grammar(&self) -> &Grammar {
+        self.shared.grammar()
+    }
+
+    /// Whether the grammar or the input has weights. What has none weighs 1.
+    pub fn is_weighted(&self) -> bool {
+        self.shared.is_weighted()
+    }
+
+    /// The memory in bytes that the forest takes now. Most questions unfold it further.
+    pub fn bytes(&self) -> usize {
+        self.shared.bytes()
+    }
+
+    /// The same forest under other limits.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Forest { shared: self.shared.clone(), clock: Clock::PerCall(limits) }
+    }
+
+    /// The same forest without a lifetime. This copies the text if it was borrowed.
+    pub fn into_owned(self) -> Forest<'static> {
+        Forest { shared: self.shared.into_owned(), clock: self.clock }
+    }
+
+    pub(crate) fn new(shared: aglr_forest::Forest<'t>, clock: &Clock) -> Self {
+        Forest { shared, clock: clock.clone() }
+    }
+}
+
+/// For the `aglr-forest` and `aglr-tree` crates, which show the nodes themselves.
+impl<'t> AsRef<aglr_forest::Forest<'t>> for Forest<'t> {
+    fn as_ref(&self) -> &aglr_forest::Forest<'t> {
+        &self.shared
+    }
+}
+
+impl<'t> Iterator for Trees<'t> {
+    type Item = Result<Tree<'t>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let tree = match self.source.as_mut()? {
+            Source::Ranked(trees) => trees.next()?.map_err(Error::from),
+            Source::Sampled(samples) => samples.next()?.map_err(Error::from),
+        };
+        let tree = match &self.clock {
+            Clock::Running(budget) => budget.check(0).map_err(Error::from).and(tree),
+            Clock::PerCall(_) => tree,
+        };
+        self.source.take_if(|_| tree.is_err());
+        Some(tree)
+    }
+}
+
+impl std::fmt::Debug for Trees<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Trees").finish_non_exhaustive()
+    }
+}

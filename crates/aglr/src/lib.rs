@@ -1,0 +1,63 @@
+//! Parse with any context-free grammar, and get every parse.
+//!
+//! The grammar may be ambiguous, recursive in any way, and have empty rules or cycles. It can be
+//! written for NLTK, Lark, Yacc or an RFC, or built in code.
+//!
+//! ```
+//! let parser = aglr::Parser::new("E -> E '+' E | 'n'")?;
+//! let forest = parser.parse("n + n + n")?;
+//! assert_eq!(forest.count()?, 2);
+//! for tree in forest.trees() {
+//!     println!("{}", tree?);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Load a grammar | [`Parser::new`], [`Parser::from_file`], or [`Parser::builder`] for options |
+//! | Get one tree, the best under weights | [`Parser::tree`] |
+//! | Count, rank, sample or prune all trees | [`Parser::parse`], which gives a [`Forest`] |
+//! | Read a tree, or turn it into your own type | [`Tree::root`], [`Tree::fold`] |
+//! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
+//! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
+//! | Cap time and memory | [`Limits`] |
+
+mod batch;
+mod builder;
+mod clock;
+mod dynamic;
+mod error;
+mod forest;
+mod input;
+mod online;
+mod options;
+mod parser;
+mod prediction;
+mod rejection;
+mod scanner;
+mod session;
+mod strategy;
+
+pub use aglr_forest::Trace;
+pub use aglr_formats::{Format, ReadError, Warning};
+pub use aglr_grammar::{
+    Finding, FindingKind, Grammar, GrammarBuilder, InputKind, Interrupt, Limit, LimitError, Limits,
+    Nonterminal, Rule, RuleId, Symbol, Terminal,
+};
+pub use aglr_input::{Encoding, Final, Lattice, LatticeError, Span, Text, Token};
+pub use aglr_table::TableKind;
+pub use aglr_tree::{
+    BigUint, Children, Constituent, Count, Event, Layout, Node, Posterior, Reading, Sampling,
+    Semiring, Tree, Walk,
+};
+pub use batch::{Batch, Turn};
+pub use builder::{GrammarFile, ParserBuilder};
+pub use error::{BuildError, Error};
+pub use forest::{Forest, Trees};
+pub use input::Input;
+pub use online::Online;
+pub use options::{Engine, Lexer, UnknownName};
+pub use parser::Parser;
+pub use prediction::Prediction;
+pub use rejection::Rejection;

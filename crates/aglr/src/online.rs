@@ -1,0 +1,193 @@
+//! Parsing as the input arrives.
+
+use std::fmt;
+
+use aglr_forest::Runner;
+use aglr_grammar::internal::Lookahead;
+use aglr_grammar::{Budget, Limit, Terminal};
+use aglr_input::{Lattice, Token};
+
+use crate::prediction::Weigher;
+use crate::{Error, Forest, Parser, Prediction, Rejection};
+
+/// A parse in progress, one token at a time. [`Parser::online`] starts one.
+///
+/// To try several continuations of one prefix, push each and [`truncate`](Self::truncate) back. To
+/// keep several alive, as a beam search does, clone: that copies the state and parses nothing.
+///
+/// ```
+/// let parser = aglr::Parser::new("S -> 'knock' | S 'again' | S 'or' S")?;
+/// let mut online = parser.online()?;
+/// online.push("knock")?;
+/// assert_eq!(online.predict()?.next(), ["again", "or"]);
+/// assert!(online.push("knock").is_err());
+///
+/// online.push("or")?;
+/// assert!(!online.is_complete());
+/// online.undo();
+/// assert_eq!(online.forest()?.tree()?.to_string(), "(S knock)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Online {
+    parser: Parser,
+    /// Has one stage for each position, all built without look-ahead.
+    runner: Runner,
+    weigher: Weigher,
+    text: String,
+    tokens: Vec<Token>,
+    /// For each word pushed, the lengths of the text and of the tokens before it.
+    marks: Vec<(usize, usize)>,
+    complete: Vec<bool>,
+}
+
+impl Online {
+    /// Adds a word, or for a grammar of text the name of a terminal. If no sentence goes on with
+    /// it, this fails and changes nothing.
+    pub fn push(&mut self, word: &str) -> Result<(), Error> {
+        self.push_any([(word, 0.0)])
+    }
+
+    /// Adds one position with several possible words, each with the natural logarithm of its
+    /// weight. If no sentence goes on with any of them, this fails and changes nothing.
+    pub fn push_any<W: AsRef<str>>(
+        &mut self,
+        words: impl IntoIterator<Item = (W, f64)>,
+    ) -> Result<(), Error> {
+        let (at, parser) = (self.len(), self.parser.clone());
+        self.marks.push((self.text.len(), self.tokens.len()));
+        for (word, log_weight) in words {
+            let known = parser.vocabulary().terminals(word.as_ref());
+            self.append(known, word.as_ref(), log_weight);
+        }
+        self.advance(at)
+    }
+
+    /// Adds a token whose terminal is known, with the text that trees show for it.
+    pub fn push_token(&mut self, terminal: Terminal, text: &str) -> Result<(), Error> {
+        let at = self.len();
+        self.marks.push((self.text.len(), self.tokens.len()));
+        self.append([terminal].into_iter(), text, 0.0);
+        self.advance(at)
+    }
+
+    /// The number of positions pushed so far.
+    pub fn len(&self) -> usize {
+        self.marks.len()
+    }
+
+    /// Whether nothing has been pushed.
+    pub fn is_empty(&self) -> bool {
+        self.marks.is_empty()
+    }
+
+    /// Takes back the last push. Returns false if there was none.
+    pub fn undo(&mut self) -> bool {
+        self.len().checked_sub(1).map(|shorter| self.truncate(shorter)).is_some()
+    }
+
+    /// Goes back to when [`len`](Self::len) was `len`, at the cost of only what is removed.
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(&(text, tokens)) = self.marks.get(len) {
+            self.text.truncate(text);
+            self.tokens.truncate(tokens);
+            self.marks.truncate(len);
+            self.complete.truncate(len + 1);
+            self.runner.engine().truncate(len + 1);
+            self.weigher.truncate(len);
+        }
+    }
+
+    /// Whether the input so far is a sentence.
+    pub fn is_complete(&self) -> bool {
+        self.complete[self.len()]
+    }
+
+    /// Exactly the terminals with which some sentence goes on, in the order of their ids. This is
+    /// the quick form of [`predict`](Self::predict).
+    pub fn next_terminals(&mut self) -> Vec<Terminal> {
+        self.runner.outlook(self.len() as u32).expected
+    }
+
+    /// What may come next and, if the grammar has weights, how probable each is.
+    pub fn predict(&mut self) -> Result<Prediction, Error> {
+        let outlook = self.runner.outlook(self.len() as u32);
+        let weights =
+            self.weigher.weigh(&self.parser, &self.tokens, &self.parser.clock().budget())?;
+        Ok(Prediction::new(self.parser.grammar(), &outlook, weights))
+    }
+
+    /// Every parse of the input so far. This fails unless it [is complete](Self::is_complete).
+    pub fn forest(&mut self) -> Result<Forest<'static>, Error> {
+        let (input, budget) = (self.lattice(), self.parser.clock().budget());
+        if !self.is_complete() {
+            return Err(self.rejection(&input, self.len()).into());
+        }
+        let forest = self.runner.forest(&input, input.finals(), &budget);
+        let forest = forest.map_err(|failure| self.parser.compiled().explain(&input, failure))?;
+        Ok(Forest::new(forest, self.parser.clock()))
+    }
+
+    pub(crate) fn new(parser: Parser, mut runner: Runner) -> Result<Self, Error> {
+        runner.engine().truncate(0);
+        runner.engine().step(&[], Lookahead::Any, &parser.clock().budget())?;
+        let complete = vec![runner.engine().accepts()];
+        let (weigher, text, tokens, marks) = Default::default();
+        Ok(Online { parser, runner, weigher, text, tokens, marks, complete })
+    }
+
+    /// Adds the tokens of one word to the position whose mark was just made.
+    fn append(&mut self, terminals: impl Iterator<Item = Terminal>, word: &str, log_weight: f64) {
+        self.text.extend((!self.text.is_empty()).then_some(' '));
+        let (to, span) = (self.len() as u32, self.text.len()..self.text.len() + word.len());
+        self.text.push_str(word);
+        let token =
+            |terminal| Token::new(terminal, to - 1, to, span.clone().into()).weighted(log_weight);
+        let before = self.tokens.len();
+        self.tokens.extend(terminals.map(Some).map(token));
+        self.tokens.extend((self.tokens.len() == before).then(|| token(None)));
+    }
+
+    /// Reads the tokens that leave position `at`, or takes them back.
+    fn advance(&mut self, at: usize) -> Result<(), Error> {
+        let error = match self.step(at, &self.parser.clock().budget()) {
+            Ok(true) => {
+                self.complete.push(self.runner.engine().accepts());
+                return Ok(());
+            }
+            Ok(false) => self.rejection(&self.lattice(), at).into(),
+            Err(error) => error,
+        };
+        self.truncate(at);
+        Err(error)
+    }
+
+    fn step(&mut self, at: usize, budget: &Budget) -> Result<bool, Error> {
+        budget.limits().check(Limit::InputSize, self.text.len())?;
+        let arriving = &self.tokens[self.marks[at].1..];
+        if arriving
+            .iter()
+            .any(|token| token.log_weight.is_nan() || token.log_weight == f64::INFINITY)
+        {
+            return Err(Error::Unsuitable(
+                "the logarithm of a weight must be a number below infinity".into(),
+            ));
+        }
+        Ok(self.runner.engine().step(arriving, Lookahead::Any, budget)?)
+    }
+
+    fn rejection(&mut self, input: &Lattice<'_>, at: usize) -> Rejection {
+        self.runner.engine().truncate(at + 1);
+        Rejection::of_lattice(self.parser.vocabulary(), input, &self.runner.outlook(at as u32))
+    }
+
+    fn lattice(&self) -> Lattice<'static> {
+        Lattice::new(self.text.clone(), self.tokens.clone())
+    }
+}
+
+impl fmt::Debug for Online {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Online").field("text", &self.text).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,238 @@
+//! Why an input is not a sentence.
+
+use std::fmt;
+use std::ops::Range;
+
+use aglr_forest::Stuck;
+use aglr_grammar::{Grammar, InputKind, Terminal};
+use aglr_gss::hybrid::{self, Found};
+use aglr_input::{Lattice, Vocabulary, line_and_column};
+
+/// A message names at most this many of the expected terminals.
+const NAMED: usize = 8;
+
+/// Where an input stops being the beginning of a sentence, and what could have come there.
+///
+/// ```
+/// let parser = aglr::Parser::new("S -> 'look' 'at' 'it' | 'look' 'in'")?;
+/// let aglr::Error::Rejected(rejection) = parser.parse("look att it").unwrap_err() else { panic!() };
+/// assert_eq!((rejection.token(), rejection.column()), (1, 6));
+/// assert_eq!(rejection.expected(), ["at", "in"]);
+/// assert_eq!(rejection.suggestion(), Some("at"));
+/// # Ok::<(), aglr::BuildError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Rejection(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    fault: Fault,
+    kind: InputKind,
+    token: usize,
+    span: Range<usize>,
+    line: usize,
+    column: usize,
+    found: Option<String>,
+    expected: Vec<String>,
+    complete: bool,
+    suggestion: Option<String>,
+}
+
+/// What stands at the place of the error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Fault {
+    /// A token that the grammar has, but not here.
+    Unexpected,
+    /// A word or text that the grammar does not have.
+    Unknown,
+    /// A line whose indentation is that of no open block.
+    Dedent,
+    /// The end of the input.
+    End,
+}
+
+/// The facts that an engine knows about a rejected input.
+struct Place<'a> {
+    fault: Fault,
+    token: usize,
+    span: Range<usize>,
+    /// Ascending.
+    expected: &'a [Terminal],
+    complete: bool,
+}
+
+impl Rejection {
+    /// The number of tokens before the place, which is the index of the offending one.
+    pub fn token(&self) -> usize {
+        self.0.token
+    }
+
+    /// The bytes of the offending token in the text. The range is empty at the end of the input.
+    pub fn span(&self) -> Range<usize> {
+        self.0.span.clone()
+    }
+
+    /// The line of the place, counted from 1.
+    pub fn line(&self) -> usize {
+        self.0.line
+    }
+
+    /// The column of the place, in characters counted from 1.
+    pub fn column(&self) -> usize {
+        self.0.column
+    }
+
+    /// The offending text, or `None` if the input ends too early.
+    pub fn found(&self) -> Option<&str> {
+        self.0.found.as_deref()
+    }
+
+    /// The names of exactly the terminals with which some sentence goes on there, sorted.
+    pub fn expected(&self) -> &[String] {
+        &self.0.expected
+    }
+
+    /// Whether the input could have ended there.
+    pub fn could_end(&self) -> bool {
+        self.0.complete
+    }
+
+    /// For an unknown word, the nearest known one.
+    pub fn suggestion(&self) -> Option<&str> {
+        self.0.suggestion.as_deref()
+    }
+
+    /// The message in three parts, for laying it out: what is wrong, what was expected, a hint.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (String, String, Option<String>) {
+        let found = quote(self.found().unwrap_or_default());
+        let problem = match (self.0.fault, self.0.kind) {
+            (Fault::End, _) => "the input ends too early".to_owned(),
+            (Fault::Dedent, _) => "this indentation matches no enclosing block".to_owned(),
+            (Fault::Unknown, InputKind::Words) => format!("unknown word {found}"),
+            (Fault::Unexpected, _) if self.0.span.is_empty() => {
+                "unexpected change of indentation".to_owned()
+            }
+            (Fault::Unknown | Fault::Unexpected, _) => format!("unexpected {found}"),
+        };
+        let hint = self.suggestion().map(|word| format!("did you mean {}?", quote(word)));
+        (problem, self.expectation(), hint)
+    }
+
+    fn new(vocabulary: &Vocabulary, text: &str, place: Place<'_>) -> Self {
+        let Place { fault, token, span, expected, complete } = place;
+        let (grammar, found) = (vocabulary.grammar(), &text[span.clone()]);
+        let (line, column) = line_and_column(text, span.start);
+        let misspelt = fault == Fault::Unknown && grammar.input_kind() == InputKind::Words;
+        Rejection(Box::new(Details {
+            fault,
+            kind: grammar.input_kind(),
+            token,
+            span,
+            line,
+            column,
+            found: (fault != Fault::End).then(|| found.to_owned()),
+            expected: sorted_names(grammar, expected),
+            complete,
+            suggestion: misspelt
+                .then(|| vocabulary.nearest(found, expected))
+                .flatten()
+                .map(String::from),
+        }))
+    }
+
+    /// The rejection of a lattice, in which the engine got as far as `stuck`.
+    pub(crate) fn of_lattice(vocabulary: &Vocabulary, input: &Lattice<'_>, stuck: &Stuck) -> Self {
+        let text = input.text();
+        let leaving = input.tokens().iter().filter(|token| token.from == stuck.position);
+        let (fault, span) = match leaving.min_by_key(|token| token.terminal.is_none()) {
+            Some(token) if token.terminal.is_some() => (Fault::Unexpected, token.span.range()),
+            Some(token) if input.is_tagged() => (Fault::Unknown, tag_of(text, token.span.range())),
+            Some(token) => (Fault::Unknown, token.span.range()),
+            None => (Fault::End, end_of(vocabulary.grammar(), text)),
+        };
+        let (token, complete) = (stuck.position as usize, stuck.complete);
+        Self::new(
+            vocabulary,
+            text,
+            Place { fault, token, span, expected: &stuck.expected, complete },
+        )
+    }
+
+    /// The rejection of a text by the deterministic LR loop.
+    pub(crate) fn of_text(vocabulary: &Vocabulary, text: &str, stuck: &hybrid::Rejection) -> Self {
+        let (fault, span) = match stuck.found {
+            Found::Terminal(_) => (Fault::Unexpected, stuck.span.range()),
+            Found::Unknown => (Fault::Unknown, stuck.span.range()),
+            Found::BadDedent => (Fault::Dedent, stuck.span.range()),
+            Found::End => (Fault::End, end_of(vocabulary.grammar(), text)),
+        };
+        let (token, complete) = (stuck.index as usize, stuck.complete);
+        Self::new(
+            vocabulary,
+            text,
+            Place { fault, token, span, expected: &stuck.expected, complete },
+        )
+    }
+
+    fn expectation(&self) -> String {
+        let name = |name: &String| match self.0.kind {
+            InputKind::Words => quote(name),
+            _ => name.clone(),
+        };
+        let mut names: Vec<String> = self.expected().iter().take(NAMED).map(name).collect();
+        match self.expected() {
+            [.., last] if self.expected().len() == NAMED + 1 => names.push(name(last)),
+            all if all.len() > NAMED => names.push(format!("{} others", all.len() - NAMED)),
+            _ => {}
+        }
+        names.extend(self.could_end().then(|| "the end".to_owned()));
+        match &names[..] {
+            [] => "no sentence of the grammar goes on from here".to_owned(),
+            [only] => format!("expected {only}"),
+            [most @ .., last] => format!("expected {} or {last}", most.join(", ")),
+        }
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (problem, expected, hint) = self.parts();
+        write!(f, "{problem}")?;
+        hint.map_or(Ok(()), |hint| write!(f, " ({hint})"))?;
+        write!(f, "; {expected}")
+    }
+}
+
+/// The distinct names of some terminals, sorted.
+pub(crate) fn sorted_names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
+    let mut names: Vec<&str> = terminals.iter().map(|&terminal| grammar.name(terminal)).collect();
+    names.sort_unstable();
+    names.dedup();
+    names.into_iter().map(String::from).collect()
+}
+
+/// Where to point when the input ends too early: after the last thing written.
+fn end_of(grammar: &Grammar, text: &str) -> Range<usize> {
+    let end = if grammar.input_kind() == InputKind::Chars { text } else { text.trim_end() }.len();
+    end..end
+}
+
+/// The tag that follows a word of `word/TAG`, or the word if it has none.
+fn tag_of(text: &str, word: Range<usize>) -> Range<usize> {
+    let tag = text[word.end..].strip_prefix('/').and_then(|rest| rest.split_whitespace().next());
+    tag.map_or(word.clone(), |tag| word.end + 1..word.end + 1 + tag.len())
+}
+
+/// The text in back quotes, shortened, with what cannot be seen spelled out.
+fn quote(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let mut quoted = String::from("`");
+    for c in text.chars().take(LONGEST) {
+        let invisible = c.is_control()
+            || (c.is_whitespace() && c != ' ')
+            || matches!(c, '\u{200b}' | '\u{feff}');
+        if invisible { quoted.extend(c.escape_default()) } else { quoted.push(c) }
+    }
+    quoted + if text.chars().nth(LONGEST).is_some() { "…`" } else { "`" }
+}

@@ -1,0 +1,66 @@
+//! How a grammar's text becomes tokens.
+
+use std::sync::Arc;
+
+use aglr_grammar::{Grammar, InputKind};
+use aglr_gss::hybrid::Hybrid;
+use aglr_input::lex::{self, Alphabet, Indentation, Lengths, LexerError};
+use aglr_table::Table;
+
+use crate::builder::Options;
+use crate::{BuildError, Lexer};
+
+pub(crate) enum Scanner {
+    Words,
+    Chars(Arc<Alphabet>),
+    Contextual(Arc<lex::Lexer>),
+    Dynamic(Arc<lex::Lexer>, Lengths),
+}
+
+impl Scanner {
+    pub(crate) fn new(grammar: &Grammar, options: &Options) -> Result<Self, BuildError> {
+        let indentation = indentation(grammar, options)?;
+        if grammar.input_kind() == InputKind::Words {
+            return Ok(Scanner::Words);
+        } else if grammar.input_kind() == InputKind::Chars {
+            return Ok(Scanner::Chars(Alphabet::new(grammar, options.ignore_case).into()));
+        }
+        let mut settings = lex::Options::default();
+        (settings.ignore_case, settings.indentation) = (options.ignore_case, indentation);
+        let lexer =
+            lex::Lexer::with_options(grammar, &options.limits, settings).map_err(|error| {
+                match error {
+                    LexerError::Limit(limit) => BuildError::Limit(limit),
+                    other => BuildError::Unsuitable(other.to_string()),
+                }
+            })?;
+        Ok(match options.lexer {
+            Lexer::Contextual => Scanner::Contextual(lexer.into()),
+            Lexer::Dynamic => Scanner::Dynamic(lexer.into(), Lengths::Preferred),
+            Lexer::Complete => Scanner::Dynamic(lexer.into(), Lengths::All),
+        })
+    }
+
+    /// The deterministic LR loop, with this scanner fused in where it can be.
+    pub(crate) fn hybrid(&self, table: &Table) -> Hybrid {
+        match self {
+            Scanner::Contextual(lexer) => Hybrid::for_text(table, lexer.clone()),
+            Scanner::Chars(alphabet) => Hybrid::for_chars(table, alphabet.clone()),
+            Scanner::Words | Scanner::Dynamic(..) => Hybrid::for_words(table),
+        }
+    }
+}
+
+fn indentation(grammar: &Grammar, options: &Options) -> Result<Option<Indentation>, BuildError> {
+    let possible = grammar.input_kind() == InputKind::Text && options.indentation != Some(false);
+    let refuse = |reason: &str| Err(BuildError::Unsuitable(reason.to_owned()));
+    match possible.then(|| Indentation::detect(grammar)).flatten() {
+        None if options.indentation == Some(true) => refuse(
+            "indentation needs a Lark grammar with a _NEWLINE or _NL terminal and `%declare _INDENT _DEDENT`",
+        ),
+        Some(_) if options.lexer != Lexer::Contextual => {
+            refuse("the grammar declares indentation tokens, which only the contextual lexer makes")
+        }
+        found => Ok(found),
+    }
+}

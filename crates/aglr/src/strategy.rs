@@ -1,0 +1,266 @@
+//! Choosing engines. The choice changes the speed, never the answer.
+
+use std::sync::OnceLock;
+
+use aglr_chart::internal::Viterbi;
+use aglr_forest::Runner;
+use aglr_grammar::internal::{Components, Item, Lists};
+use aglr_grammar::{Grammar, InputKind, Limit, LimitError};
+use aglr_gss::TableSource;
+use aglr_table::internal::Automaton;
+use aglr_table::{Table, TableBuilder, TableKind};
+
+use crate::builder::Options;
+use crate::{BuildError, Engine, Lexer};
+
+/// The LALR table of a grammar with at most this many items takes about a millisecond.
+const SMALL_GRAMMAR: usize = 1000;
+/// A table that is only an optimisation is given up at this many states.
+const OPTIONAL_STATES: u64 = 20_000;
+/// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
+const LONG_INPUT: usize = 4096;
+/// Earley's predictor is too slow for word-by-word use on a grammar with more items.
+const EARLEY_ITEMS: usize = 5000;
+
+/// Which engines a parser uses.
+pub(crate) struct Strategy {
+    grammar: Grammar,
+    /// The engine that can take any input. It is never `Auto`.
+    general: Engine,
+    /// The whole table of an LR engine, which otherwise builds a lazy one.
+    table: Option<Table>,
+    /// The table of the deterministic LR loop and the contextual lexer.
+    lalr: Option<Table>,
+    /// Whether `auto` was free to choose, and so may try fast paths first.
+    automatic: bool,
+    reason: String,
+    prototype: OnceLock<Runner>,
+    viterbi: OnceLock<Option<Viterbi>>,
+    beam: Option<f64>,
+}
+
+impl Strategy {
+    pub(crate) fn new(
+        grammar: &Grammar,
+        saved: Option<&Table>,
+        options: &Options,
+    ) -> Result<Self, BuildError> {
+        let tables = Tables { grammar, saved, options };
+        let strategy = |general, table, lalr, automatic, reason: &str| Strategy {
+            grammar: grammar.clone(),
+            general,
+            table,
+            lalr,
+            automatic,
+            reason: reason.to_owned(),
+            prototype: OnceLock::new(),
+            viterbi: OnceLock::new(),
+            beam: options.beam,
+        };
+        let auto = options.engine == Engine::Auto;
+        let exact = tables.prunes().then(|| tables.exact()).transpose()?;
+        if let Some(table) = exact.clone().filter(Table::is_pruned) {
+            if !auto && options.engine != Engine::Tomita {
+                return Err(BuildError::Precedence(options.engine));
+            }
+            let reason = "precedence or resolving removes actions from the table";
+            return Ok(strategy(
+                Engine::Tomita,
+                exact,
+                Some(table),
+                auto,
+                if auto { reason } else { "as asked" },
+            ));
+        }
+
+        let lexes = grammar.input_kind() == InputKind::Text && options.lexer == Lexer::Contextual;
+        let lalr = match exact.filter(|table| table.kind() == TableKind::Lalr) {
+            None if lexes => Some(tables.whole(TableKind::Lalr)?),
+            known => known,
+        };
+        let wanted = if auto {
+            options.preferred.or(options.table.map(|_| Engine::Drit))
+        } else {
+            Some(options.engine)
+        };
+        if let Some(engine) = wanted {
+            let table = tables.for_engine(engine)?;
+            return Ok(strategy(
+                engine,
+                table,
+                lalr,
+                false,
+                if auto { "which the options call for" } else { "as asked" },
+            ));
+        }
+
+        let items = grammar.backbone().item_count();
+        let worth_a_table =
+            grammar.input_kind() != InputKind::Words || items <= SMALL_GRAMMAR || saved.is_some();
+        let lalr = lalr.or_else(|| worth_a_table.then(|| tables.optional()).flatten());
+        let reason = match &lalr {
+            Some(table) if table.is_deterministic() => {
+                "the LALR(1) table has no conflicts".to_owned()
+            }
+            Some(table) => {
+                let conflicts = table.shift_reduce() + table.reduce_reduce();
+                format!("the LALR(1) table has {conflicts} conflicts in {} states", table.states())
+            }
+            None => format!(
+                "with {items} items, the grammar would spend more on LR states than it gains"
+            ),
+        };
+        Ok(strategy(Engine::LeftCorner, None, lalr, true, &reason))
+    }
+
+    /// A new instance of the engine that can take any input.
+    pub(crate) fn runner(&self) -> Runner {
+        self.prototype.get_or_init(|| self.make(self.general)).clone()
+    }
+
+    /// The engine for word-by-word parsing, which has no look-ahead. Only Leo's items keep right
+    /// recursion from costing more with each word then.
+    pub(crate) fn online_runner(&self) -> Runner {
+        let leo = self.automatic
+            && self.general == Engine::LeftCorner
+            && self.grammar.backbone().item_count() <= EARLEY_ITEMS
+            && is_right_recursive(&self.grammar);
+        if leo { self.make(Engine::Earley) } else { self.runner() }
+    }
+
+    /// The table for the deterministic LR loop, if there is one.
+    pub(crate) fn lalr(&self) -> Option<&Table> {
+        self.lalr.as_ref()
+    }
+
+    /// Whether to try the deterministic LR loop on an input of this many tokens, or on raw text.
+    pub(crate) fn tries_lr(&self, tokens: Option<usize>) -> bool {
+        let promising = |table: &Table| {
+            table.is_deterministic()
+                || table.is_pruned()
+                || tokens.is_none_or(|tokens| tokens >= LONG_INPUT)
+        };
+        self.automatic && self.lalr.as_ref().is_some_and(promising)
+    }
+
+    /// The dense search for the best tree, if that is the way to it.
+    pub(crate) fn viterbi(&self) -> Option<&Viterbi> {
+        let wanted = (self.automatic || self.beam.is_some()) && self.grammar.is_weighted();
+        let ambiguous =
+            !self.lalr.as_ref().is_some_and(|table| table.is_deterministic() || table.is_pruned());
+        self.viterbi
+            .get_or_init(|| (wanted && ambiguous).then(|| Viterbi::new(&self.grammar)).flatten())
+            .as_ref()
+    }
+
+    pub(crate) fn beam(&self) -> Option<f64> {
+        self.beam
+    }
+
+    pub(crate) fn general(&self) -> Engine {
+        self.general
+    }
+
+    /// The choice and its reason, for people.
+    pub(crate) fn describe(&self) -> String {
+        let Strategy { general, reason, .. } = self;
+        let short = (self.grammar.input_kind() == InputKind::Words).then_some(0);
+        let choice = if self.tries_lr(short) {
+            format!("plain LR wherever the stack is one path, else {general}")
+        } else if self.tries_lr(None) {
+            format!("{general}, with plain LR tried first on long inputs")
+        } else {
+            general.to_string()
+        };
+        match self.automatic {
+            true => format!("auto chose {choice}, because {reason}"),
+            false => format!("{choice}, {reason}"),
+        }
+    }
+
+    fn make(&self, engine: Engine) -> Runner {
+        let (grammar, table) = (&self.grammar, self.table.as_ref());
+        let source = table.map_or(TableSource::from(grammar), TableSource::from);
+        match engine {
+            Engine::Drit => aglr_gss::drit(source),
+            Engine::Aglr => aglr_gss::aglr(source),
+            Engine::Yaglr => aglr_gss::yaglr(source),
+            Engine::Kipps => aglr_gss::kipps(source),
+            Engine::Tomita => aglr_gss::tomita::runner(
+                grammar,
+                table.map_or_else(|| Automaton::lazy(grammar), Automaton::whole),
+            ),
+            Engine::Earley => aglr_chart::earley(grammar),
+            Engine::Chart => aglr_chart::chart(grammar),
+            Engine::LeftCorner | Engine::Auto => aglr_chart::left_corner(grammar),
+        }
+    }
+}
+
+/// Builds tables, or takes the saved one where it serves.
+struct Tables<'a> {
+    grammar: &'a Grammar,
+    saved: Option<&'a Table>,
+    options: &'a Options,
+}
+
+impl Tables<'_> {
+    fn resolves(&self) -> bool {
+        self.options.resolve || self.saved.is_some_and(Table::is_resolved)
+    }
+
+    fn prunes(&self) -> bool {
+        self.resolves() || self.grammar.has_precedence()
+    }
+
+    /// The table that precedence and resolving apply to. With less than LALR look-ahead, they
+    /// would let a reduction that leads nowhere beat a shift.
+    fn exact(&self) -> Result<Table, LimitError> {
+        let kind = self.options.table.or(self.saved.map(Table::kind));
+        self.whole(kind.filter(|&kind| kind == TableKind::Lr1).unwrap_or(TableKind::Lalr))
+    }
+
+    fn for_engine(&self, engine: Engine) -> Result<Option<Table>, LimitError> {
+        if matches!(engine, Engine::LeftCorner | Engine::Earley | Engine::Chart) {
+            return Ok(None);
+        }
+        match self.options.table.or(self.saved.map(Table::kind)) {
+            None => Ok(None),
+            Some(_) if self.prunes() => self.exact().map(Some),
+            // The lazy table is this one.
+            Some(TableKind::Slr) if self.saved.is_none() => Ok(None),
+            Some(kind) => self.whole(kind).map(Some),
+        }
+    }
+
+    fn whole(&self, kind: TableKind) -> Result<Table, LimitError> {
+        self.within(kind, u64::MAX)
+    }
+
+    fn optional(&self) -> Option<Table> {
+        self.within(TableKind::Lalr, OPTIONAL_STATES).ok()
+    }
+
+    fn within(&self, kind: TableKind, states: u64) -> Result<Table, LimitError> {
+        if let Some(saved) = self.saved.filter(|saved| saved.kind() == kind) {
+            return Ok(if self.resolves() { saved.resolved() } else { saved.clone() });
+        }
+        let limits = &self.options.limits;
+        let limits =
+            limits.clone().with(Limit::TableStates, limits.get(Limit::TableStates).min(states));
+        TableBuilder::new(self.grammar).kind(kind).resolve(self.resolves()).limits(limits).build()
+    }
+}
+
+/// Whether some nonterminal can end with itself.
+fn is_right_recursive(grammar: &Grammar) -> bool {
+    let backbone = grammar.backbone();
+    let right_corners = (0..backbone.item_count()).map(Item::new).filter_map(|item| {
+        let last = backbone
+            .as_nonterminal(backbone.next(item)?)
+            .filter(|_| backbone.rest_nullable(item.advance(1)))?;
+        Some((backbone.lhs(item).index(), last.index() as u32))
+    });
+    let edges = Lists::group(backbone.nonterminal_count(), right_corners);
+    Components::of(&edges).iter().any(|component| Components::is_cyclic(component, &edges))
+}
