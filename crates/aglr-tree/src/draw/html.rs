@@ -1,7 +1,7 @@
 //! The forest as a page on which a person can switch between readings.
 //!
-//! The page holds the graph as it is stored, with its splits as lists to be joined, so its size is
-//! quadratic in the input. `page/forest.js` reads what is written here.
+//! The page holds the graph as it is stored, with its splits as lists to be joined, so it takes
+//! quadratic space wherever the graph does. `page/forest.js` reads what is written here.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};

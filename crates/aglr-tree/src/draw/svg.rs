@@ -18,6 +18,9 @@ const MARGIN: u64 = 16;
 const ABOVE: u64 = 16;
 const BELOW: u64 = 7;
 
+/// In a deeper tree the line of words would be out of sight, so each stays under its node.
+const DEEPEST_ALIGNED: usize = 12;
+
 /// The picture brings its own background, since a page's theme need not be the browser's.
 const STYLE: &str = "<style>@media (prefers-color-scheme:dark){.aglr-paper{fill:#0d1117}\
     .aglr-edges{stroke:#6e7681}.aglr-symbols{fill:#79b8ff}.aglr-words{fill:#e6edf3}}</style>";
@@ -108,7 +111,8 @@ impl<'a> Picture<'a> {
     }
 
     fn row(&self, label: &Label<'_>) -> usize {
-        if label.kind == Kind::Word { self.deepest } else { label.depth }
+        let aligned = label.kind == Kind::Word && self.deepest <= DEEPEST_ALIGNED;
+        if aligned { self.deepest } else { label.depth }
     }
 }
 

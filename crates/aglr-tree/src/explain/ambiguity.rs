@@ -20,14 +20,14 @@ const INDENT: usize = 2;
 /// ```text
 /// VP has 2 readings at 1..7: saw a man in the park
 ///
-///   1. VP                       2. VP
-///      ├── V ─ saw                 ├── VP
-///      └── NP                      │   ├── V ─ saw
-///          ├── NP ─ a man          │   └── NP ─ a man
-///          └── PP ─ in the park    └── PP ─ in the park
+///   1. VP                          2. VP
+///      ├── V ─ saw                    ├── VP
+///      └── NP                         │   ├── V ─ saw
+///          ├── NP ─ a man             │   └── NP ─ a man
+///          └── PP ─ in the park       └── PP ─ in the park
 ///
-///      VP -> V NP (line 3)         VP -> VP PP (line 3)
-///      NP -> NP PP (line 2)        VP -> V NP (line 3)
+///      VP -> V NP (line 2)            VP -> VP PP (line 2)
+///      NP -> NP PP (line 3)           VP -> V NP (line 2)
 /// ```
 #[derive(Clone, Debug)]
 pub struct Ambiguity {

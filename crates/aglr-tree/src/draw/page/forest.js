@@ -122,6 +122,20 @@ class Use {
     return tokens;
   }
 
+  // The uses above the first so many that have several readings.
+  aboveChoices(most) {
+    const [above, parents] = [new Set(), new Map()];
+    this.#visit((use) => {
+      if (use.count > 1n && most-- > 0) {
+        for (let up = parents.get(use); up && !above.has(up); up = parents.get(up)) above.add(up);
+      }
+      const children = most > 0 && fromOf(use.id) < toOf(use.id) ? use.children : [];
+      children.forEach((child) => parents.set(child, use));
+      return children;
+    });
+    return above;
+  }
+
   // Goes down in preorder, to the children that `enter` returns.
   #visit(enter) {
     for (const pending = [this]; pending.length > 0; ) {

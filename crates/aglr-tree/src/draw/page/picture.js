@@ -3,8 +3,12 @@
 
 const ROW = 52, GAP = 18, MARGIN = 24, PILL = 26, PAD = 9;
 
-// Beyond this many nodes, subtrees stay folded until they are clicked.
-const MOST_NODES = 3000;
+// Beyond this many nodes, subtrees stay folded until they are clicked, except for those that lead
+// to the first ambiguous nodes.
+const MOST_NODES = 3000, MOST_SOUGHT = 100;
+
+// In a deeper tree the line of words would be out of sight, so each stays under its node.
+const DEEPEST_ALIGNED = 12;
 
 const ruler = document.createElement("canvas").getContext("2d");
 const FONTS = { symbol: "600 15px", tally: "500 12px", word: "16px", empty: "16px" };
@@ -38,6 +42,7 @@ function outline(top) {
   };
   const plain = (kind, text) => [{ pieces: [piece(kind, text)] }];
   add(null, { source: top });
+  const above = top.aboveChoices(MOST_SOUGHT);
   let room = MOST_NODES;
   for (const place of places) {
     if (!place.source) continue;
@@ -54,7 +59,7 @@ function outline(top) {
     place.labels = labels(use.rule.label, choices);
     if (children.length === 0) {
       add(place, { labels: plain("empty", "ε") });
-    } else if (room > 0 || use.unfolded) {
+    } else if (room > 0 || use.unfolded || above.has(use)) {
       children.forEach((source) => add(place, { source }));
       room -= children.length;
     } else {
@@ -93,7 +98,7 @@ function layOut(places) {
     place.left = place.parent ? place.parent.left + place.left : MARGIN;
     place.x = place.left + place.middle;
     place.slot = rowY(place.depth);
-    place.y = place.isWord ? bottom : place.slot;
+    place.y = place.isWord && places.at(-1).depth <= DEEPEST_ALIGNED ? bottom : place.slot;
   }
   return { width: places[0].width + 2 * MARGIN, height: bottom + PILL / 2 + MARGIN };
 }
