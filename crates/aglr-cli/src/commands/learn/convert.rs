@@ -1,0 +1,39 @@
+//! `aglr convert`.
+
+use std::io::Write;
+
+use crate::console::Console;
+use crate::options::GrammarOptions;
+use crate::status::{Outcome, Status};
+
+/// Print a grammar in another format
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  aglr convert calculator.y --to cfg > calculator.cfg")]
+pub(crate) struct Convert {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+
+    /// The format to print
+    #[arg(long, value_name = "FORMAT", value_enum, default_value_t, help_heading = "Output")]
+    to: Target,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Target {
+    /// NLTK's syntax, with weights if the grammar has them
+    #[default]
+    #[value(alias = "pcfg")]
+    Cfg,
+}
+
+impl Convert {
+    pub(super) fn run(&self, mut console: &Console) -> Outcome {
+        let grammar = self.grammar.load(console)?.grammar;
+        let text = match self.to {
+            Target::Cfg => aglr_formats::write_cfg(&grammar),
+        };
+        console.write_all(text.as_bytes())?;
+        Ok(Status::Success)
+    }
+}

@@ -1,0 +1,140 @@
+//! `aglr train`.
+
+use std::io::Write;
+
+use aglr::{Grammar, InputKind, Lattice};
+use aglr_formats::{BracketedSentence, write_cfg};
+use aglr_input::Vocabulary;
+use aglr_prob::{Example, Expectation, Skip};
+
+use crate::commands::counted;
+use crate::console::Console;
+use crate::inputs::{InputOptions, Syntax};
+use crate::options::GrammarOptions;
+use crate::status::{Failure, Outcome, Status};
+
+/// Fit a grammar's weights to sentences by inside-outside, and print the grammar
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  aglr train english.cfg sentences.txt --iterations 20 > english.pcfg
+  aglr train english.cfg --bracketed -e 'I saw (a man (with a telescope))'
+
+Each round's log-likelihood goes to standard error. A sentence without a parse is left out.")]
+pub(crate) struct Train {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+
+    #[command(flatten)]
+    inputs: InputOptions,
+
+    /// The number of rounds
+    #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Training")]
+    iterations: usize,
+
+    /// Parentheses in the sentences mark phrases, which no parse may cross
+    #[arg(long, help_heading = "Training")]
+    bracketed: bool,
+
+    /// Match words in upper or lower case
+    #[arg(short, long, help_heading = "Training")]
+    ignore_case: bool,
+
+    /// The number of threads, which does not change the result [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Training")]
+    jobs: Option<u16>,
+}
+
+/// The examples, and for each its file and line.
+type Corpus = (Vec<Example<'static>>, Vec<String>);
+
+impl Train {
+    pub(super) fn run(&self, mut console: &Console) -> Outcome {
+        let grammar = self.grammar.load(console)?.grammar;
+        self.check(&grammar, console)?;
+        let (examples, places) = self.read(&grammar, console)?;
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
+        let pool =
+            pool.map_err(|error| Failure::fault(format_args!("cannot start threads: {error}")))?;
+        let (limits, mut status) = (self.grammar.limits(), Status::Success);
+        let report = |round, expectation: &Expectation| {
+            status = status.max(report(round, expectation, &places, console));
+        };
+        match pool
+            .install(|| aglr_prob::train(&grammar, &examples, self.iterations, &limits, report))
+        {
+            Ok(trained) => console.write_all(write_cfg(&trained).as_bytes())?,
+            Err(error) if status != Status::Success => {
+                return Err(Failure::Message(status, error.to_string()));
+            }
+            Err(error) => return Err(error.into()),
+        }
+        Ok(status)
+    }
+
+    fn check(&self, grammar: &Grammar, console: &Console) -> Result<(), Failure> {
+        let path = self.grammar.path.display();
+        if grammar.input_kind() != InputKind::Words {
+            return Err(Failure::fault(format_args!(
+                "{path} reads text, but a .pcfg reads words; `aglr convert` makes a grammar of words"
+            )));
+        }
+        if matches!(self.inputs.syntax, Syntax::Fst | Syntax::Slf) {
+            return Err(Failure::fault(
+                "`train` reads sentences, plain or tagged, and no lattices",
+            ));
+        }
+        if grammar.has_precedence() {
+            console.warn(format_args!(
+                "{path}: training ignores precedence, and weighs every reading"
+            ));
+        }
+        Ok(())
+    }
+
+    fn read(&self, grammar: &Grammar, console: &Console) -> Result<Corpus, Failure> {
+        let vocabulary = Vocabulary::new(grammar);
+        let vocabulary = if self.ignore_case { vocabulary.ignore_case() } else { vocabulary };
+        let lattice = |text: String| -> Lattice<'static> {
+            match self.inputs.syntax {
+                Syntax::Tagged => vocabulary.tagged_sentence(text),
+                _ => vocabulary.sentence(text),
+            }
+        };
+        let (limits, mut corpus) = (self.grammar.limits(), Corpus::default());
+        for item in self.inputs.items(InputKind::Words, self.grammar.encoding, &limits) {
+            let (source, line) = (item.source, item.line);
+            item.assumed
+                .iter()
+                .for_each(|assumed| console.warn(format_args!("{source}: {assumed}")));
+            let unreadable = |(status, message): (Status, String)| {
+                Failure::Message(status.max(Status::Fault), format!("{source}: {message}"))
+            };
+            let text = item.text.map_err(unreadable)?;
+            corpus.0.push(if self.bracketed {
+                let sentence =
+                    BracketedSentence::parse(&text).map_err(|it| it.at_line(&*source, line))?;
+                Example::new(lattice(sentence.words.join(" "))).with_brackets(sentence.spans)
+            } else {
+                Example::new(lattice(text))
+            });
+            corpus.1.push(format!("{source}:{line}"));
+        }
+        Ok(corpus)
+    }
+}
+
+/// Shows how a round went, and gives the status for what it left out.
+fn report(round: usize, expectation: &Expectation, places: &[String], console: &Console) -> Status {
+    let Expectation { log_likelihood, sentences, skipped, .. } = expectation;
+    let describe = |(at, skip): &(usize, Skip)| format!("{}: left out: {skip}", places[*at]);
+    super::warn_left_out(console, skipped.iter().map(describe));
+    if *sentences > 0 {
+        let sentences = counted(*sentences, "sentence");
+        console
+            .mention(&format!("round {round}: log-likelihood {log_likelihood:.6} of {sentences}"));
+    }
+    let status =
+        |skip: &Skip| if matches!(skip, Skip::Limit(_)) { Status::Limit } else { Status::Rejected };
+    skipped.iter().map(|(_, skip)| status(skip)).max().unwrap_or_default()
+}
