@@ -23,6 +23,7 @@ pub(crate) struct Reply<'a> {
     /// What closes the JSON written so far.
     closers: &'static str,
     begun: bool,
+    last_byte: u8,
 }
 
 impl<'a> Reply<'a> {
@@ -41,6 +42,7 @@ impl<'a> Reply<'a> {
             streaming: false,
             closers: "",
             begun: false,
+            last_byte: b'\n',
         }
     }
 
@@ -80,6 +82,11 @@ impl<'a> Reply<'a> {
     /// Adds a line of plain text, unless the answer is JSON.
     pub(crate) fn line(&mut self, text: impl Display) -> io::Result<()> {
         if self.json { Ok(()) } else { writeln!(self, "{text}") }
+    }
+
+    /// Ends the line of plain text, unless it is ended.
+    pub(crate) fn end_line(&mut self) -> io::Result<()> {
+        if self.last_byte == b'\n' { Ok(()) } else { self.line("") }
     }
 
     /// Writes a JSON string of what `write` writes, without holding it in memory. The string is
@@ -127,6 +134,7 @@ impl Write for Reply<'_> {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.held.extend_from_slice(bytes);
+        self.last_byte = bytes.last().copied().unwrap_or(self.last_byte);
         if self.held.len() >= if self.streaming { HELD / 16 } else { HELD } {
             self.flush()?;
         }

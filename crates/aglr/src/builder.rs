@@ -8,6 +8,7 @@ use aglr_grammar::{Grammar, Limit, Limits};
 use aglr_input::Encoding;
 use aglr_table::{Table, TableKind};
 
+use crate::strategy::SMALL_GRAMMAR;
 use crate::{BuildError, Engine, Lexer, Parser};
 
 /// Makes a [`Parser`] with other options than the defaults.
@@ -63,7 +64,8 @@ impl ParserBuilder {
         self
     }
 
-    /// Makes [`Engine::Auto`] choose this engine wherever it can serve.
+    /// For showing an engine's work: makes [`Engine::Auto`] choose this engine wherever it can
+    /// serve, and gives a small grammar the LALR table that is printed for it.
     #[doc(hidden)]
     pub fn prefer(mut self, engine: Engine) -> Self {
         self.options.preferred = Some(engine);
@@ -172,7 +174,13 @@ impl ParserBuilder {
     }
 
     /// The parser of what [`load`](Self::load) gave.
-    pub fn build_loaded(&self, file: GrammarFile) -> Result<Parser, BuildError> {
+    pub fn build_loaded(&self, mut file: GrammarFile) -> Result<Parser, BuildError> {
+        if self.options.preferred.is_some()
+            && file.table.is_none()
+            && file.grammar.backbone().item_count() <= SMALL_GRAMMAR
+        {
+            file.grammar = file.grammar.with_separate_words();
+        }
         Parser::compile(file, self.options.clone())
     }
 

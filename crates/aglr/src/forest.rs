@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use aglr_grammar::{Grammar, Limits};
-use aglr_tree::{Count, Posterior, Reading, Sampling, Semiring, Tree};
+use aglr_tree::explain::{self, Ambiguity};
+use aglr_tree::{Count, Posterior, Reading, Sampling, Semiring, Tree, draw};
 
 use crate::Error;
 use crate::clock::Clock;
@@ -83,6 +84,11 @@ impl<'t> Forest<'t> {
         Ok(pruned.map(|shared| Forest::new(shared, &self.clock)))
     }
 
+    /// The smallest ambiguous constituents, from left to right. With one tree there are none.
+    pub fn ambiguities(&self) -> Result<Vec<Ambiguity>, Error> {
+        Ok(explain::ambiguities(&self.shared, &self.clock.budget())?)
+    }
+
     /// Writes the forest as equations such as `NP_0_2 = D_0_1 N_1_2.`
     pub fn write_listing(&self, out: impl Write) -> Result<(), Error> {
         Ok(aglr_tree::write_listing(&self.shared, out, &self.clock.budget())?)
@@ -96,6 +102,16 @@ impl<'t> Forest<'t> {
     /// Writes the sets of drits, which only the Drit and YAGLR engines make.
     pub fn write_drits(&self, out: impl Write) -> Result<(), Error> {
         Ok(aglr_tree::write_drits(&self.shared, out, &self.clock.budget())?)
+    }
+
+    /// Writes the forest in Graphviz's DOT language.
+    pub fn write_dot(&self, out: impl Write) -> Result<(), Error> {
+        Ok(draw::write_forest_dot(&self.shared, out, &self.clock.budget())?)
+    }
+
+    /// Writes a self-contained web page on which a person can switch between the readings.
+    pub fn write_html(&self, out: impl Write) -> Result<(), Error> {
+        Ok(draw::write_forest_html(&self.shared, out, &self.clock.budget())?)
     }
 
     /// The grammar.

@@ -112,9 +112,9 @@ impl Online {
     /// What may come next and, if the grammar has weights, how probable each is.
     pub fn predict(&mut self) -> Result<Prediction, Error> {
         let outlook = self.runner.outlook(self.len() as u32);
-        let weights =
-            self.weigher.weigh(&self.parser, &self.tokens, &self.parser.clock().budget())?;
-        Ok(Prediction::new(self.parser.grammar(), &outlook, weights))
+        let (grammar, budget) = (self.parser.grammar(), self.parser.clock().budget());
+        let prediction = Prediction::unweighted(grammar, &outlook);
+        Ok(self.weigher.weigh(grammar, &self.tokens, prediction, &budget)?)
     }
 
     /// Every parse of the input so far. This fails unless it [is complete](Self::is_complete).

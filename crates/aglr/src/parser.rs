@@ -8,6 +8,7 @@ use aglr_forest::{Failure, Trace};
 use aglr_formats::Warning;
 use aglr_grammar::{Grammar, Limit, Limits};
 use aglr_input::{Lattice, LatticeError, LatticeReader, Vocabulary};
+use aglr_tree::explain::{Verdict, shortest_ambiguous};
 
 use crate::batch::lock;
 use crate::builder::Options;
@@ -103,6 +104,12 @@ impl Parser {
     /// The engine's steps on an input, whether or not it is a sentence.
     pub fn trace<'t>(&self, input: impl Into<Input<'t>>) -> Result<Trace, Error> {
         self.session(input.into(), |session, input| session.trace(input))
+    }
+
+    /// Searches for a shortest ambiguous sequence of terminals, among those of up to `bound`.
+    pub fn shortest_ambiguous(&self, bound: usize) -> Verdict {
+        let table = self.compiled.strategy.lalr();
+        shortest_ambiguous(self.grammar(), table, bound, &self.clock.budget(), |_| Ok(true))
     }
 
     /// Reads a lattice of this grammar's words in OpenFst's text format.

@@ -1,11 +1,11 @@
 //! What may follow a prefix.
 
+use aglr_chart::internal::{Prefix, PrefixError};
 use aglr_forest::Stuck;
-use aglr_grammar::{Budget, Grammar};
+use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Token;
 
 use crate::rejection::sorted_names;
-use crate::{Error, Parser};
 
 /// How the beginning of a sentence can go on.
 ///
@@ -14,20 +14,16 @@ use crate::{Error, Parser};
 /// let prediction = parser.predict("tea")?;
 /// assert_eq!(prediction.next(), ["please"]);
 /// assert!(prediction.is_complete());
+/// assert!((prediction.probabilities().unwrap()[0] - 0.3 / 0.8).abs() < 1e-9);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Prediction {
     next: Vec<String>,
     complete: bool,
-    weights: Option<Weights>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Weights {
-    logprob: f64,
-    next: Vec<f64>,
-    end: f64,
+    logprob: Option<f64>,
+    /// The probabilities of `next`, and of the end.
+    distribution: Option<(Vec<f64>, f64)>,
 }
 
 impl Prediction {
@@ -42,41 +38,84 @@ impl Prediction {
     }
 
     /// Under weights, the natural logarithm of the total weight of all sentences that begin so.
+    /// It is infinite if the grammar's weights have no finite sum. A lattice has none unless each
+    /// of its tokens leads to the next position.
     pub fn logprob(&self) -> Option<f64> {
-        self.weights.as_ref().map(|weights| weights.logprob)
+        self.logprob
     }
 
-    /// Under weights, the probability of each of [`next`](Self::next), given the prefix.
+    /// With a finite [`logprob`](Self::logprob), the probability of each of [`next`](Self::next),
+    /// given the prefix.
     pub fn probabilities(&self) -> Option<&[f64]> {
-        self.weights.as_ref().map(|weights| &weights.next[..])
+        self.distribution.as_ref().map(|(next, _)| &next[..])
     }
 
-    /// Under weights, the probability that the sentence ends here, given the prefix.
+    /// With a finite [`logprob`](Self::logprob), the probability that the sentence ends here,
+    /// given the prefix.
     pub fn end_probability(&self) -> Option<f64> {
-        self.weights.as_ref().map(|weights| weights.end)
+        self.distribution.as_ref().map(|&(_, end)| end)
     }
 
-    pub(crate) fn new(grammar: &Grammar, outlook: &Stuck, weights: Option<Weights>) -> Self {
-        Prediction {
-            next: sorted_names(grammar, &outlook.expected),
-            complete: outlook.complete,
-            weights,
-        }
+    pub(crate) fn unweighted(grammar: &Grammar, outlook: &Stuck) -> Self {
+        let next = sorted_names(grammar, &outlook.expected);
+        Prediction { next, complete: outlook.complete, logprob: None, distribution: None }
     }
 }
 
+/// Keeps prefix probabilities in step with a growing input, but only when someone asks.
 #[derive(Clone, Default)]
-pub(crate) struct Weigher;
+pub(crate) struct Weigher {
+    /// `None` until first used; then `None` inside if the weights diverge.
+    prefix: Option<Option<Prefix>>,
+}
 
 impl Weigher {
-    pub(crate) fn truncate(&mut self, _len: usize) {}
+    pub(crate) fn truncate(&mut self, len: usize) {
+        if let Some(Some(prefix)) = &mut self.prefix {
+            prefix.truncate(len);
+        }
+    }
 
+    /// Adds weights to the prediction after `tokens`, each of which leads to the next position.
+    /// Those of the last call that were not truncated must be the same.
     pub(crate) fn weigh(
         &mut self,
-        _: &Parser,
-        _: &[Token],
-        _: &Budget,
-    ) -> Result<Option<Weights>, Error> {
-        Ok(None)
+        grammar: &Grammar,
+        tokens: &[Token],
+        mut prediction: Prediction,
+        budget: &Budget,
+    ) -> Result<Prediction, LimitError> {
+        if !grammar.is_weighted() {
+            return Ok(prediction);
+        }
+        if self.prefix.is_none() {
+            self.prefix = Some(match Prefix::new(grammar, budget) {
+                Err(PrefixError::Limit(limit)) => return Err(limit),
+                other => other.ok(),
+            });
+        }
+        let Some(Some(prefix)) = &mut self.prefix else {
+            return Ok(Prediction { logprob: Some(f64::INFINITY), ..prediction });
+        };
+        let unread = &tokens[tokens.partition_point(|token| token.to as usize <= prefix.len())..];
+        for position in unread.chunk_by(|a, b| a.to == b.to) {
+            let known =
+                position.iter().filter_map(|token| Some((token.terminal?, token.log_weight)));
+            prefix.push(&known.collect::<Vec<_>>(), budget)?;
+        }
+        prediction.logprob = Some(prefix.logprob());
+        if prefix.logprob().is_finite() {
+            let mut next = vec![0.0; prediction.next.len()];
+            for (terminal, logprob) in prefix.next_logprobs() {
+                let name = grammar.name(terminal);
+                if let Ok(place) =
+                    prediction.next.binary_search_by(|known| known.as_str().cmp(name))
+                {
+                    next[place] += logprob.exp();
+                }
+            }
+            prediction.distribution = Some((next, prefix.end_logprob().exp()));
+        }
+        Ok(prediction)
     }
 }

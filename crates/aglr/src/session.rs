@@ -9,6 +9,7 @@ use aglr_input::{Lattice, Text};
 use crate::dynamic::DynamicLexer;
 use crate::input::Form;
 use crate::parser::Compiled;
+use crate::prediction::Weigher;
 use crate::scanner::Scanner;
 use crate::{Error, Input, Prediction, Rejection, Tree};
 
@@ -19,6 +20,7 @@ pub(crate) struct Scratch {
     hybrid: Option<Hybrid>,
     dynamic: Option<DynamicLexer>,
     viterbi: Option<Viterbi>,
+    weigher: Weigher,
 }
 
 pub(crate) struct Session<'a> {
@@ -89,7 +91,15 @@ impl Session<'_> {
     pub(crate) fn predict(&mut self, input: Input<'_>) -> Result<Prediction, Error> {
         let lattice = self.lattice(input, false)?;
         let outlook = self.general(&lattice, |runner, budget| runner.predict(&lattice, budget))?;
-        Ok(Prediction::new(self.compiled.vocabulary.grammar(), &outlook, None))
+        let (grammar, tokens) = (self.compiled.vocabulary.grammar(), lattice.tokens());
+        let prediction = Prediction::unweighted(grammar, &outlook);
+        let stepwise = tokens.iter().all(|token| token.to == token.from + 1)
+            && matches!(lattice.finals(), [end] if end.at == lattice.last_position());
+        if !stepwise {
+            return Ok(prediction);
+        }
+        self.scratch.weigher.truncate(0);
+        Ok(self.scratch.weigher.weigh(grammar, tokens, prediction, &self.budget)?)
     }
 
     pub(crate) fn trace(&mut self, input: Input<'_>) -> Result<Trace, Error> {

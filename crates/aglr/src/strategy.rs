@@ -14,7 +14,7 @@ use crate::builder::Options;
 use crate::{BuildError, Engine, Lexer};
 
 /// The LALR table of a grammar with at most this many items takes about a millisecond.
-const SMALL_GRAMMAR: usize = 1000;
+pub(crate) const SMALL_GRAMMAR: usize = 1000;
 /// A table that is only an optimisation is given up at this many states.
 const OPTIONAL_STATES: u64 = 20_000;
 /// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
@@ -225,6 +225,7 @@ impl Tables<'_> {
             return Ok(None);
         }
         match self.options.table.or(self.saved.map(Table::kind)) {
+            None if self.options.preferred.is_some() => Ok(self.optional_if_small()),
             None => Ok(None),
             Some(_) if self.prunes() => self.exact().map(Some),
             // The lazy table is this one.
@@ -235,6 +236,11 @@ impl Tables<'_> {
 
     fn whole(&self, kind: TableKind) -> Result<Table, LimitError> {
         self.within(kind, u64::MAX)
+    }
+
+    /// A whole table numbers its states as the printed one does, which a trace needs.
+    fn optional_if_small(&self) -> Option<Table> {
+        (self.grammar.backbone().item_count() <= SMALL_GRAMMAR).then(|| self.optional()).flatten()
     }
 
     fn optional(&self) -> Option<Table> {

@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
-use aglr::Warning;
-use serde_json::json;
+use aglr::{GrammarFile, Input, Parser, Warning};
+use aglr_tree::explain::Verdict;
+use serde_json::{Value, json};
 
 use crate::console::Console;
 use crate::options::GrammarOptions;
-use crate::status::{Outcome, Status};
+use crate::status::{Failure, Outcome, Status};
 
 /// Report a grammar's undefined, unreachable and unproductive symbols, cycles and repeated rules
 #[derive(clap::Args)]
@@ -18,9 +19,20 @@ pub(crate) struct Check {
     #[command(flatten)]
     grammar: GrammarOptions,
 
+    /// Also search for the shortest ambiguous sentence of up to N tokens
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "12", help_heading = "Check")]
+    ambiguity: Option<usize>,
+
     /// Give the report as one line of JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
+}
+
+/// What the search for an ambiguous sentence came to.
+struct Search {
+    text: String,
+    json: Value,
+    status: Status,
 }
 
 impl Check {
@@ -34,8 +46,10 @@ impl Check {
 
         let (rules, start) = (grammar.rules().len(), grammar.name(grammar.start()));
         let (nonterminals, terminals) = (grammar.nonterminals().len(), grammar.terminals().len());
+        let search = self.ambiguity.map(|bound| self.search(&file, bound)).transpose()?;
+        let status = search.as_ref().map_or(Status::Success, |search| search.status);
         if self.json {
-            let report = json!({
+            let mut report = json!({
                 "accepted": true,
                 "rules": rules,
                 "nonterminals": nonterminals,
@@ -43,8 +57,11 @@ impl Check {
                 "start": start,
                 "warnings": warnings,
             });
+            if let Some(search) = search {
+                report["ambiguity"] = search.json;
+            }
             writeln!(console, "{report}")?;
-            return Ok(Status::Success);
+            return Ok(status);
         }
         warnings.iter().for_each(|warning| console.warn(warning));
         let counts = [
@@ -59,7 +76,46 @@ impl Check {
             console,
             "{rules}, {nonterminals}, {terminals}, starting from {start}; {warnings}"
         )?;
-        Ok(Status::Success)
+        if let Some(search) = search {
+            writeln!(console, "{}", search.text.trim_end())?;
+        }
+        Ok(status)
+    }
+
+    fn search(&self, file: &GrammarFile, bound: usize) -> Result<Search, Failure> {
+        let parser = Parser::builder().limits(self.grammar.limits()).build_loaded(file.clone())?;
+        let none = |text: String, up_to: Option<usize>, status| Search {
+            json: json!({ "sentence": null, "none_up_to": up_to, "message": text }),
+            text,
+            status,
+        };
+        Ok(match parser.shortest_ambiguous(bound) {
+            Verdict::Ambiguous(terminals) => {
+                let words: Vec<&str> =
+                    terminals.iter().map(|&word| file.grammar.name(word)).collect();
+                let (length, sentence) = (super::counted(words.len(), "token"), words.join(" "));
+                let mut text = format!("A shortest ambiguous sentence has {length}: {sentence}\n");
+                for ambiguity in parser.parse(Input::words(words))?.ambiguities()? {
+                    text += &format!("\n{ambiguity}");
+                }
+                Search { text, json: json!({ "sentence": sentence }), status: Status::Success }
+            }
+            Verdict::NoneUpTo(length) => none(
+                format!("No sentence of up to {length} tokens is ambiguous."),
+                Some(length),
+                Status::Success,
+            ),
+            Verdict::Stopped { length, error } => {
+                let text =
+                    format!("No sentence of fewer than {length} tokens is ambiguous; then {error}");
+                none(text, Some(length.saturating_sub(1)), Status::Limit)
+            }
+            _ => none(
+                "No sentence is ambiguous: the LALR(1) table has no conflicts.".to_owned(),
+                None,
+                Status::Success,
+            ),
+        })
     }
 
     fn locate(&self, warning: &Warning) -> String {

@@ -32,6 +32,10 @@ enum Form {
     Drits,
     /// Nodes and their families
     Json,
+    /// For Graphviz
+    Dot,
+    /// A web page on which to switch between the readings
+    Html,
 }
 
 impl Forest {
@@ -55,6 +59,8 @@ impl Question for Forest {
             Form::Listing => forest.write_listing(out),
             Form::Drits => forest.write_drits(out),
             Form::Json => forest.write_json(out),
+            Form::Dot => forest.write_dot(out),
+            Form::Html => forest.write_html(out),
         };
         reply.begin(true)?;
         if !reply.is_json() {

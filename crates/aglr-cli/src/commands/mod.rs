@@ -2,12 +2,14 @@
 
 mod check;
 mod count;
+mod explain;
 mod forest;
 mod learn;
 mod next;
 mod parse;
 mod prob;
 mod recognize;
+mod repl;
 mod table;
 mod trace;
 
@@ -24,7 +26,9 @@ pub(crate) enum Command {
     Prob(prob::Prob),
     Next(next::Next),
     Forest(forest::Forest),
+    Explain(explain::Explain),
     Trace(trace::Trace),
+    Repl(repl::Repl),
     Check(check::Check),
     Table(table::Table),
     #[command(flatten)]
@@ -48,6 +52,8 @@ impl Command {
             Command::Next(command) => command.each.run(console, command),
             Command::Forest(command) => command.run(console),
             Command::Trace(command) => command.each.run(console, command),
+            Command::Explain(command) => command.each.run(console, command),
+            Command::Repl(command) => command.run(console),
             Command::Check(command) => command.run(console),
             Command::Table(command) => command.run(console),
             Command::Completions { shell } => {

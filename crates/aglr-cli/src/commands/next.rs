@@ -8,7 +8,7 @@ use crate::each::{EachOptions, Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// How the plain answer says that the input is a sentence already.
-const END: &str = "<end>";
+pub(super) const END: &str = "<end>";
 
 /// Read each input as a prefix, and list the terminals that may follow
 #[derive(clap::Args)]
@@ -31,13 +31,17 @@ impl Question for Next {
             .iter()
             .map(String::as_str)
             .chain(prediction.is_complete().then_some(END));
-        let (Some(logprob), Some(probs), Some(end)) =
-            (prediction.logprob(), prediction.probabilities(), prediction.end_probability())
+        if let Some(logprob) = prediction.logprob() {
+            reply.field("logprob", logprob)?;
+            let diverges =
+                "the grammar's weights have no finite sum, so there are no probabilities";
+            job.remarks.extend((logprob == f64::INFINITY).then(|| diverges.to_owned()));
+        }
+        let Some((probs, end)) = prediction.probabilities().zip(prediction.end_probability())
         else {
             return Ok(reply.line(names.collect::<Vec<_>>().join(" "))?);
         };
         let by_name = prediction.next().iter().cloned().zip(probs.iter().map(|&p| Value::from(p)));
-        reply.field("logprob", logprob)?;
         reply.field("probs", by_name.collect::<Map<_, _>>())?;
         reply.field("end", end)?;
         let mut likely: Vec<_> = names.zip(probs.iter().chain([&end])).collect();

@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use aglr::{Error, Layout, ParserBuilder, Tree};
+use aglr_tree::draw;
 use serde_json::Value;
 
 use crate::console::Console;
@@ -44,6 +45,12 @@ enum Form {
     Indent,
     /// Nested objects, with byte spans
     Json,
+    /// A picture
+    Svg,
+    /// For Graphviz
+    Dot,
+    /// For the LaTeX package `forest`
+    Latex,
     /// Build the tree and print nothing
     None,
 }
@@ -127,19 +134,22 @@ impl Printer<'_> {
             if let Some(logprob) = (self.form == Form::Pretty).then(|| tree.logprob()).flatten() {
                 reply.line(format_args!("log probability {logprob:.4}"))?;
             }
-            self.draw(tree, reply)
+            self.draw(tree, reply)?;
+            reply.end_line()
         }
     }
 
     fn draw(&self, tree: &Tree<'_>, out: &mut dyn Write) -> io::Result<()> {
-        let layout = match self.form {
-            Form::Brackets => Layout::Brackets,
-            Form::Pretty => Layout::Pretty,
-            Form::Indent => Layout::Indent,
-            Form::Json => Layout::Json,
-            Form::None => return Ok(()),
-        };
-        write!(out, "{}", tree.display(layout))
+        match self.form {
+            Form::Brackets => write!(out, "{}", tree.display(Layout::Brackets)),
+            Form::Pretty => write!(out, "{}", tree.display(Layout::Pretty)),
+            Form::Indent => write!(out, "{}", tree.display(Layout::Indent)),
+            Form::Json => write!(out, "{}", tree.display(Layout::Json)),
+            Form::Svg => write!(out, "{}", draw::svg(tree)),
+            Form::Dot => write!(out, "{}", draw::dot(tree)),
+            Form::Latex => write!(out, "{}", draw::latex(tree)),
+            Form::None => Ok(()),
+        }
     }
 }
 

@@ -1,6 +1,10 @@
 //! The command line, run as users run it.
 
+mod contract;
+mod docs;
 mod learn;
+#[cfg(unix)]
+mod terminal;
 
 use std::io::Write;
 use std::path::Path;

@@ -1,0 +1,22 @@
+//! The library, used as an outside program uses it. Each case runs on every engine.
+
+mod long;
+mod online;
+mod papers;
+mod text;
+
+use aglr::{Engine, Parser, ParserBuilder};
+
+/// A parser for each engine that gives trees.
+fn parsers(builder: ParserBuilder, grammar: &str) -> impl Iterator<Item = Parser> {
+    let engines = Engine::ALL.iter().filter(|&&engine| engine != Engine::Kipps);
+    engines.map(move |&engine| builder.clone().engine(engine).build(grammar).unwrap())
+}
+
+fn count(parser: &Parser, input: &str) -> String {
+    match parser.parse(input) {
+        Ok(forest) => forest.count().unwrap().to_string(),
+        Err(aglr::Error::Rejected(_)) => "0".to_owned(),
+        Err(error) => panic!("{parser:?}: {error}"),
+    }
+}
