@@ -1,0 +1,31 @@
+//! The project's chores. `cargo xtask --help` lists them.
+
+mod bench;
+mod compare;
+mod tables;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about)]
+enum Chore {
+    Compare(compare::Compare),
+    Bench(bench::Bench),
+    GenTable(tables::GenTable),
+}
+
+fn main() -> Result<()> {
+    match Chore::parse() {
+        Chore::Compare(compare) => compare.run(),
+        Chore::Bench(bench) => bench.run(),
+        Chore::GenTable(tables) => tables.run(),
+    }
+}
+
+/// A path in the repository.
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
