@@ -39,6 +39,13 @@ pub use source::TableSource;
 
 use crate::ancestors::AncestorsEngine;
 
+/// Tomita's parser, which walks the stack's edges and builds a packed shared forest. It is the
+/// one engine here that honours what precedence or resolving removed from a table.
+pub fn tomita<'a>(source: impl Into<TableSource<'a>>) -> Runner {
+    let source = source.into();
+    tomita::runner(source.grammar(), source.automaton())
+}
+
 /// Kipps's recogniser: cubic time, and no parses.
 ///
 /// Like all engines here but Tomita's, it does not honour what precedence removed from a table.

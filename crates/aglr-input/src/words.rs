@@ -4,6 +4,7 @@ mod unknown;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use aglr_grammar::{Grammar, Terminal};
 use hashbrown::HashMap;
@@ -22,7 +23,7 @@ pub struct Vocabulary {
     ignore_case: bool,
     has_classes: bool,
     /// The spellings that the grammar's own index of names does not answer in full.
-    others: HashMap<String, Vec<Terminal>>,
+    others: Arc<HashMap<String, Vec<Terminal>>>,
 }
 
 impl Vocabulary {
@@ -147,12 +148,13 @@ impl Vocabulary {
 
     fn index(grammar: Grammar, ignore_case: bool) -> Self {
         let has_classes = grammar.terminal(unknown::ANY).is_some();
-        let mut vocabulary = Vocabulary {
+        let vocabulary = Vocabulary {
             grammar: grammar.clone(),
             ignore_case,
             has_classes,
-            others: HashMap::new(),
+            others: Arc::default(),
         };
+        let mut others = HashMap::new();
         for terminal in grammar.terminals() {
             let name = grammar.name(terminal);
             let unindexed = ignore_case || grammar.terminal(name) != Some(terminal);
@@ -161,13 +163,13 @@ impl Vocabulary {
                 let named =
                     || grammar.terminal(spelling).filter(|_| !ignore_case).into_iter().collect();
                 let key = vocabulary.fold(spelling).into_owned();
-                let terminals: &mut Vec<_> = vocabulary.others.entry(key).or_insert_with(named);
+                let terminals: &mut Vec<_> = others.entry(key).or_insert_with(named);
                 if !terminals.contains(&terminal) {
                     terminals.push(terminal);
                 }
             }
         }
-        vocabulary
+        Vocabulary { others: others.into(), ..vocabulary }
     }
 }
 

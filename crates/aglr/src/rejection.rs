@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use aglr_forest::Stuck;
 use aglr_grammar::{Grammar, InputKind, Terminal};
@@ -21,21 +22,23 @@ const NAMED: usize = 8;
 /// assert_eq!(rejection.suggestion(), Some("at"));
 /// # Ok::<(), aglr::BuildError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 pub struct Rejection(Box<Details>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Names and suggestions cost more than parsing a sentence does, so they wait until they are read.
+#[derive(Clone)]
 struct Details {
     fault: Fault,
-    kind: InputKind,
+    vocabulary: Vocabulary,
     token: usize,
     span: Range<usize>,
     line: usize,
     column: usize,
     found: Option<String>,
-    expected: Vec<String>,
+    terminals: Vec<Terminal>,
+    expected: OnceLock<Vec<String>>,
     complete: bool,
-    suggestion: Option<String>,
+    suggestion: OnceLock<Option<String>>,
 }
 
 /// What stands at the place of the error.
@@ -89,7 +92,7 @@ impl Rejection {
 
     /// The names of exactly the terminals with which some sentence goes on there, sorted.
     pub fn expected(&self) -> &[String] {
-        &self.0.expected
+        self.0.expected.get_or_init(|| sorted_names(self.0.vocabulary.grammar(), &self.0.terminals))
     }
 
     /// Whether the input could have ended there.
@@ -99,14 +102,18 @@ impl Rejection {
 
     /// For an unknown word, the nearest known one.
     pub fn suggestion(&self) -> Option<&str> {
-        self.0.suggestion.as_deref()
+        let word = self
+            .found()
+            .filter(|_| self.0.fault == Fault::Unknown && self.kind() == InputKind::Words)?;
+        let nearest = || self.0.vocabulary.nearest(word, &self.0.terminals).map(String::from);
+        self.0.suggestion.get_or_init(nearest).as_deref()
     }
 
     /// The message in three parts, for laying it out: what is wrong, what was expected, a hint.
     #[doc(hidden)]
     pub fn parts(&self) -> (String, String, Option<String>) {
         let found = quote(self.found().unwrap_or_default());
-        let problem = match (self.0.fault, self.0.kind) {
+        let problem = match (self.0.fault, self.kind()) {
             (Fault::End, _) => "the input ends too early".to_owned(),
             (Fault::Dedent, _) => "this indentation matches no enclosing block".to_owned(),
             (Fault::Unknown, InputKind::Words) => format!("unknown word {found}"),
@@ -121,23 +128,19 @@ impl Rejection {
 
     fn new(vocabulary: &Vocabulary, text: &str, place: Place<'_>) -> Self {
         let Place { fault, token, span, expected, complete } = place;
-        let (grammar, found) = (vocabulary.grammar(), &text[span.clone()]);
         let (line, column) = line_and_column(text, span.start);
-        let misspelt = fault == Fault::Unknown && grammar.input_kind() == InputKind::Words;
         Rejection(Box::new(Details {
             fault,
-            kind: grammar.input_kind(),
+            vocabulary: vocabulary.clone(),
             token,
+            found: (fault != Fault::End).then(|| text[span.clone()].to_owned()),
             span,
             line,
             column,
-            found: (fault != Fault::End).then(|| found.to_owned()),
-            expected: sorted_names(grammar, expected),
+            terminals: expected.to_vec(),
+            expected: OnceLock::new(),
             complete,
-            suggestion: misspelt
-                .then(|| vocabulary.nearest(found, expected))
-                .flatten()
-                .map(String::from),
+            suggestion: OnceLock::new(),
         }))
     }
 
@@ -175,8 +178,12 @@ impl Rejection {
         )
     }
 
+    fn kind(&self) -> InputKind {
+        self.0.vocabulary.grammar().input_kind()
+    }
+
     fn expectation(&self) -> String {
-        let name = |name: &String| match self.0.kind {
+        let name = |name: &String| match self.kind() {
             InputKind::Words => quote(name),
             _ => name.clone(),
         };
@@ -201,6 +208,12 @@ impl fmt::Display for Rejection {
         write!(f, "{problem}")?;
         hint.map_or(Ok(()), |hint| write!(f, " ({hint})"))?;
         write!(f, "; {expected}")
+    }
+}
+
+impl fmt::Debug for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {self}", self.line(), self.column())
     }
 }
 

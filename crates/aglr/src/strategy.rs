@@ -7,7 +7,6 @@ use aglr_forest::Runner;
 use aglr_grammar::internal::{Components, Item, Lists};
 use aglr_grammar::{Grammar, InputKind, Limit, LimitError};
 use aglr_gss::TableSource;
-use aglr_table::internal::Automaton;
 use aglr_table::{Table, TableBuilder, TableKind};
 
 use crate::builder::Options;
@@ -186,10 +185,7 @@ impl Strategy {
             Engine::Aglr => aglr_gss::aglr(source),
             Engine::Yaglr => aglr_gss::yaglr(source),
             Engine::Kipps => aglr_gss::kipps(source),
-            Engine::Tomita => aglr_gss::tomita::runner(
-                grammar,
-                table.map_or_else(|| Automaton::lazy(grammar), Automaton::whole),
-            ),
+            Engine::Tomita => aglr_gss::tomita(source),
             Engine::Earley => aglr_chart::earley(grammar),
             Engine::Chart => aglr_chart::chart(grammar),
             Engine::LeftCorner | Engine::Auto => aglr_chart::left_corner(grammar),

@@ -26,7 +26,7 @@ use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 
 use self::goals::{Goals, Waiting};
-use self::rules::Rules;
+use self::rules::{Rules, Sketch};
 
 #[derive(Clone, Debug)]
 pub(crate) struct LeftCorner {
@@ -54,6 +54,7 @@ struct Context<'a> {
     backbone: &'a Backbone,
     arena: &'a SetArena,
     ahead: Lookahead<'a>,
+    sketch: Sketch,
 }
 
 impl LeftCorner {
@@ -72,7 +73,13 @@ impl LeftCorner {
     /// Draws all consequences of the agenda. Returns whether there was any.
     fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<bool, LimitError> {
         let (rules, arena) = (&*self.rules, self.store.arena());
-        let context = Context { rules, backbone: rules.schema.grammar().backbone(), arena, ahead };
+        let context = Context {
+            rules,
+            backbone: rules.schema.grammar().backbone(),
+            arena,
+            ahead,
+            sketch: Sketch::of_lookahead(ahead),
+        };
         let mut alive = false;
         while let Some((sym, from)) = self.stage.agenda.pop() {
             // Clauses 2 and 4: the symbol is a goal.
@@ -86,8 +93,8 @@ impl LeftCorner {
             let corners = rules.corners.get(sym.index());
             let passed =
                 corners.len() == 1 && waiting.is_none() && context.backbone.as_class(sym).is_none();
-            for &prefix in corners {
-                if passed || self.goals.allows(from, rules.prefixes[prefix.index()].lhs) {
+            for &(lhs, prefix) in corners {
+                if passed || self.goals.allows(from, lhs) {
                     self.stage.add(context, prefix, Set::single(from));
                     alive = true;
                 }
@@ -104,6 +111,7 @@ impl LeftCorner {
     fn finish_stage(&mut self, arriving: &[Token], ahead: Lookahead<'_>) {
         let (rules, goals) = (&*self.rules, &mut self.goals);
         let backbone = rules.schema.grammar().backbone();
+        let sketch = Sketch::of_lookahead(ahead);
         if self.store.columns() == 0 {
             goals.add(backbone.start().into(), None);
         }
@@ -111,7 +119,7 @@ impl LeftCorner {
             let prefix = rules.prefixes[key.index()];
             let mut useful = prefix.complete || prefix.skips || key.index() < backbone.sym_count();
             for &(sym, next) in rules.edges.get(key.index()) {
-                if backbone.can_begin(sym, ahead) {
+                if rules.first[sym.index()].meets(sketch) && backbone.can_begin(sym, ahead) {
                     goals.add(sym, Some(Waiting { next, starts }));
                     useful = true;
                 }
@@ -126,7 +134,10 @@ impl Stage {
     /// Records that a prefix ends here, and those that nullable symbols lead to (clause 7).
     #[inline(always)]
     fn add(&mut self, context: Context<'_>, mut key: Key, starts: Set) {
-        let Context { rules, backbone, arena, ahead } = context;
+        let Context { rules, backbone, arena, ahead, sketch } = context;
+        if !rules.prefixes[key.index()].next.meets(sketch) {
+            return;
+        }
         loop {
             let prefix = rules.prefixes[key.index()];
             self.spans.union(key.index(), starts, arena);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use aglr_forest::internal::{Key, Schema};
-use aglr_grammar::internal::{Lists, Sym};
+use aglr_grammar::internal::{Class, Lists, Lookahead, Sym};
 use aglr_grammar::{Grammar, Nonterminal};
 
 #[derive(Debug)]
@@ -12,7 +12,9 @@ pub(crate) struct Rules {
     /// For each key, the symbols that extend the prefix, and the longer prefixes.
     pub(crate) edges: Lists<(Sym, Key)>,
     /// For each symbol, the prefixes in which only nullable symbols come before it.
-    pub(crate) corners: Lists<Key>,
+    pub(crate) corners: Lists<(Nonterminal, Key)>,
+    /// For each symbol, a sketch of its FIRST set.
+    pub(crate) first: Vec<Sketch>,
     /// By key. The entries of symbols mean nothing.
     pub(crate) prefixes: Vec<Prefix>,
 }
@@ -24,28 +26,75 @@ pub(crate) struct Prefix {
     pub(crate) complete: bool,
     /// Whether a nullable symbol extends it.
     pub(crate) skips: bool,
+    /// The classes that may come after it.
+    pub(crate) next: Sketch,
+}
+
+/// A set of classes folded into one word. Where two sketches do not meet, neither do their sets,
+/// so most useless work is turned down without reading a whole row.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sketch(u64);
+
+impl Sketch {
+    const ALL: Sketch = Sketch(u64::MAX);
+
+    pub(crate) fn of_lookahead(ahead: Lookahead<'_>) -> Sketch {
+        match ahead {
+            Lookahead::Any => Sketch::ALL,
+            Lookahead::OneOf(classes) => {
+                Sketch::union(classes.iter().map(|&class| Sketch::of_class(class)))
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn meets(self, other: Sketch) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    fn of_class(class: Class) -> Sketch {
+        Sketch(1 << (class.index() % 64))
+    }
+
+    fn of_row(row: &[u64]) -> Sketch {
+        Sketch::union(row.iter().copied().map(Sketch))
+    }
+
+    fn union(sketches: impl Iterator<Item = Sketch>) -> Sketch {
+        Sketch(sketches.fold(0, |all, sketch| all | sketch.0))
+    }
 }
 
 impl Rules {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let backbone = grammar.backbone();
         let (schema, by_part) = Schema::trie(grammar);
-        let unused = Prefix { lhs: grammar.start(), complete: false, skips: false };
+        let unused =
+            Prefix { lhs: grammar.start(), complete: false, skips: false, next: Sketch::ALL };
         let mut prefixes = vec![unused; backbone.sym_count()];
         let (mut edges, mut corners) = (Lists::default(), Vec::new());
         prefixes.iter().for_each(|_| edges.push([]));
+        let nonterminals = grammar.nonterminals().map(|lhs| Sketch::of_row(backbone.first(lhs)));
+        let classes = (0..backbone.class_count()).map(Class::new).map(Sketch::of_class);
+        let first: Vec<Sketch> = nonterminals.chain(classes).collect();
         for lhs in grammar.nonterminals() {
+            let follow = Sketch::of_row(backbone.follow(lhs));
             for index in schema.parts_of(lhs) {
                 let (part, next) = (schema.part(index), by_part.get(index));
                 let skips = next.iter().any(|&(sym, _)| backbone.nullable(sym));
-                prefixes.push(Prefix { lhs, complete: part.rule.is_some(), skips });
+                let after = next
+                    .iter()
+                    .map(|&(sym, _)| first[sym.index()])
+                    .chain(part.rule.map(|_| follow));
+                let after = if skips { Sketch::ALL } else { Sketch::union(after) };
+                prefixes.push(Prefix { lhs, complete: part.rule.is_some(), skips, next: after });
                 edges.push(next.iter().copied());
                 if part.nullable {
-                    corners.extend(next.iter().map(|&(sym, key)| (sym.index(), key)));
+                    corners.extend(next.iter().map(|&(sym, key)| (sym.index(), (lhs, key))));
                 }
             }
         }
         let corners = Lists::group(backbone.sym_count(), corners.iter().copied());
-        Rules { schema: Arc::new(schema), edges, corners, prefixes }
+        Rules { schema: Arc::new(schema), edges, corners, first, prefixes }
     }
 }

@@ -87,7 +87,7 @@ impl Model {
     /// goal at a position.
     #[inline]
     pub(super) fn begun_by(&self, chart: &Chart, at: u32, sym: Sym) -> impl Iterator<Item = usize> {
-        let prefixes = self.rules.corners.get(sym.index()).iter().map(|prefix| prefix.index());
+        let prefixes = self.rules.corners.get(sym.index()).iter().map(|(_, prefix)| prefix.index());
         prefixes.filter(move |&prefix| {
             self.sums[prefix].reads && chart.goal(at, self.lhs(prefix)).is_some()
         })
@@ -193,7 +193,7 @@ fn add_prefix_sums(rules: &Rules, sums: &mut Vec<Sums>) {
 fn corner_edges(rules: &Rules, sums: &[Sums], rest: fn(Sums) -> Weight) -> Vec<Edge> {
     let mut edges = Vec::new();
     for (to, prefixes) in rules.corners.iter().enumerate() {
-        for prefix in prefixes.iter().map(|prefix| prefix.index()) {
+        for prefix in prefixes.iter().map(|(_, prefix)| prefix.index()) {
             let (from, weight) =
                 (rules.prefixes[prefix].lhs.index(), sums[prefix].lead * rest(sums[prefix]));
             edges.extend((!weight.is_zero()).then_some(Edge { from, to, weight }));

@@ -59,6 +59,7 @@ impl Columns {
     }
 
     /// The key and the end of a fact.
+    #[inline]
     pub(super) fn fact(&self, fact: usize) -> (Key, u32) {
         self.facts[fact]
     }
@@ -80,18 +81,19 @@ impl Rows {
         let mut entries: Vec<u32> = (0..store.entries.len() as u32).collect();
         entries.sort_by_key(|&entry| store.entries[entry as usize].key);
         let facts = entries.iter().flat_map(|&entry| columns.of_entry(entry as usize));
-        let by_start = facts.map(|fact| (links[fact].at as usize, fact as u32));
+        let by_start = facts.map(|fact| {
+            let (key, at) = columns.fact(fact);
+            (links[fact].at as usize, (key, Link { at, node: fact as u32 }))
+        });
         let by_start = Lists::group(store.columns(), by_start);
 
         let mut keys = Lists::default();
-        let key = |fact: u32| columns.fact(fact as usize).0;
+        links.reserve_exact(columns.len());
         for row in by_start.iter() {
-            keys.push(row.chunk_by(|&a, &b| key(a) == key(b)).map(|facts| {
+            keys.push(row.chunk_by(|a, b| a.0 == b.0).map(|facts| {
                 let first = links.len() as u32;
-                links.extend(
-                    facts.iter().map(|&node| Link { at: columns.fact(node as usize).1, node }),
-                );
-                (key(facts[0]), first, links.len() as u32)
+                links.extend(facts.iter().map(|&(_, link)| link));
+                (facts[0].0, first, links.len() as u32)
             }));
         }
         Rows { keys }
