@@ -1,0 +1,27 @@
+//! The work: each suite measures some contestants and adds its rows, with their targets.
+
+mod table;
+mod text;
+mod threads;
+mod treebank;
+mod words;
+
+use crate::bench::Bench;
+
+type Suite = fn(&mut Bench) -> anyhow::Result<()>;
+
+pub const SUITES: [(&str, Suite); 13] = [
+    ("atis", words::atis),
+    ("commandtalk", words::commandtalk),
+    ("dense", words::dense),
+    ("pp", words::pp),
+    ("json", text::json),
+    ("sql", text::sql),
+    ("hcl", text::hcl),
+    ("abnf", text::abnf),
+    ("mixed", text::mixed),
+    ("treebank", treebank::treebank),
+    ("python", words::python),
+    ("table", table::table),
+    ("threads", threads::threads),
+];
