@@ -55,5 +55,6 @@ pub use wright::{ProbabilisticTable, ProbabilityError};
 pub mod internal {
     pub use crate::automaton::Automaton;
     pub use crate::loops::can_reduce_forever;
+    pub use crate::saved::{grammar_from_bytes, grammar_to_bytes};
     pub use crate::states::{Reduction, StateId};
 }

@@ -8,7 +8,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use aglr_grammar::{Limit, LimitError, Limits};
+use aglr_grammar::{Grammar, Limit, LimitError, Limits};
 
 use self::codec::{Reader, Writer};
 use crate::Table;
@@ -107,6 +107,21 @@ impl Table {
         file.persist(path)?;
         Ok(())
     }
+}
+
+/// A grammar without a table, as bytes for [`grammar_from_bytes`] of the same release.
+pub fn grammar_to_bytes(grammar: &Grammar) -> Vec<u8> {
+    let mut writer = Writer::default();
+    grammar::write(&mut writer, grammar);
+    writer.into_bytes()
+}
+
+/// Loads what [`grammar_to_bytes`] gave.
+pub fn grammar_from_bytes(bytes: &[u8], limits: &Limits) -> Result<Grammar, LoadError> {
+    let mut reader = Reader::new(bytes);
+    let grammar = grammar::read(&mut reader, &limits.start())?;
+    codec::ensure(reader.is_empty(), "something follows the grammar")?;
+    Ok(grammar)
 }
 
 /// Checks the header and gives what follows it.
