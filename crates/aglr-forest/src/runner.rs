@@ -219,6 +219,14 @@ impl Runner {
     }
 }
 
+impl Stuck {
+    /// For parsers that are not a [`Runner`].
+    #[doc(hidden)]
+    pub fn new(position: u32, expected: Vec<Terminal>, complete: bool) -> Self {
+        Stuck { position, expected, complete }
+    }
+}
+
 impl Stage<'_> {
     fn accepts(&self, engine: &dyn Engine) -> bool {
         self.alive && !self.ending.is_empty() && engine.accepts()

@@ -4,9 +4,11 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::backbone::Backbone;
+use crate::derives::Derives;
 use crate::digraph::Lists;
+use crate::word_classes::WordClasses;
 use crate::{
-    BuildError, GrammarBuilder, InputKind, Nonterminal, NonterminalInfo, RuleId, RuleInfo, Symbol,
+    BuildError, GrammarBuilder, InputKind, Limit, LimitError, Limits, Nonterminal, NonterminalInfo, RuleId, RuleInfo, Symbol,
     Terminal, TerminalInfo,
 };
 
@@ -147,6 +149,14 @@ impl Grammar {
         !self.written().separate_words
             && self.input_kind() == InputKind::Words
             && !self.has_precedence()
+    }
+
+    /// Fails if FIRST and FOLLOW, one bit each for a nonterminal and a class, would take too much
+    /// memory. Nothing else in the backbone is more than linear in the grammar.
+    #[doc(hidden)]
+    pub fn check_size(&self, limits: &Limits) -> Result<(), LimitError> {
+        let check = |classes: usize| limits.check(Limit::Memory, self.nonterminals().len().saturating_mul(classes) / 4);
+        check(self.terminals().len()).or_else(|_| check(WordClasses::new(self, &Derives::new(self)).members.len()))
     }
 
     /// The grammar as engines and tables see it, computed on first use.

@@ -175,6 +175,7 @@ impl ParserBuilder {
 
     /// The parser of what [`load`](Self::load) gave.
     pub fn build_loaded(&self, mut file: GrammarFile) -> Result<Parser, BuildError> {
+        file.grammar.check_size(&self.options.limits)?;
         if self.options.preferred.is_some()
             && file.table.is_none()
             && file.grammar.backbone().item_count() <= SMALL_GRAMMAR

@@ -1,7 +1,7 @@
 //! The way of one input through the engines, with working memory that is kept for the next.
 
 use aglr_chart::internal::Viterbi;
-use aglr_forest::{Failure, Forest, Runner, Trace};
+use aglr_forest::{Failure, Forest, Runner, Stuck, Trace};
 use aglr_grammar::Budget;
 use aglr_gss::hybrid::{Halt, Hybrid};
 use aglr_input::{Lattice, Text};
@@ -169,8 +169,11 @@ impl Session<'_> {
         match self.hybrid(run) {
             Ok(answer) => Ok(Some(answer)),
             Err(Halt::Limit(limit)) => Err(limit.into()),
-            // The general engine says why, in the same words as for any lattice.
-            Err(Halt::GaveUp | Halt::Rejected(_)) => Ok(None),
+            Err(Halt::GaveUp) => Ok(None),
+            Err(Halt::Rejected(stuck)) => {
+                let stuck = Stuck::new(stuck.index, stuck.expected, stuck.complete);
+                Err(self.compiled.explain(lattice, Failure::Rejected(stuck)))
+            }
         }
     }
 
@@ -186,7 +189,9 @@ impl Session<'_> {
         lattice: &Lattice<'_>,
         run: impl FnOnce(&mut Runner, &Budget) -> Result<T, Failure>,
     ) -> Result<T, Error> {
-        let runner = self.scratch.general.get_or_insert_with(|| self.compiled.strategy.runner());
+        let strategy = &self.compiled.strategy;
+        let mut special = strategy.runner_for_length(lattice.last_position() as usize);
+        let runner = special.as_mut().unwrap_or_else(|| self.scratch.general.get_or_insert_with(|| strategy.runner()));
         run(runner, &self.budget).map_err(|failure| self.compiled.explain(lattice, failure))
     }
 }

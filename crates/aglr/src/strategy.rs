@@ -18,7 +18,10 @@ pub(crate) const SMALL_GRAMMAR: usize = 1000;
 const OPTIONAL_STATES: u64 = 20_000;
 /// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
 const LONG_INPUT: usize = 4096;
-/// Earley's predictor is too slow for word-by-word use on a grammar with more items.
+/// No engine can afford dense ambiguity at this length, so if plain LR gives up, the likelier cause
+/// is right recursion that one token of look-ahead does not end.
+const VERY_LONG_INPUT: usize = 10_000;
+/// Earley's predictor is too slow to be worth Leo's items on a grammar with more items.
 const EARLEY_ITEMS: usize = 5000;
 
 /// Which engines a parser uses.
@@ -117,14 +120,15 @@ impl Strategy {
         self.prototype.get_or_init(|| self.make(self.general)).clone()
     }
 
-    /// The engine for word-by-word parsing, which has no look-ahead. Only Leo's items keep right
-    /// recursion from costing more with each word then.
+    /// The engine for word-by-word parsing. It has no look-ahead, so only Leo's items keep right
+    /// recursion from costing more with each word.
     pub(crate) fn online_runner(&self) -> Runner {
-        let leo = self.automatic
-            && self.general == Engine::LeftCorner
-            && self.grammar.backbone().item_count() <= EARLEY_ITEMS
-            && is_right_recursive(&self.grammar);
-        if leo { self.make(Engine::Earley) } else { self.runner() }
+        if self.wants_leo() { self.make(Engine::Earley) } else { self.runner() }
+    }
+
+    /// A better engine than the general one for an input with this many positions, if there is one.
+    pub(crate) fn runner_for_length(&self, positions: usize) -> Option<Runner> {
+        (positions >= VERY_LONG_INPUT && self.wants_leo()).then(|| self.make(Engine::Earley))
     }
 
     /// The table for the deterministic LR loop, if there is one.
@@ -175,6 +179,13 @@ impl Strategy {
             true => format!("auto chose {choice}, because {reason}"),
             false => format!("{choice}, {reason}"),
         }
+    }
+
+    fn wants_leo(&self) -> bool {
+        self.automatic
+            && self.general == Engine::LeftCorner
+            && self.grammar.backbone().item_count() <= EARLEY_ITEMS
+            && is_right_recursive(&self.grammar)
     }
 
     fn make(&self, engine: Engine) -> Runner {

@@ -96,6 +96,7 @@ impl Table {
         {
             return Ok(if self.resolve { saved.resolved() } else { saved.clone() });
         }
+        file.grammar.check_size(&self.grammar.limits())?;
         let columns = match file.format {
             Some(Format::Gram) if self.output.is_some() => Columns::WordClasses,
             Some(Format::Gram) => Columns::Categories,

@@ -1,7 +1,9 @@
 //! Counting in machine words until they overflow, then in numbers of many words.
 
+use std::sync::OnceLock;
+
 use aglr_forest::Forest;
-use aglr_grammar::{Budget, Rule};
+use aglr_grammar::{Budget, LimitError, Rule};
 use num_bigint::BigUint;
 use smallvec::{SmallVec, smallvec};
 
@@ -13,7 +15,11 @@ pub(super) fn count(forest: &Forest<'_>, budget: &Budget) -> Result<BigUint, Err
     if small < u64::MAX {
         return Ok(small.into());
     }
-    let limbs = evaluate(forest, &Exact, budget)?;
+    let exact = Exact { budget, stopped: OnceLock::new() };
+    let limbs = evaluate(forest, &exact, budget)?;
+    if let Some(&limit) = exact.stopped.get() {
+        return Err(limit.into());
+    }
     Ok(BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect()))
 }
 
@@ -52,12 +58,20 @@ impl Semiring for Saturating {
 
 /// Counts without bound. `BigUint` would allocate for the product of every split, as it cannot add
 /// a product in place.
-struct Exact;
+struct Exact<'b> {
+    /// A few rules can square the count again and again, so one product may outlast the budget.
+    budget: &'b Budget,
+    /// Once this is set, the values mean nothing.
+    stopped: OnceLock<LimitError>,
+}
+
+/// A product looks at the budget once for this many digits of its shorter factor.
+const DIGITS_UNCHECKED: usize = 256;
 
 /// A number in base 2⁶⁴, the lowest digit first, with no zero at the top.
 type Limbs = SmallVec<[u64; 2]>;
 
-impl Semiring for Exact {
+impl Semiring for Exact<'_> {
     type Value = Limbs;
 
     fn zero(&self) -> Limbs {
@@ -69,12 +83,12 @@ impl Semiring for Exact {
     }
 
     fn add(&self, sum: &mut Limbs, term: &Limbs) {
-        add_product(sum, &[1], term);
+        add_product(sum, &[1], term, || true);
     }
 
     fn mul(&self, left: &Limbs, right: &Limbs) -> Limbs {
         let mut product = Limbs::new();
-        add_product(&mut product, left, right);
+        self.add_product(&mut product, left, right);
         product
     }
 
@@ -84,7 +98,8 @@ impl Semiring for Exact {
 
     #[inline]
     fn add_product(&self, sum: &mut Limbs, left: &Limbs, right: &Limbs) {
-        add_product(sum, left, right);
+        let go_on = || self.budget.check(0).map_err(|limit| self.stopped.set(limit)).is_ok();
+        add_product(sum, left, right, go_on);
     }
 
     fn heap_bytes(&self, value: &Limbs) -> usize {
@@ -93,7 +108,7 @@ impl Semiring for Exact {
 }
 
 #[inline]
-fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64]) {
+fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64], go_on: impl Fn() -> bool) {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     if short.is_empty() {
         return;
@@ -103,6 +118,9 @@ fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64]) {
         sum.resize(least, 0);
     }
     for (shift, &factor) in short.iter().enumerate() {
+        if shift % DIGITS_UNCHECKED == DIGITS_UNCHECKED - 1 && !go_on() {
+            return sum.clear();
+        }
         let (low, high) = sum[shift..].split_at_mut(long.len());
         let mut carry = 0;
         for (digit, &other) in low.iter_mut().zip(long) {

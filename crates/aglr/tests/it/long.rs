@@ -45,3 +45,27 @@ fn dense_ambiguity_takes_quadratic_space() {
         );
     }
 }
+
+#[test]
+fn right_recursion_that_needs_two_tokens_of_look_ahead() {
+    let limits = Limits::default().with(Limit::Memory, 1000 * TOKENS as u64);
+    let parser = Parser::builder().limits(limits).build("T -> S 'a' 'b' \n S -> 'a' S | 'a'");
+    assert_eq!(parser.unwrap().parse("a ".repeat(TOKENS) + "b").unwrap().count().unwrap(), 1);
+}
+
+#[test]
+fn a_count_that_squares_with_each_rule_stops_at_the_time_limit() {
+    let rules: String = (0..60).map(|n| format!("A{n} -> A{0} A{0}\n", n + 1)).collect();
+    let forest = Parser::new(&(rules + "A60 -> | B \n B ->")).unwrap().parse("").unwrap();
+    let count = forest.with_limits(Limits::default().with(Limit::Time, 100)).count();
+    assert!(matches!(count, Err(aglr::Error::Limit(error)) if error.limit() == Some(Limit::Time)));
+}
+
+#[test]
+fn look_ahead_sets_count_against_the_memory_limit_but_a_lexicon_does_not() {
+    let builder = Parser::builder().limits(Limits::default().with(Limit::Memory, 100_000));
+    let chain = |words: &str| (0..1000).map(|n| format!("A{n} -> A{} | '{n}' {words}\n", n + 1)).collect::<String>();
+    assert_eq!(builder.build(&chain("'x'")).unwrap_err().limit().unwrap().limit(), Some(Limit::Memory));
+    let lexicon: String = (0..5000).map(|n| format!("A{} -> '{n}'\n", n % 100)).collect();
+    assert!(builder.build(&lexicon).is_ok());
+}
