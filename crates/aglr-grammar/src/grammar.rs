@@ -8,8 +8,8 @@ use crate::derives::Derives;
 use crate::digraph::Lists;
 use crate::word_classes::WordClasses;
 use crate::{
-    BuildError, GrammarBuilder, InputKind, Limit, LimitError, Limits, Nonterminal, NonterminalInfo, RuleId, RuleInfo, Symbol,
-    Terminal, TerminalInfo,
+    BuildError, GrammarBuilder, InputKind, Limit, LimitError, Limits, Nonterminal, NonterminalInfo,
+    RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
 };
 
 /// A context-free grammar. Clones share one immutable copy.
@@ -155,8 +155,11 @@ impl Grammar {
     /// memory. Nothing else in the backbone is more than linear in the grammar.
     #[doc(hidden)]
     pub fn check_size(&self, limits: &Limits) -> Result<(), LimitError> {
-        let check = |classes: usize| limits.check(Limit::Memory, self.nonterminals().len().saturating_mul(classes) / 4);
-        check(self.terminals().len()).or_else(|_| check(WordClasses::new(self, &Derives::new(self)).members.len()))
+        let check = |classes: usize| {
+            limits.check(Limit::Memory, self.nonterminals().len().saturating_mul(classes) / 4)
+        };
+        check(self.terminals().len())
+            .or_else(|_| check(WordClasses::new(self, &Derives::new(self)).members.len()))
     }
 
     /// The grammar as engines and tables see it, computed on first use.

@@ -191,7 +191,9 @@ impl Session<'_> {
     ) -> Result<T, Error> {
         let strategy = &self.compiled.strategy;
         let mut special = strategy.runner_for_length(lattice.last_position() as usize);
-        let runner = special.as_mut().unwrap_or_else(|| self.scratch.general.get_or_insert_with(|| strategy.runner()));
+        let runner = special
+            .as_mut()
+            .unwrap_or_else(|| self.scratch.general.get_or_insert_with(|| strategy.runner()));
         run(runner, &self.budget).map_err(|failure| self.compiled.explain(lattice, failure))
     }
 }

@@ -63,9 +63,14 @@ fn a_count_that_squares_with_each_rule_stops_at_the_time_limit() {
 
 #[test]
 fn look_ahead_sets_count_against_the_memory_limit_but_a_lexicon_does_not() {
-    let builder = Parser::builder().limits(Limits::default().with(Limit::Memory, 100_000));
-    let chain = |words: &str| (0..1000).map(|n| format!("A{n} -> A{} | '{n}' {words}\n", n + 1)).collect::<String>();
-    assert_eq!(builder.build(&chain("'x'")).unwrap_err().limit().unwrap().limit(), Some(Limit::Memory));
-    let lexicon: String = (0..5000).map(|n| format!("A{} -> '{n}'\n", n % 100)).collect();
+    let builder = Parser::builder().limits(Limits::default().with(Limit::Memory, 1 << 20));
+    let chain = |words: &str| {
+        (0..3000).map(|n| format!("A{n} -> A{} | '{n}' {words}\n", n + 1)).collect::<String>()
+    };
+    assert_eq!(
+        builder.build(&chain("'x'")).unwrap_err().limit().unwrap().limit(),
+        Some(Limit::Memory)
+    );
+    let lexicon: String = (0..10_000).map(|n| format!("A{} -> '{n}'\n", n % 1000)).collect();
     assert!(builder.build(&lexicon).is_ok());
 }
