@@ -20,6 +20,7 @@
 //! | Count, rank, sample or prune all trees | [`Parser::parse`], which gives a [`Forest`] |
 //! | Read a tree, or turn it into your own type | [`Tree::root`], [`Tree::fold`] |
 //! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
+//! | Mend an input with the fewest edits | [`Parser::repair`] |
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
 //! | Cap time and memory | [`Limits`] |
 
@@ -35,6 +36,7 @@ mod options;
 mod parser;
 mod prediction;
 mod rejection;
+mod repair;
 mod scanner;
 mod session;
 mod strategy;
@@ -61,3 +63,4 @@ pub use options::{Engine, Lexer, UnknownName};
 pub use parser::Parser;
 pub use prediction::Prediction;
 pub use rejection::Rejection;
+pub use repair::{Edit, EditOp, Repair};

@@ -1,0 +1,185 @@
+//! From changes to edits, and to the repaired input.
+
+use aglr_grammar::internal::Class;
+use aglr_grammar::{Grammar, InputKind, Terminal};
+use aglr_input::Span;
+use hashbrown::HashMap;
+
+use super::sample::samples;
+use super::tokens::Tokens;
+use super::{Change, Edit, EditOp};
+
+/// Says what can be put into an input, and how it is written.
+pub(super) struct Speller<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) text: &'a str,
+    /// Whether the input came as a list, whose words may hold white space.
+    pub(super) listed: bool,
+}
+
+/// A token of the repaired input.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    Kept(u32),
+    Added(Class),
+}
+
+/// How readily a separator is put between an edit and its neighbours.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spacing {
+    WhereLikelyToFuse,
+    Always,
+}
+
+/// The repaired text as it is being written.
+struct Page {
+    text: String,
+    separator: &'static str,
+    spacing: Spacing,
+    /// Whether the next text did not follow the last in the input.
+    seam: bool,
+}
+
+impl Speller<'_> {
+    /// For each class, whether an input can hold it.
+    pub(super) fn usable(&self, tokens: &Tokens<'_>) -> Vec<bool> {
+        let backbone = self.grammar.backbone();
+        let can_occur = |&terminal: &Terminal| {
+            let info = self.grammar.terminal_info(terminal);
+            let skipped = info.ignored && tokens.lexing.as_ref().is_some_and(|it| it.contextual);
+            match (self.grammar.input_kind(), &info.pattern) {
+                (InputKind::Words, _) => self.word(terminal).is_some(),
+                (InputKind::Chars, Some(pattern)) if tokens.lexing.is_none() => {
+                    !samples(pattern).is_empty()
+                }
+                (_, pattern) => {
+                    self.listed || (pattern.is_some() && !skipped) || is_layout(tokens, terminal)
+                }
+            }
+        };
+        (0..backbone.class_count())
+            .map(|class| backbone.members(Class::new(class)).iter().any(can_occur))
+            .collect()
+    }
+
+    pub(super) fn edits(
+        &self,
+        tokens: &mut Tokens<'_>,
+        changes: &[Change],
+        words: bool,
+    ) -> Vec<Edit> {
+        let mut spellings = HashMap::new();
+        let edit = |&Change { op, token, class }: &Change| {
+            let mut span = tokens.pieces[token].span.range();
+            if op == EditOp::Insert {
+                span.start = match token.checked_sub(1) {
+                    Some(before) => tokens.pieces[before].span.range().end,
+                    None if tokens.len() == 0 => 0,
+                    None => span.start,
+                };
+                span.end = span.start;
+            }
+            let new =
+                spellings.entry(class).or_insert_with(|| self.spell(tokens, class, words)).clone();
+            Edit { op, token, old: self.text[span.clone()].to_owned(), span, new }
+        };
+        changes.iter().map(edit).collect()
+    }
+
+    /// The words of the repaired input.
+    pub(super) fn words<'e>(&'e self, tokens: &Tokens<'_>, edits: &'e [Edit]) -> Vec<&'e str> {
+        let (mut words, mut next) = (Vec::new(), 0);
+        let word = |at: usize| &self.text[tokens.pieces[at].span.range()];
+        for edit in edits {
+            words.extend((next..edit.token).map(word));
+            words.extend((edit.op != EditOp::Delete).then_some(edit.new.as_str()));
+            next = edit.token + usize::from(edit.op != EditOp::Insert);
+        }
+        words.extend((next..tokens.len()).map(word));
+        words
+    }
+
+    /// The repaired text. `place` is told of each of its tokens.
+    pub(super) fn write(
+        &self,
+        tokens: &mut Tokens<'_>,
+        (changes, edits): (&[Change], &[Edit]),
+        spacing: Spacing,
+        mut place: impl FnMut(Source, Span),
+    ) -> String {
+        let separator = tokens.lexing.as_mut().map_or("", |lexing| lexing.separator());
+        let text = String::with_capacity(self.text.len() + 16 * edits.len());
+        let mut page = Page { text, separator, spacing, seam: false };
+        let (mut offset, mut next) = (0, 0);
+        for step in changes.iter().zip(edits).map(Some).chain([None]) {
+            let (token, end) =
+                step.map_or((tokens.len(), self.text.len()), |(_, it)| (it.token, it.span.start));
+            let start = page.push(&self.text[offset..end]).start;
+            for at in next..token {
+                let Span { start: from, end: to } = tokens.pieces[at].span;
+                let moved = |old: u32| old - offset as u32 + start;
+                place(Source::Kept(at as u32), Span { start: moved(from), end: moved(to) });
+            }
+            let Some((change, edit)) = step else { break };
+            page.seam = true;
+            if let Some(&terminal) = self.grammar.backbone().members(change.class).first() {
+                let span = page.push(if is_layout(tokens, terminal) { "" } else { &edit.new });
+                place(Source::Added(change.class), span);
+                page.seam = true;
+            }
+            (offset, next) = (edit.span.end, token + usize::from(edit.op != EditOp::Insert));
+        }
+        page.text
+    }
+
+    fn spell(&self, tokens: &mut Tokens<'_>, class: Class, words: bool) -> String {
+        let members = self.grammar.backbone().members(class);
+        let Some(&terminal) = members.first() else { return String::new() };
+        let pattern = self.grammar.terminal_info(terminal).pattern.as_ref();
+        let texts = pattern.filter(|_| !words).map(samples).unwrap_or_default();
+        let text = match &mut tokens.lexing {
+            // A name should not come out as a keyword.
+            Some(lexing) => [true, false].into_iter().find_map(|rivals| {
+                texts.iter().map(String::as_str).find(|text| lexing.spells(text, terminal, rivals))
+            }),
+            None if words => members.iter().find_map(|&terminal| self.word(terminal)),
+            None => None,
+        };
+        let literal = texts.first().filter(|_| texts.len() == 1).map(String::as_str);
+        text.or(literal).unwrap_or(self.grammar.name(terminal)).to_owned()
+    }
+
+    fn word(&self, terminal: Terminal) -> Option<&str> {
+        let aliases = self.grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
+        let mut words = [self.grammar.name(terminal)].into_iter().chain(aliases);
+        words.find(|word| self.listed || !(word.is_empty() || word.contains(char::is_whitespace)))
+    }
+}
+
+impl Page {
+    fn push(&mut self, text: &str) -> Span {
+        if let Some(right) = text.chars().next()
+            && std::mem::take(&mut self.seam)
+            && let Some(left) = self.text.chars().next_back()
+            && !left.is_whitespace()
+            && !right.is_whitespace()
+            && (self.spacing == Spacing::Always || may_fuse(left, right))
+        {
+            self.text.push_str(self.separator);
+        }
+        self.text.push_str(text);
+        (self.text.len() - text.len()..self.text.len()).into()
+    }
+}
+
+fn may_fuse(left: char, right: char) -> bool {
+    let stands_alone = |c| "()[]{},;".contains(c);
+    let in_word = |c: char| c.is_alphanumeric() || "_.\"'".contains(c);
+    !stands_alone(left) && !stands_alone(right) && in_word(left) == in_word(right)
+}
+
+/// Whether the terminal stands for a change of indentation, and so has no text.
+fn is_layout(tokens: &Tokens<'_>, terminal: Terminal) -> bool {
+    let names = tokens.lexing.as_ref().and_then(|lexing| lexing.lexer.indentation());
+    names.is_some_and(|names| terminal == names.indent || terminal == names.dedent)
+}
