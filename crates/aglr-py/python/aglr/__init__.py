@@ -1,0 +1,24 @@
+"""Parse with any context-free grammar, and get every parse.
+
+>>> parser = Parser.from_string("E -> E '+' E | 'n'")
+>>> parser.parse("n + n + n").count()
+2
+
+`aglr.nltk` has replacements for NLTK's parsers, and `aglr.dask` works on a cluster.
+"""
+
+from ._aglr import Forest, Online, Parser, Tree, induce
+from ._aglr import __version__ as __version__
+from ._errors import Error, GrammarError, LimitError, ParseError
+
+__all__ = [
+    "Error",
+    "Forest",
+    "GrammarError",
+    "LimitError",
+    "Online",
+    "ParseError",
+    "Parser",
+    "Tree",
+    "induce",
+]

@@ -1,0 +1,190 @@
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, final, type_check_only
+
+from typing_extensions import Unpack
+
+__all__ = [
+    "Forest",
+    "Online",
+    "Parser",
+    "Tree",
+    "_Productions",
+    "_Trainer",
+    "__version__",
+    "induce",
+]
+__version__: str
+_T = TypeVar("_T")
+_Sentence: TypeAlias = str | Iterable[str]
+
+@type_check_only
+class _Options(TypedDict, total=False):
+    format: str | None
+    start: str | None
+    encoding: str | None
+    tokens_file: str | PathLike[str] | None
+    engine: str
+    lexer: Literal["contextual", "dynamic", "complete"]
+    resolve: bool
+    ignore_case: bool
+    timeout: float
+    max_memory: int
+    max_input: int
+    max_grammar: int
+    max_nesting: int
+    max_repetition: int
+    max_template_depth: int
+    max_regex: int
+    max_states: int
+
+@final
+class Parser:
+    """A compiled grammar. Threads can share it, and it pickles without its files."""
+
+    @staticmethod
+    def from_file(path: str | PathLike[str], **options: Unpack[_Options]) -> Parser:
+        """Load a grammar file or a saved table. A fault in it raises `GrammarError`."""
+
+    @staticmethod
+    def from_string(text: str, **options: Unpack[_Options]) -> Parser:
+        """Load a grammar from its text. A fault in it raises `GrammarError`."""
+
+    def parse(self, sentence: _Sentence) -> Forest:
+        """Every parse of a text or a list of words. If there is none, this raises `ParseError`."""
+
+    def tree(self, sentence: _Sentence) -> Tree:
+        """One tree, the best under weights, by the quickest way. It raises as `parse` does."""
+
+    def parse_many(
+        self, sentences: Iterable[_Sentence], *, jobs: int | None = None
+    ) -> list[Forest | None]:
+        """The forest of each sentence, or `None` if it is rejected, on `jobs` threads or all cores."""
+
+    def online(self) -> Online:
+        """Start a parse that is fed one word at a time."""
+
+    def train(self, sentences: Iterable[_Sentence], iterations: int = 10) -> Parser:
+        """A new parser whose weights fit the sentences, after rounds of inside-outside.
+
+        Sentences without a parse are left out, with a warning.
+        """
+
+    def to_cfg(self) -> str:
+        """The rules and their weights in NLTK's syntax."""
+
+@final
+class Forest:
+    """Every parse of one input: at least one, and perhaps infinitely many."""
+
+    def count(self) -> int | float:
+        """The exact number of trees, without making them: an `int`, or `math.inf`."""
+
+    def trees(self) -> Iterator[Tree]:
+        """Every tree once, lazily; under weights, the best first."""
+
+    def best(self, k: int = 1) -> list[Tree]:
+        """The `k` best trees, the best first, or all of them if they are fewer."""
+
+    def logprob(self) -> float:
+        """The natural logarithm of the sum of the weights of all trees."""
+
+@final
+class Tree:
+    """A parse, or a node of one. `str` gives Penn brackets, and a notebook draws it.
+
+    Trees are immutable. They are equal if their labels and words are.
+    """
+
+    @property
+    def label(self) -> str:
+        """The name of the rule, or of the token's terminal."""
+
+    @property
+    def children(self) -> list[Tree]:
+        """The nodes directly below, tokens included."""
+
+    @property
+    def is_token(self) -> bool:
+        """Whether this node is a token."""
+
+    @property
+    def text(self) -> str:
+        """The part of the input that this node covers."""
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Where `text` starts and ends, in characters. A list of words counts as joined by spaces."""
+
+    def leaves(self) -> list[str]:
+        """The text of each token, from left to right."""
+
+    def logprob(self) -> float | None:
+        """The natural logarithm of the weight of a whole parse; `None` below it, or without weights."""
+
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+
+@final
+class Online:
+    """A parse in progress. `len` gives the number of words pushed, and `copy.copy` forks it."""
+
+    def push(self, word: str) -> None:
+        """Add a word. If no sentence goes on with it, this raises `ParseError` and changes nothing."""
+
+    def undo(self) -> bool:
+        """Take back the last word, and tell whether there was one."""
+
+    def is_complete(self) -> bool:
+        """Whether the words so far are a sentence."""
+
+    def predict(self) -> dict[str, float | None]:
+        """Exactly the words that may come next, each with its probability, or `None` without weights."""
+
+    def forest(self) -> Forest:
+        """Every parse of the words so far. Unless they are a sentence, this raises `ParseError`."""
+
+    def __len__(self) -> int: ...
+
+def induce(
+    trees: str | Iterable[object],
+    *,
+    tags: bool = False,
+    parent: bool = False,
+    markov: int | None = None,
+    **options: Unpack[_Options],
+) -> Parser:
+    """The parser of the weighted grammar that a treebank implies.
+
+    `trees` is text in Penn brackets, or trees that print so, as aglr's and NLTK's do. `tags` makes
+    the tags the terminals, `parent` tells phrases apart by their parents, and `markov` makes each
+    child depend on only so many before it.
+    """
+
+@final
+class _Trainer:
+    def __new__(cls, parser: Parser) -> _Trainer: ...
+    def first_weights(self) -> list[float]: ...
+    def expect(
+        self, weights: list[float], sentences: Iterable[_Sentence]
+    ) -> tuple[list[float], int, int]: ...
+    def maximize(self, weights: list[float], counts: list[float]) -> list[float]: ...
+    def finish(self, weights: list[float], skipped: int, sentences: int) -> Parser: ...
+
+@final
+class _Productions:
+    def __new__(cls, rules: list[tuple[int, ...]], weights: list[float] | None) -> _Productions: ...
+    def all(
+        self,
+        words: list[str],
+        tokens: list[Any],
+        labels: list[Any],
+        make: Callable[[Any, list[Any]], _T],
+    ) -> Iterable[_T] | None: ...
+    def best(
+        self,
+        words: list[str],
+        tokens: list[Any],
+        labels: list[Any],
+        make: Callable[[Any, list[Any]], _T],
+    ) -> _T | None: ...

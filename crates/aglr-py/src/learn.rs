@@ -1,0 +1,149 @@
+//! Inducing and training.
+
+use aglr::{Grammar, InputKind};
+use aglr_formats::Reader;
+use aglr_input::Vocabulary;
+use aglr_prob::{Example, Induction};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+use crate::errors::{OrRaise, value_error};
+use crate::options::Options;
+use crate::parser::Parser;
+use crate::sentence::Sentence;
+use crate::signals::{on_all_cores, watch};
+
+/// The parser of the weighted grammar that a treebank implies.
+///
+/// `trees` is text in Penn brackets, or trees that print so, as aglr's and NLTK's do. `tags` makes
+/// the tags the terminals, `parent` tells phrases apart by their parents, and `markov` makes each
+/// child depend on only so many before it.
+#[pyfunction]
+#[pyo3(signature = (trees, *, tags = false, parent = false, markov = None, **options))]
+pub(crate) fn induce(
+    trees: &Bound<'_, PyAny>,
+    tags: bool,
+    parent: bool,
+    markov: Option<usize>,
+    options: Option<&Bound<'_, PyDict>>,
+) -> PyResult<Parser> {
+    let (py, text) = (trees.py(), brackets(trees)?);
+    let options = Options::new(py, options)?;
+    let read = |limits| Reader::new().limits(limits).read_treebank_bytes(text.as_bytes(), None);
+    let treebank = watch(py, &options.limits, read)?.or_raise(py)?;
+    let induction = Induction::new().tags(tags).parent(parent).markov(markov);
+    let grammar = watch(py, &options.limits, |limits| induction.induce(treebank.trees(), &limits))?;
+    Parser::of_grammar(py, &grammar.or_raise(py)?, options.into())
+}
+
+pub(crate) fn train(
+    py: Python<'_>,
+    parser: &Parser,
+    sentences: &[Sentence],
+    rounds: usize,
+) -> PyResult<Grammar> {
+    let (examples, mut skipped) = (examples(parser, sentences)?, 0);
+    let trained = watch(py, parser.inner.limits(), |limits| {
+        on_all_cores(|| {
+            aglr_prob::train(parser.inner.grammar(), &examples, rounds, &limits, |_, round| {
+                skipped += round.skipped.len();
+            })
+        })
+    })?;
+    let trained = trained.or_raise(py)?;
+    warn_of_skipped(py, skipped, sentences.len())?;
+    Ok(trained)
+}
+
+/// The steps of training, for `aglr.dask`. Weights and counts are lists with an entry for each rule.
+#[pyclass(frozen, module = "aglr._aglr", name = "_Trainer")]
+pub(crate) struct Trainer(Py<Parser>);
+
+#[pymethods]
+impl Trainer {
+    #[new]
+    fn new(parser: Py<Parser>) -> Self {
+        Trainer(parser)
+    }
+
+    fn first_weights(&self) -> Vec<f64> {
+        weights_of(&aglr_prob::normalize(self.0.get().inner.grammar()))
+    }
+
+    /// The expected counts, the number of sentences left out, and the number of all sentences.
+    fn expect(
+        &self,
+        weights: Vec<f64>,
+        sentences: &Bound<'_, PyAny>,
+    ) -> PyResult<(Vec<f64>, usize, usize)> {
+        let (py, parser, grammar) = (sentences.py(), self.0.get(), self.weighted(&weights)?);
+        let examples = examples(parser, &Sentence::all(sentences)?)?;
+        let expect = |limits| on_all_cores(|| aglr_prob::expect(&grammar, &examples, &limits));
+        let found = watch(py, parser.inner.limits(), expect)?.or_raise(py)?;
+        Ok((found.counts, found.skipped.len(), examples.len()))
+    }
+
+    fn maximize(&self, py: Python<'_>, weights: Vec<f64>, counts: Vec<f64>) -> PyResult<Vec<f64>> {
+        if counts.iter().all(|&count| count == 0.0) {
+            return Err(aglr_prob::Error::NoExamples).or_raise(py);
+        }
+        Ok(weights_of(&aglr_prob::maximize(&self.weighted(&weights)?, &counts).or_raise(py)?))
+    }
+
+    fn finish(
+        &self,
+        py: Python<'_>,
+        weights: Vec<f64>,
+        skipped: usize,
+        sentences: usize,
+    ) -> PyResult<Parser> {
+        warn_of_skipped(py, skipped, sentences)?;
+        Parser::of_grammar(py, &self.weighted(&weights)?, self.0.get().options.clone())
+    }
+}
+
+impl Trainer {
+    fn weighted(&self, weights: &[f64]) -> PyResult<Grammar> {
+        let grammar = self.0.get().inner.grammar();
+        let mut builder = grammar.to_builder();
+        for (rule, &weight) in grammar.rules().zip(weights) {
+            builder.rule_info(rule.id()).weight = Some(weight);
+        }
+        builder.build().map_err(value_error)
+    }
+}
+
+fn weights_of(grammar: &Grammar) -> Vec<f64> {
+    grammar.rules().map(|rule| rule.weight()).collect()
+}
+
+fn brackets(trees: &Bound<'_, PyAny>) -> PyResult<String> {
+    if trees.is_instance_of::<PyString>() {
+        return trees.extract();
+    }
+    trees.try_iter()?.map(|tree| Ok(tree?.str()?.to_str()?.to_owned() + "\n")).collect()
+}
+
+fn examples(parser: &Parser, sentences: &[Sentence]) -> PyResult<Vec<Example<'static>>> {
+    let grammar = parser.inner.grammar();
+    let words = Vocabulary::new(grammar);
+    let words = if parser.options.ignore_case { words.ignore_case() } else { words };
+    let lattice = |sentence: &Sentence| match sentence {
+        Sentence::Words(list) => Ok(words.words(list)),
+        Sentence::Text(text) if grammar.input_kind() == InputKind::Words => {
+            Ok(words.sentence(text.clone()))
+        }
+        Sentence::Text(_) => {
+            Err(value_error("to train a grammar of raw text, give lists of its terminals' names"))
+        }
+    };
+    sentences.iter().map(|sentence| lattice(sentence).map(Example::new)).collect()
+}
+
+fn warn_of_skipped(py: Python<'_>, skipped: usize, all: usize) -> PyResult<()> {
+    if skipped > 0 {
+        let message = format!("training left out {skipped} of {all} sentences: no usable parse");
+        py.import("warnings")?.call_method1("warn", (message,))?;
+    }
+    Ok(())
+}

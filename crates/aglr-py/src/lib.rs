@@ -1,0 +1,37 @@
+//! The native part of the Python package. It converts values, and leaves parsing to `aglr`.
+//!
+//! Doc comments on classes and methods are their docstrings, and `_aglr.pyi` repeats them. Names
+//! that begin with an underscore serve `aglr.nltk`, `aglr.dask` and `pickle`.
+
+mod errors;
+mod flat;
+mod forest;
+mod learn;
+mod nltk;
+mod online;
+mod options;
+mod parser;
+mod sentence;
+mod signals;
+mod tree;
+
+#[pyo3::pymodule]
+mod _aglr {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        forest::Forest,
+        learn::{Trainer, induce},
+        nltk::Productions,
+        online::Online,
+        parser::Parser,
+        tree::Tree,
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::signals::note_process();
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,90 @@
+//! The keyword arguments of a parser.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use aglr::{Limit, Limits, ParserBuilder};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors::value_error;
+
+pub(crate) const LIMITS: [(&str, Limit); 9] = [
+    ("timeout", Limit::Time),
+    ("max_memory", Limit::Memory),
+    ("max_input", Limit::InputSize),
+    ("max_grammar", Limit::GrammarSize),
+    ("max_nesting", Limit::Nesting),
+    ("max_repetition", Limit::Repetition),
+    ("max_template_depth", Limit::TemplateDepth),
+    ("max_regex", Limit::RegexSize),
+    ("max_states", Limit::TableStates),
+];
+
+/// The options that have done their work once the grammar is read.
+const FOR_READING: [&str; 4] = ["format", "start", "encoding", "tokens_file"];
+
+pub(crate) struct Options {
+    pub(crate) builder: ParserBuilder,
+    pub(crate) limits: Limits,
+    pub(crate) ignore_case: bool,
+    /// The arguments with which the grammar, once read, makes the same parser again.
+    pub(crate) lasting: Py<PyDict>,
+}
+
+impl Options {
+    pub(crate) fn new(py: Python<'_>, arguments: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let (builder, limits, ignore_case) = Default::default();
+        let mut options = Options { builder, limits, ignore_case, lasting: PyDict::new(py).into() };
+        for (name, value) in arguments.into_iter().flatten() {
+            let name: String = name.extract()?;
+            options.set(&name, &value).map_err(|error| {
+                let message = format!("option `{name}`: {}", error.value(py));
+                match error.is_instance_of::<PyTypeError>(py) {
+                    true => PyTypeError::new_err(message),
+                    false => value_error(message),
+                }
+            })?;
+            if !FOR_READING.contains(&&*name) {
+                options.lasting.bind(py).set_item(name, value)?;
+            }
+        }
+        Ok(options)
+    }
+
+    fn set(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        let builder = self.builder.clone();
+        self.builder = match name {
+            _ if value.is_none() && FOR_READING.contains(&name) => builder,
+            "format" => builder.format(named(value)?),
+            "start" => builder.start(value.extract::<String>()?),
+            "encoding" => builder.encoding(named(value)?),
+            "tokens_file" => builder.tokens_file(value.extract::<PathBuf>()?),
+            "engine" => builder.engine(named(value)?),
+            "lexer" => builder.lexer(named(value)?),
+            "resolve" => builder.resolve(value.extract()?),
+            "ignore_case" => {
+                self.ignore_case = value.extract()?;
+                builder.ignore_case(self.ignore_case)
+            }
+            _ => return self.set_limit(name, value),
+        };
+        Ok(())
+    }
+
+    fn set_limit(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        let known = LIMITS.iter().find(|(known, _)| *known == name);
+        let &(_, limit) = known.ok_or_else(|| PyTypeError::new_err("there is no such option"))?;
+        let amount = value.extract::<f64>()? * if limit == Limit::Time { 1000.0 } else { 1.0 };
+        if amount.is_nan() || amount <= 0.0 {
+            return Err(value_error("it must be more than 0"));
+        }
+        self.limits = self.limits.clone().with(limit, amount.ceil() as u64);
+        Ok(())
+    }
+}
+
+fn named<T: FromStr<Err: ToString>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
+    value.extract::<String>()?.parse().map_err(value_error)
+}

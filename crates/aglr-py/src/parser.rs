@@ -1,0 +1,195 @@
+//! `aglr.Parser`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use aglr::{Batch, BuildError, Grammar, ParserBuilder};
+use aglr_table::Table;
+use aglr_table::internal::{grammar_from_bytes, grammar_to_bytes};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors::{OrRaise, accepted, value_error};
+use crate::forest::Forest;
+use crate::online::Online;
+use crate::options::Options;
+use crate::sentence::Sentence;
+use crate::signals::{Pace, watch};
+use crate::tree::Tree;
+
+/// A compiled grammar. Threads can share it, and it pickles without its files.
+#[pyclass(frozen, module = "aglr")]
+pub(crate) struct Parser {
+    pub(crate) inner: aglr::Parser,
+    pub(crate) options: Arc<Options>,
+    /// A table that came from a file, where it may have been resolved.
+    saved: Option<Table>,
+}
+
+#[pymethods]
+impl Parser {
+    /// Load a grammar file or a saved table. A fault in it raises `GrammarError`.
+    #[staticmethod]
+    #[pyo3(signature = (path, **options))]
+    fn from_file(
+        py: Python<'_>,
+        path: PathBuf,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<Self> {
+        // For the `OSError` that Python's own functions raise.
+        py.import("os")?.call_method1("stat", (path.as_os_str(),))?;
+        Self::build(py, Options::new(py, options)?.into(), |builder| {
+            let file = builder.load(&path)?;
+            let saved = file.table.clone();
+            Ok((builder.build_loaded(file)?, saved))
+        })
+    }
+
+    /// Load a grammar from its text. A fault in it raises `GrammarError`.
+    #[staticmethod]
+    #[pyo3(signature = (text, **options))]
+    fn from_string(
+        py: Python<'_>,
+        text: String,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<Self> {
+        let options = Options::new(py, options)?;
+        Self::build(py, options.into(), |builder| Ok((builder.build(&text)?, None)))
+    }
+
+    /// Every parse of a text or a list of words. If there is none, this raises `ParseError`.
+    fn parse(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Forest> {
+        let forest = forest_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py)?;
+        Ok(Forest::new(forest, self.inner.limits()))
+    }
+
+    /// One tree, the best under weights, by the quickest way. It raises as `parse` does.
+    fn tree(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Tree> {
+        tree_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py).map(Tree::new)
+    }
+
+    /// The forest of each sentence, or `None` if it is rejected, on `jobs` threads or all cores.
+    #[pyo3(signature = (sentences, *, jobs = None))]
+    fn parse_many(
+        &self,
+        py: Python<'_>,
+        sentences: &Bound<'_, PyAny>,
+        jobs: Option<usize>,
+    ) -> PyResult<Vec<Option<Forest>>> {
+        if jobs == Some(0) {
+            return Err(value_error("`jobs` must be 1 or more"));
+        }
+        let (sentences, mut forests) = (Sentence::all(sentences)?, Vec::new());
+        let batch = Batch::new().jobs(jobs.map_or(0, |jobs| jobs.min(sentences.len())));
+        watch(py, self.inner.limits(), |limits| {
+            let parser = self.inner.with_limits(limits);
+            let parse = |sentence: &Sentence| {
+                // A short parse may never look at the interrupt.
+                parser.limits().start().check(0)?;
+                accepted(parser.parse(sentence.input()))
+            };
+            let keep = |forest: Result<_, _>| match forests.push_mut(forest) {
+                Ok(_) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            };
+            batch.run(&sentences, |sentence, _| parse(sentence), keep);
+        })?;
+        let wrap = |forest| Forest::new(forest, self.inner.limits());
+        forests.into_iter().map(|forest| Ok(forest.or_raise(py)?.map(wrap))).collect()
+    }
+
+    /// Start a parse that is fed one word at a time.
+    fn online(&self, py: Python<'_>) -> PyResult<Online> {
+        Ok(Online::new(py.detach(|| self.inner.online()).or_raise(py)?, self.inner.limits()))
+    }
+
+    /// A new parser whose weights fit the sentences, after rounds of inside-outside.
+    ///
+    /// Sentences without a parse are left out, with a warning.
+    #[pyo3(signature = (sentences, iterations = 10))]
+    fn train(
+        &self,
+        py: Python<'_>,
+        sentences: &Bound<'_, PyAny>,
+        iterations: usize,
+    ) -> PyResult<Self> {
+        let grammar = crate::learn::train(py, self, &Sentence::all(sentences)?, iterations)?;
+        Self::of_grammar(py, &grammar, self.options.clone())
+    }
+
+    /// The rules and their weights in NLTK's syntax.
+    fn to_cfg(&self) -> String {
+        aglr_formats::write_cfg(self.inner.grammar())
+    }
+
+    fn __repr__(&self) -> String {
+        let grammar = self.inner.grammar();
+        let (start, rules) = (grammar.name(grammar.start()), grammar.rules().len());
+        format!("<aglr.Parser of {start}, {rules} rule{}>", if rules == 1 { "" } else { "s" })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+        let bytes = match &self.saved {
+            Some(table) => table.to_bytes(),
+            None => grammar_to_bytes(self.inner.grammar()),
+        };
+        let state = (bytes, self.saved.is_some(), self.options.lasting.clone_ref(py));
+        Ok((py.get_type::<Self>().getattr("_restore")?, state))
+    }
+
+    #[staticmethod]
+    fn _restore(bytes: &[u8], has_table: bool, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let py = options.py();
+        let options = Arc::new(Options::new(py, Some(options))?);
+        let limits = options.limits.clone();
+        Self::build(py, options, |builder| {
+            Ok(match has_table {
+                true => (builder.build_bytes(bytes)?, Some(Table::from_bytes(bytes, &limits)?)),
+                false => (builder.build_grammar(&grammar_from_bytes(bytes, &limits)?)?, None),
+            })
+        })
+    }
+}
+
+impl Parser {
+    pub(crate) fn of_grammar(
+        py: Python<'_>,
+        grammar: &Grammar,
+        options: Arc<Options>,
+    ) -> PyResult<Self> {
+        Self::build(py, options, |builder| Ok((builder.build_grammar(grammar)?, None)))
+    }
+
+    fn build(
+        py: Python<'_>,
+        options: Arc<Options>,
+        make: impl FnOnce(ParserBuilder) -> Result<(aglr::Parser, Option<Table>), BuildError> + Send,
+    ) -> PyResult<Self> {
+        let built =
+            watch(py, &options.limits, |limits| make(options.builder.clone().limits(limits)));
+        let (parser, saved) = built?.or_raise(py)?;
+        for warning in parser.warnings().iter().filter(|warning| !warning.is_note()) {
+            py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;
+        }
+        Ok(Parser { inner: parser.with_limits(options.limits.clone()), options, saved })
+    }
+}
+
+pub(crate) fn forest_of(
+    py: Python<'_>,
+    parser: &aglr::Parser,
+    sentence: &Sentence,
+) -> PyResult<Result<aglr::Forest<'static>, aglr::Error>> {
+    static PACE: Pace = Pace::new();
+    PACE.run(py, parser.limits(), |limits| parser.with_limits(limits).parse(sentence.input()))
+}
+
+pub(crate) fn tree_of(
+    py: Python<'_>,
+    parser: &aglr::Parser,
+    sentence: &Sentence,
+) -> PyResult<Result<aglr::Tree<'static>, aglr::Error>> {
+    static PACE: Pace = Pace::new();
+    PACE.run(py, parser.limits(), |limits| parser.with_limits(limits).tree(sentence.input()))
+}
