@@ -1,15 +1,17 @@
 //! Answering one question for each input, in parallel and in order.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use aglr::{Batch, Error, Input, InputKind, LatticeError, Parser, ParserBuilder, Rejection, Turn};
+use aglr::{Batch, Error, Input, InputKind, Parser, Rejection, Turn};
 use aglr_formats::internal::{Excerpt, Report, Severity};
 
 use crate::console::Console;
 use crate::inputs::{InputOptions, Item, Syntax};
 use crate::options::ParserOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 use crate::status::{Outcome, Status};
 
@@ -22,6 +24,10 @@ pub(crate) struct EachOptions {
     #[command(flatten)]
     inputs: InputOptions,
 
+    /// Answer for a rejected input after the fewest insertions, deletions and replacements
+    #[arg(long, help_heading = "Input")]
+    repair: bool,
+
     /// The number of threads [default: all cores]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Parser")]
     jobs: Option<u16>,
@@ -29,47 +35,6 @@ pub(crate) struct EachOptions {
     /// Give one line of JSON for each input
     #[arg(long, help_heading = "Output")]
     pub(crate) json: bool,
-}
-
-/// What a command asks about each input.
-pub(crate) trait Question: Sync {
-    /// Writes the answer, beginning with the verdict.
-    fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble>;
-
-    /// Writes what stands in for the answer, after the verdict. `rejected` is false if the input
-    /// was never judged.
-    fn no_answer(&self, _reply: &mut Reply<'_>, _rejected: bool) -> io::Result<()> {
-        Ok(())
-    }
-
-    /// Whether plain answers have several lines, and so get an empty one between them.
-    fn is_multiline(&self) -> bool {
-        false
-    }
-
-    /// Adds the command's own options for the parser.
-    fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
-        builder
-    }
-}
-
-/// One input being worked on.
-pub(crate) struct Job<'a> {
-    /// Its clock runs from the start of the job.
-    pub(crate) parser: Parser,
-    pub(crate) input: Input<'a>,
-    /// Set if the input was rejected and is answered all the same.
-    pub(crate) rejection: Option<Rejection>,
-    /// Lines for standard error.
-    pub(crate) remarks: Vec<String>,
-    pub(crate) stats: bool,
-}
-
-/// Why an input has no answer, or only a part of one.
-pub(crate) enum Trouble {
-    Parser(Error),
-    Lattice(LatticeError),
-    Output,
 }
 
 #[derive(Default)]
@@ -154,25 +119,21 @@ impl<Q: Question> Session<'_, Q> {
         reply: &mut Reply<'_>,
         done: &mut Done,
     ) -> io::Result<()> {
-        let mut outcome = self.ask(item, text, reply, done);
-        let text_grammar = self.parser.grammar().input_kind() == InputKind::Text;
-        // Lark grammars are written for Python, which turns CRLF into LF as it reads a file.
-        if text_grammar
+        // Lark grammars are written for Python, which turns CR and CRLF into LF as it reads a file.
+        let python = self.parser.grammar().input_kind() == InputKind::Text
             && item.whole
-            && !reply.has_begun()
-            && is_rejection(&outcome)
-            && text.contains('\r')
-        {
-            let text = text.replace("\r\n", "\n").replace('\r', "\n");
+            && text.contains('\r');
+        let mut text = Cow::Borrowed(text);
+        if python && matches!(self.parser.recognize(&*text), Err(Error::Rejected(_))) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n").into();
             let note = format_args!(
                 "{}: read with LF line ends, as the grammar rejects it with CR",
                 item.source
             );
             self.remark(done, Severity::Note, note);
-            outcome = self.ask(item, &text, reply, done);
-            return self.conclude(item, &text, outcome, reply, done);
         }
-        self.conclude(item, text, outcome, reply, done)
+        let outcome = self.ask(item, &text, reply, done);
+        self.conclude(item, &text, outcome, reply, done)
     }
 
     fn ask(
@@ -189,9 +150,14 @@ impl<Q: Question> Session<'_, Q> {
             Syntax::Fst => parser.read_fst(text)?.into(),
             Syntax::Slf => parser.read_slf(text)?.into(),
         };
-        let stats = self.options.parser.stats;
-        let mut job = Job { parser, input, rejection: None, remarks: Vec::new(), stats };
-        let answered = self.question.answer(&mut job, reply);
+        let mut job = Job::new(parser, input, self.options.parser.stats);
+        let mut answered = self.question.answer(&mut job, reply);
+        if let Err(Trouble::Parser(Error::Rejected(rejection))) = &answered
+            && self.options.repair
+        {
+            job.rejection = Some(rejection.clone());
+            answered = job.repair(self.question, reply);
+        }
         if !self.console.is_quiet() {
             let place = |remark| format!("{}:{}: {remark}", item.source, item.line);
             done.messages.extend(job.remarks.into_iter().map(place));
@@ -217,7 +183,7 @@ impl<Q: Question> Session<'_, Q> {
                     done.messages
                         .insert(0, self.console.report(&self.report(item, text, &rejection)));
                 }
-                reply.rejection(&rejection)
+                if self.options.repair { Ok(()) } else { reply.rejection(&rejection) }
             }
             Err(Trouble::Parser(error)) => {
                 self.fail(item, (&error).into(), &error.to_string(), reply, done)
@@ -284,46 +250,5 @@ impl<Q: Question> Session<'_, Q> {
     fn remark(&self, done: &mut Done, severity: Severity, message: impl std::fmt::Display) {
         done.messages
             .extend((!self.console.is_quiet()).then(|| self.console.render(severity, message)));
-    }
-}
-
-impl<'a> Job<'a> {
-    /// Parses the input.
-    pub(crate) fn forest(&mut self) -> Result<aglr::Forest<'a>, Error> {
-        let started = self.stats.then(Instant::now);
-        let forest = self.parser.parse(self.input.clone())?;
-        self.remarks.extend(started.map(|started| {
-            format!(
-                "parsed in {:.1?}; the forest takes {} bytes",
-                started.elapsed(),
-                forest.bytes()
-            )
-        }));
-        Ok(forest)
-    }
-}
-
-fn is_rejection(outcome: &Result<(), Trouble>) -> bool {
-    matches!(outcome, Err(Trouble::Parser(Error::Rejected(_))))
-}
-
-impl From<Error> for Trouble {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Io(_) => Trouble::Output,
-            other => Trouble::Parser(other),
-        }
-    }
-}
-
-impl From<LatticeError> for Trouble {
-    fn from(error: LatticeError) -> Self {
-        Trouble::Lattice(error)
-    }
-}
-
-impl From<io::Error> for Trouble {
-    fn from(_: io::Error) -> Self {
-        Trouble::Output
     }
 }

@@ -5,6 +5,7 @@ mod console;
 mod each;
 mod inputs;
 mod options;
+mod question;
 mod reply;
 mod status;
 

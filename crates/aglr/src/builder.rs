@@ -26,6 +26,7 @@ use crate::{BuildError, Engine, Lexer, Parser};
 pub struct ParserBuilder {
     reader: Reader,
     start: Option<String>,
+    has_tokens: bool,
     options: Options,
 }
 
@@ -144,12 +145,14 @@ impl ParserBuilder {
     /// Gives a Yacc grammar's terminals their patterns, in Lark's syntax, so that it reads text.
     pub fn tokens(mut self, lark_text: impl Into<String>) -> Self {
         self.reader = self.reader.tokens(lark_text);
+        self.has_tokens = true;
         self
     }
 
     /// As [`tokens`](Self::tokens), from a file.
     pub fn tokens_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.reader = self.reader.tokens_file(path);
+        self.has_tokens = true;
         self
     }
 
@@ -204,6 +207,10 @@ impl ParserBuilder {
     fn load_bytes(&self, bytes: &[u8], path: Option<&Path>) -> Result<GrammarFile, BuildError> {
         if !Table::is_saved(bytes) && path.and_then(Path::extension).is_none_or(|it| it != "aglr") {
             return Ok(self.reader.read_bytes(bytes, path)?.into());
+        }
+        if self.has_tokens {
+            let reason = "a saved table has its tokens already; give --tokens when saving it";
+            return Err(BuildError::Unsuitable(reason.to_owned()));
         }
         let table = Table::from_bytes(bytes, &self.options.limits)?;
         self.restart(table.grammar(), Some(&table))

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// Count the trees of each input, exactly

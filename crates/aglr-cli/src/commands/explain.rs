@@ -4,7 +4,8 @@ use std::io;
 
 use serde_json::{Value, json};
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// Show where each input is ambiguous, with the competing readings

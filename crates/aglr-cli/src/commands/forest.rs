@@ -5,7 +5,8 @@ use std::io::Write;
 use aglr::{Engine, Error, ParserBuilder};
 
 use crate::console::Console;
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 use crate::status::{Failure, Outcome};
 

@@ -4,7 +4,8 @@ use std::io;
 
 use serde_json::{Map, Value};
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// How the plain answer says that the input is a sentence already.
@@ -49,6 +50,10 @@ impl Question for Next {
         let likely: Vec<_> =
             likely.into_iter().map(|(name, p)| format!("{name} [{p:.4}]")).collect();
         Ok(reply.line(likely.join(" "))?)
+    }
+
+    fn needs_parses(&self) -> bool {
+        false
     }
 
     fn no_answer(&self, reply: &mut Reply<'_>, _: bool) -> io::Result<()> {

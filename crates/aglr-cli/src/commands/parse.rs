@@ -7,7 +7,8 @@ use aglr_tree::draw;
 use serde_json::Value;
 
 use crate::console::Console;
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 use crate::status::Outcome;
 
@@ -73,7 +74,7 @@ impl Question for Printer<'_> {
     fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
         let mut trees: Box<dyn Iterator<Item = Result<Tree<'_>, Error>>> = match self.command.trees
         {
-            1 => Box::new(std::iter::once(job.parser.tree(job.input.clone()))),
+            1 => Box::new(std::iter::once(job.tree())),
             most => Box::new(job.forest()?.trees().take(most)),
         };
         let first = trees.next().transpose()?;

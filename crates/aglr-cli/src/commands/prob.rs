@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// Sum the weights of all trees of each input, and print the natural logarithm

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// Say whether each input is a sentence
@@ -23,6 +24,10 @@ impl Question for Recognize {
         job.parser.recognize(job.input.clone())?;
         reply.begin(true)?;
         Ok(reply.line("accepted")?)
+    }
+
+    fn needs_parses(&self) -> bool {
+        false
     }
 
     fn no_answer(&self, reply: &mut Reply<'_>, rejected: bool) -> io::Result<()> {

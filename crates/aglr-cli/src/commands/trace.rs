@@ -4,7 +4,8 @@ use std::io::Write;
 
 use aglr::{Engine, Error, ParserBuilder};
 
-use crate::each::{EachOptions, Job, Question, Trouble};
+use crate::each::EachOptions;
+use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
 
 /// Show an engine's steps, stack and items, as its paper writes them

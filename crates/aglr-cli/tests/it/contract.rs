@@ -212,3 +212,17 @@ fn table_and_check_give_their_numbers() {
         assert!(report["warnings"][index].as_str().unwrap().contains(fault), "{report}");
     }
 }
+
+#[test]
+fn a_repaired_input_stays_rejected_and_gets_its_tree() {
+    let grammar = file(".cfg", "S -> 'I' 'saw' 'a' 'dog'");
+    let run = aglr(&["parse", path(&grammar), "--repair", "--json"], "I saw dog\nI saw a dog");
+    let (repairs, trees) =
+        (json!([{"op": "insert", "token": 2, "text": "a"}]), json!([{"tree": "(S I saw a dog)"}]));
+    let lines = [
+        json!({"source": "-", "line": 1, "accepted": false, "repairs": repairs, "trees": trees}),
+        json!({"source": "-", "line": 2, "accepted": true, "trees": trees}),
+    ];
+    assert_eq!((run.status, json_lines(&run)), (1, lines.into()));
+    assert_eq!(aglr(&["recognize", path(&grammar), "--repair"], "I saw dog").stdout, "rejected\n");
+}
