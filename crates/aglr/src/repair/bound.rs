@@ -44,7 +44,7 @@ pub(super) fn from_stretches(
         let end = (group[group.len() - 1].end + MARGIN).min(tokens.pieces.len());
         let window = group[0].start.saturating_sub(MARGIN)..end;
         if window.len() == tokens.pieces.len() {
-            // The search would then read as the parser does, and the chart does not.
+            // That would be the search for the repair itself.
             continue;
         }
         let (cost, stop) = (group.len() as u32, stacks.work().saturating_add(share));

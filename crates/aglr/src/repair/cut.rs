@@ -14,14 +14,25 @@ use super::tokens::{END, Kind, Kinds, Piece, Tokens};
 
 /// A guess after which this many tokens can be read is as good as any.
 const CONVINCING: usize = 16;
-/// Unless some guess is good for this many tokens, the stack is given up too.
-const PLAUSIBLE: usize = 3;
+/// The tokens before an error that a guess may cut anew.
+const BACK: usize = 4;
 
 struct Cutter<'a, 'b> {
     grammar: &'b Grammar,
     lexing: Lexing<'a>,
     stacks: &'b mut Stacks,
     kinds: Kinds,
+    pieces: Vec<Piece>,
+    /// The level before each token since the last guess.
+    levels: Vec<Level>,
+}
+
+/// A place to go on from, after dropping the last `back` tokens and passing over another.
+#[derive(Clone)]
+struct Site {
+    cursor: Cursor,
+    back: usize,
+    passed: Option<Piece>,
 }
 
 #[derive(Clone)]
@@ -36,17 +47,25 @@ pub(super) fn cut<'a>(
     lexing: Lexing<'a>,
     stacks: &mut Stacks,
 ) -> Result<Tokens<'a>, LimitError> {
-    let mut cutter = Cutter { grammar, lexing, stacks, kinds: Kinds::new(grammar.backbone()) };
+    let kinds = Kinds::new(grammar.backbone());
+    let mut cutter =
+        Cutter { grammar, lexing, stacks, kinds, pieces: Vec::new(), levels: Vec::new() };
     let mut cursor = Cursor { level: START, at: 0, indenter: Indenter::default() };
-    let mut pieces: Vec<Piece> = Vec::new();
-    while pieces.last().is_none_or(|piece| piece.kind != END) {
-        cutter.stacks.other_bytes = size_of_val(&pieces[..]);
-        match cutter.advance(&mut cursor)? {
-            Some(piece) => pieces.push(piece),
-            None => pieces.extend(cutter.recover(&mut cursor)?),
+    while cutter.pieces.last().is_none_or(|piece| piece.kind != END) {
+        cutter.stacks.other_bytes = size_of_val(&cutter.pieces[..]);
+        let level = cursor.level;
+        if let Some(piece) = cutter.advance(&mut cursor)? {
+            cutter.pieces.push(piece);
+            cutter.levels.push(level);
+        } else {
+            let site = cutter.recover(cursor)?;
+            cutter.pieces.truncate(cutter.pieces.len() - site.back);
+            cutter.pieces.extend(site.passed);
+            cutter.levels.clear();
+            cursor = site.cursor;
         }
     }
-    Ok(Tokens::new(pieces, cutter.kinds, Some(cutter.lexing)))
+    Ok(Tokens::new(cutter.pieces, cutter.kinds, Some(cutter.lexing)))
 }
 
 impl Cutter<'_, '_> {
@@ -79,43 +98,49 @@ impl Cutter<'_, '_> {
         Ok(Some(Piece { span, kind, context: None }))
     }
 
-    /// Moves to where reading goes on best. Returns the token that it passed over, if any.
-    fn recover(&mut self, cursor: &mut Cursor) -> Result<Option<Piece>, LimitError> {
+    /// Finds where reading goes on best, with the parser's stacks or else with any.
+    fn recover(&mut self, cursor: Cursor) -> Result<Site, LimitError> {
         let mut after = cursor.clone();
         let stray = self.stray(&mut after)?;
+        let skip = Site { cursor: after, back: 0, passed: Some(stray) };
         if stray.kind == END {
-            return Ok(Some(stray));
+            return Ok(skip);
         }
-        let mut best = (self.score(after.clone())?, after.clone(), Some(stray));
-        for (level, enough) in [(cursor.level, CONVINCING), (ANY, PLAUSIBLE)] {
-            if best.0 >= enough {
-                break;
-            }
-            let expected = self.stacks.expected(level);
-            for (from, passed) in [(&*cursor, None), (&after, Some(stray))] {
-                for class in ones(&expected).filter(|&class| class as Kind != END) {
-                    if best.0 < CONVINCING
-                        && let Some(guess) = self.suppose(from, level, Terminal::new(class - 1))?
-                        && let score = self.score(guess.clone())?
-                        && score > best.0
-                    {
-                        best = (score, guess, passed);
-                    }
+        let mut best = (self.score(skip.cursor.clone(), 0)?, skip.clone());
+        let here = [Site { cursor, back: 0, passed: None }, skip];
+        let anew = here.clone().map(|it| Site { cursor: Cursor { level: ANY, ..it.cursor }, ..it });
+        for site in here.into_iter().chain(self.earlier_sites()).chain(anew) {
+            let from = if site.back == 0 { 0 } else { stray.span.range().start + 1 };
+            let expected = self.stacks.expected(site.cursor.level);
+            for class in ones(&expected).filter(|&class| class as Kind != END) {
+                if best.0 == CONVINCING {
+                    return Ok(best.1);
+                }
+                if let Some(cursor) = self.suppose(&site.cursor, Terminal::new(class - 1))?
+                    && let score = self.score(cursor.clone(), from)?
+                    && score > best.0
+                {
+                    best = (score, Site { cursor, ..site });
                 }
             }
         }
-        *cursor = best.1;
-        Ok(best.2)
+        Ok(best.1)
     }
 
-    /// The cursor as if `terminal` had just been read after `level`.
-    fn suppose(
-        &mut self,
-        from: &Cursor,
-        level: Level,
-        terminal: Terminal,
-    ) -> Result<Option<Cursor>, LimitError> {
-        let level = self.stacks.step(level, Kinds::of_terminal(terminal), &self.kinds)?;
+    /// The places before the last tokens, which an unnoticed error may have had cut wrongly.
+    fn earlier_sites(&self) -> Vec<Site> {
+        // An indenter cannot be taken back.
+        let reach = if self.lexing.lexer.indentation().is_some() { 0 } else { BACK };
+        let site = |((&level, piece), back): ((&Level, &Piece), usize)| {
+            let at = piece.span.range().start;
+            Site { cursor: Cursor { level, at, indenter: Indenter::default() }, back, passed: None }
+        };
+        self.levels.iter().rev().zip(self.pieces.iter().rev()).zip(1..=reach).map(site).collect()
+    }
+
+    /// The cursor as if `terminal` had just been read.
+    fn suppose(&mut self, from: &Cursor, terminal: Terminal) -> Result<Option<Cursor>, LimitError> {
+        let level = self.stacks.step(from.level, Kinds::of_terminal(terminal), &self.kinds)?;
         let mut guess = Cursor { level, ..from.clone() };
         if let Some(names) = self.lexing.lexer.indentation()
             && (names.open.contains(&terminal) || names.close.contains(&terminal))
@@ -126,15 +151,17 @@ impl Cutter<'_, '_> {
         Ok((level != DEAD).then_some(guess))
     }
 
-    fn score(&mut self, mut cursor: Cursor) -> Result<usize, LimitError> {
-        for count in 0..CONVINCING {
-            if self.advance(&mut cursor)?.is_none() {
-                return Ok(count);
-            } else if cursor.level == DONE {
-                break;
-            }
+    /// How many tokens can be read that end at the offset `from` or later.
+    fn score(&mut self, mut cursor: Cursor, from: usize) -> Result<usize, LimitError> {
+        let mut count = 0;
+        while count < CONVINCING && self.advance(&mut cursor)?.is_some() {
+            count = if cursor.level == DONE {
+                CONVINCING
+            } else {
+                count + usize::from(cursor.at >= from)
+            };
         }
-        Ok(CONVINCING)
+        Ok(count)
     }
 
     /// Passes over the token that the parser cannot take.

@@ -188,12 +188,13 @@ impl Search<'_, '_> {
             if back < NEAR {
                 self.agenda.push((Urgency::Near, at, id));
             } else if depth < lowest {
+                // The last tokens read may have closed the phrase, so they do not count here.
+                lowest = depth;
                 self.agenda.push((Urgency::Opening, at, id));
             }
             if back == NEAR {
                 self.agenda.push((Urgency::Sweep, at, id));
             }
-            lowest = lowest.min(depth);
         }
     }
 

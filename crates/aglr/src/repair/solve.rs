@@ -21,6 +21,8 @@ use crate::{Error, Input};
 /// The steps of a search's first turn, and what each token adds to them.
 const FIRST_TURN: u64 = 30_000;
 const TURN_PER_TOKEN: u64 = 16;
+/// With more tokens than this, the chart waits for the thorough bound and has shorter turns.
+const LONG_INPUT: usize = 2000;
 /// About the memory of one edit.
 const EDIT_BYTES: usize = 256;
 
@@ -109,9 +111,10 @@ impl Solver<'_, '_> {
                 }
             }
 
-            let turn = if self.stacks.is_some() { allowance } else { u64::MAX };
-            // On a long input the thorough bound is worth more than a turn of the chart.
-            while chart_serves && (thorough || turn == u64::MAX || allowance < 2 * FIRST_TURN) {
+            // Many places of a long input give the same stacks, but not the same items.
+            let share = if len > LONG_INPUT { allowance / 8 } else { allowance };
+            let turn = if self.stacks.is_some() { share } else { u64::MAX };
+            while chart_serves && (thorough || len <= LONG_INPUT || self.stacks.is_none()) {
                 // The chart finds the cheapest repair within a cost, so it may aim too high.
                 let quest = quest(cost.saturating_add((cost - needed[0]) / 4), turn);
                 match chart::search(&quest, &mut self.tokens, backbone, &shortest, &budget)? {

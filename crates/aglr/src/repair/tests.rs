@@ -248,6 +248,18 @@ CHARS: /[^']+/
 }
 
 #[test]
+fn tokens_before_the_error_are_cut_anew() {
+    let grammar = r#"
+start: item ("," item)*
+item: NAME [NAME] | SUM NAME ")"
+SUM.2: "sum("
+NAME: /[a-z]+/
+%ignore " "
+"#;
+    check(&lark(grammar), "a sum(b), c", r#"insert "," at 1"#, "a, sum(b), c");
+}
+
+#[test]
 fn a_missing_bracket_does_not_hide_the_lines_after_it() {
     let grammar = r#"
 start: stmt+
