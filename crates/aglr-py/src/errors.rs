@@ -39,6 +39,10 @@ pub(crate) fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+pub(crate) fn warn(py: Python<'_>, message: &str) -> PyResult<()> {
+    py.import("warnings")?.call_method1("warn", (message,)).map(drop)
+}
+
 impl Exception for aglr::Error {
     fn exception(self, py: Python<'_>) -> PyResult<PyErr> {
         match self {

@@ -7,7 +7,7 @@ use aglr_prob::{Example, Induction};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::{OrRaise, value_error};
+use crate::errors::{OrRaise, value_error, warn};
 use crate::options::Options;
 use crate::parser::Parser;
 use crate::sentence::Sentence;
@@ -143,7 +143,7 @@ fn examples(parser: &Parser, sentences: &[Sentence]) -> PyResult<Vec<Example<'st
 fn warn_of_skipped(py: Python<'_>, skipped: usize, all: usize) -> PyResult<()> {
     if skipped > 0 {
         let message = format!("training left out {skipped} of {all} sentences: no usable parse");
-        py.import("warnings")?.call_method1("warn", (message,))?;
+        warn(py, &message)?;
     }
     Ok(())
 }

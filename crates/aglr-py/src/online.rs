@@ -18,7 +18,7 @@ pub(crate) struct Online {
 
 #[pymethods]
 impl Online {
-    /// Add a word. If no sentence goes on with it, this raises `ParseError` and changes nothing.
+    /// Add a word. If no sentence goes on with it, raise `ParseError` and change nothing.
     fn push(&self, py: Python<'_>, word: &str) -> PyResult<()> {
         self.with(py, |online| online.push(word)).or_raise(py)
     }
@@ -33,7 +33,7 @@ impl Online {
         self.with(py, |online| online.is_complete())
     }
 
-    /// Exactly the words that may come next, each with its probability, or `None` without weights.
+    /// Exactly the possible next words, each with its probability or, unweighted, `None`.
     fn predict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let prediction = self.with(py, aglr::Online::predict).or_raise(py)?;
         let probability = |at: usize| prediction.probabilities().map(|all| all[at]);

@@ -10,13 +10,15 @@ use aglr_table::internal::{grammar_from_bytes, grammar_to_bytes};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{OrRaise, accepted, value_error};
+use crate::errors::{OrRaise, accepted, value_error, warn};
 use crate::forest::Forest;
 use crate::online::Online;
 use crate::options::Options;
 use crate::sentence::Sentence;
 use crate::signals::{Pace, watch};
 use crate::tree::Tree;
+
+type Edit = (String, usize, String);
 
 /// A compiled grammar. Threads can share it, and it pickles without its files.
 #[pyclass(frozen, module = "aglr")]
@@ -43,7 +45,8 @@ impl Parser {
             let file = builder.load(&path)?;
             let saved = file.table.clone();
             Ok((builder.build_loaded(file)?, saved))
-        })
+        })?
+        .with_warnings(py)
     }
 
     /// Load a grammar from its text. A fault in it raises `GrammarError`.
@@ -55,7 +58,8 @@ impl Parser {
         options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Self> {
         let options = Options::new(py, options)?;
-        Self::build(py, options.into(), |builder| Ok((builder.build(&text)?, None)))
+        Self::build(py, options.into(), |builder| Ok((builder.build(&text)?, None)))?
+            .with_warnings(py)
     }
 
     /// Every parse of a text or a list of words. If there is none, this raises `ParseError`.
@@ -69,7 +73,7 @@ impl Parser {
         tree_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py).map(Tree::new)
     }
 
-    /// The forest of each sentence, or `None` if it is rejected, on `jobs` threads or all cores.
+    /// Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.
     #[pyo3(signature = (sentences, *, jobs = None))]
     fn parse_many(
         &self,
@@ -97,6 +101,23 @@ impl Parser {
         })?;
         let wrap = |forest| Forest::new(forest, self.inner.limits());
         forests.into_iter().map(|forest| Ok(forest.or_raise(py)?.map(wrap))).collect()
+    }
+
+    /// The forest after the fewest edits of tokens that make a sentence, and those edits.
+    ///
+    /// An edit is "insert", "delete" or "replace", the index of a token of the input, and the text
+    /// that is put in or deleted.
+    fn repair(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<(Forest, Vec<Edit>)> {
+        static PACE: Pace = Pace::new();
+        let (sentence, limits) = (Sentence::new(sentence)?, self.inner.limits());
+        let repair = |limits| self.inner.with_limits(limits).repair(sentence.input());
+        let repair = PACE.run(py, limits, repair)?.or_raise(py)?;
+        let edit =
+            |edit: &aglr::Edit| (edit.op().to_string(), edit.token(), edit.text().to_owned());
+        Ok((
+            Forest::new(repair.forest().clone(), limits),
+            repair.edits().iter().map(edit).collect(),
+        ))
     }
 
     /// Start a parse that is fed one word at a time.
@@ -169,10 +190,15 @@ impl Parser {
         let built =
             watch(py, &options.limits, |limits| make(options.builder.clone().limits(limits)));
         let (parser, saved) = built?.or_raise(py)?;
-        for warning in parser.warnings().iter().filter(|warning| !warning.is_note()) {
-            py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;
-        }
         Ok(Parser { inner: parser.with_limits(options.limits.clone()), options, saved })
+    }
+
+    /// Tells of what the reader left out, and of likely slips in the grammar.
+    fn with_warnings(self, py: Python<'_>) -> PyResult<Self> {
+        let assumed = self.inner.warnings().iter().filter(|warning| !warning.is_note());
+        let found = self.inner.grammar().warnings().into_iter().map(|it| it.to_string());
+        assumed.map(ToString::to_string).chain(found).try_for_each(|text| warn(py, &text))?;
+        Ok(self)
     }
 }
 

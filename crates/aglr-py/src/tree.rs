@@ -55,7 +55,7 @@ impl Tree {
         self.flat().text(self.node())
     }
 
-    /// Where `text` starts and ends, in characters. A list of words counts as joined by spaces.
+    /// Where `text` starts and ends, in characters. Listed words count as joined by spaces.
     #[getter]
     fn span(&self) -> (usize, usize) {
         let (text, span) = (&self.flat().text, self.node().span);
@@ -72,7 +72,7 @@ impl Tree {
         tokens.map(|&node| self.flat().text(node)).collect()
     }
 
-    /// The natural logarithm of the weight of a whole parse; `None` below it, or without weights.
+    /// The natural logarithm of a whole parse's weight; `None` below it or without weights.
     fn logprob(&self) -> Option<f64> {
         self.whole.logprob().filter(|_| self.below.is_none())
     }

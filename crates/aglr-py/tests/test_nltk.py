@@ -34,9 +34,7 @@ def random_grammar(seed: int) -> PCFG:
 def check_chart(grammar: CFG, sentences: list[list[Any]]) -> None:
     ours, theirs = ChartParser(grammar), nltk.ChartParser(grammar)
     for sentence in sentences:
-        assert sorted(map(repr, ours.parse(sentence))) == sorted(
-            {*map(repr, theirs.parse(sentence))}
-        )
+        assert sorted(map(repr, ours.parse(sentence))) == sorted(map(repr, theirs.parse(sentence)))
 
 
 def check_viterbi(grammar: PCFG, sentences: list[list[Any]]) -> None:
@@ -85,7 +83,10 @@ def test_symbols_of_any_kind() -> None:
     words = ["New York", "", 1, "1", ("dog", "N"), "<unk:any>", "\udc80"]
     productions = [Production(start, [one, text])]
     productions += [Production(lhs, [word]) for lhs in (one, text) for word in words]
-    check_chart(CFG(start, productions), [list(pair) for pair in itertools.product(words, words)])
+    parser = ChartParser(CFG(start, productions))
+    for left, right in itertools.product(words, words):
+        expected = nltk.Tree(("S", 1), [nltk.Tree(1, [left]), nltk.Tree("1", [right])])
+        assert parser.parse_all([left, right]) == [expected]
 
 
 def test_untidy_grammars() -> None:

@@ -96,6 +96,18 @@ def test_rejections_say_where_and_what(english: Parser) -> None:
     assert (caught.value.position, caught.value.found) == (0, None)
 
 
+def test_repair() -> None:
+    parser = Parser.from_string("E -> '(' E ')' | E '+' 'n' | 'n'")
+    forest, edits = parser.repair("( n + n")
+    assert (forest.best(), edits) == ([parser.tree("( n + n )")], [("insert", 4, ")")])
+    assert parser.repair(["n"])[1] == []
+
+
+def test_slips_in_a_grammar_are_warnings() -> None:
+    with pytest.warns(UserWarning, match="`T` is used but never defined"):
+        assert Parser.from_string("S -> T | 'a'").parse("a").count() == 1
+
+
 def test_faulty_grammars(tmp_path: Path) -> None:
     path = tmp_path / "bad.cfg"
     with pytest.raises(FileNotFoundError):
@@ -184,6 +196,11 @@ def test_online() -> None:
         fork.forest()
     assert fork.undo()
     assert [str(tree) for tree in fork.forest().trees()] == ["(S knock)"]
+
+
+def test_next_word_probabilities() -> None:
+    online = Parser.from_string("S -> 'tea' [0.75] | 'milk' [0.25]").online()
+    assert online.predict() == pytest.approx({"tea": 0.75, "milk": 0.25})
 
 
 def test_inducing() -> None:

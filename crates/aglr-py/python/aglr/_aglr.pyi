@@ -59,7 +59,14 @@ class Parser:
     def parse_many(
         self, sentences: Iterable[_Sentence], *, jobs: int | None = None
     ) -> list[Forest | None]:
-        """The forest of each sentence, or `None` if it is rejected, on `jobs` threads or all cores."""
+        """Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores."""
+
+    def repair(self, sentence: _Sentence) -> tuple[Forest, list[tuple[str, int, str]]]:
+        """The forest after the fewest edits of tokens that make a sentence, and those edits.
+
+        An edit is "insert", "delete" or "replace", the index of a token of the input, and the text
+        that is put in or deleted.
+        """
 
     def online(self) -> Online:
         """Start a parse that is fed one word at a time."""
@@ -114,13 +121,13 @@ class Tree:
 
     @property
     def span(self) -> tuple[int, int]:
-        """Where `text` starts and ends, in characters. A list of words counts as joined by spaces."""
+        """Where `text` starts and ends, in characters. Listed words count as joined by spaces."""
 
     def leaves(self) -> list[str]:
         """The text of each token, from left to right."""
 
     def logprob(self) -> float | None:
-        """The natural logarithm of the weight of a whole parse; `None` below it, or without weights."""
+        """The natural logarithm of a whole parse's weight; `None` below it or without weights."""
 
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
@@ -130,7 +137,7 @@ class Online:
     """A parse in progress. `len` gives the number of words pushed, and `copy.copy` forks it."""
 
     def push(self, word: str) -> None:
-        """Add a word. If no sentence goes on with it, this raises `ParseError` and changes nothing."""
+        """Add a word. If no sentence goes on with it, raise `ParseError` and change nothing."""
 
     def undo(self) -> bool:
         """Take back the last word, and tell whether there was one."""
@@ -139,7 +146,7 @@ class Online:
         """Whether the words so far are a sentence."""
 
     def predict(self) -> dict[str, float | None]:
-        """Exactly the words that may come next, each with its probability, or `None` without weights."""
+        """Exactly the possible next words, each with its probability or, unweighted, `None`."""
 
     def forest(self) -> Forest:
         """Every parse of the words so far. Unless they are a sentence, this raises `ParseError`."""
