@@ -2,6 +2,7 @@
 
 mod bench;
 mod compare;
+mod papers;
 mod tables;
 
 use std::path::{Path, PathBuf};

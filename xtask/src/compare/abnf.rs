@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use aglr::{Engine, Parser};
+use aglr_benches::accepted;
 use anyhow::Result;
 
-use super::{Tally, accepted, entries, read, same};
+use super::{Tally, entries, read, same};
 
 /// Each grammar, a start rule, and its inputs: a folder of files, or a `.txt` file of lines.
 const SETS: [(&str, &str, &str); 8] = [

@@ -3,18 +3,19 @@
 use std::path::Path;
 
 use aglr::{Engine, Grammar, Parser, TableKind};
+use aglr_benches::{LARGE_GRAMMARS, Workload, accepted};
 use aglr_table::TableBuilder;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::{Tally, accepted, read, rows, same, same_lines};
+use super::{Tally, rows, same, same_lines};
 
 const LR_ENGINES: [Engine; 5] =
     [Engine::Drit, Engine::Aglr, Engine::Yaglr, Engine::Tomita, Engine::Kipps];
 const KINDS: [TableKind; 4] = [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1];
 
 /// The grammars whose canonical LR(1) table is too large to build.
-const WITHOUT_LR1: [&str; 3] = ["atis", "commandtalk", "tomita 4"];
+const WITHOUT_LR1: [&str; 2] = ["atis", "commandtalk"];
 
 /// A grammar, and sentences with their numbers of trees.
 struct Corpus {
@@ -24,16 +25,12 @@ struct Corpus {
 }
 
 pub(super) fn large_grammars(folder: &Path) -> Result<Tally> {
-    Ok(Tally::each(&[("atis", 98), ("commandtalk", 162)], |&(name, published)| {
-        Tally::unless_broken(name, || {
-            let path = |extension| folder.join(name).with_extension(extension);
-            let (sentences, counts) = (read(&path("txt"))?, read(&path("counts"))?);
-            let lines = (sentences.lines().count(), counts.lines().count());
-            same(lines, (published, published)).context("numbers of sentences and counts")?;
-            let cases = sentences.lines().zip(counts.lines());
-            let cases = cases.map(|(sentence, count)| [sentence.into(), count.into()]).collect();
-            let grammar = Parser::builder().load(path("cfg"))?.grammar;
-            Corpus { name: name.into(), grammar, cases }.check()
+    Ok(Tally::each(&LARGE_GRAMMARS, |&large| {
+        Tally::unless_broken(large.0, || {
+            let Workload { name, grammar, cases } = Workload::large(folder, large)?;
+            let grammar = Parser::from_bytes(&grammar)?.grammar().clone();
+            let cases = cases.into_iter().map(|(sentence, trees)| [sentence, trees.to_string()]);
+            Corpus { name, grammar, cases: cases.collect() }.check()
         })
     }))
 }

@@ -117,14 +117,6 @@ impl Display for Tally {
     }
 }
 
-/// Keeps a rejection, which is an answer, apart from the errors that are none.
-fn accepted<T>(result: Result<T, aglr::Error>) -> Result<Option<T>> {
-    match result {
-        Err(aglr::Error::Rejected(_)) => Ok(None),
-        other => Ok(Some(other?)),
-    }
-}
-
 fn same<T: PartialEq + Debug>(got: T, expected: T) -> Result<()> {
     ensure!(got == expected, "got {got:?}, expected {expected:?}");
     Ok(())

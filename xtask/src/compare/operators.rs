@@ -1,13 +1,14 @@
 //! Random operator grammars: the same trees and rejections as the parser that Bison generates.
 
 use aglr::{Engine, Format, Parser, Tree};
+use aglr_benches::accepted;
 use anyhow::Result;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::bison::{self, Rule, Yacc};
-use super::{Tally, accepted, same};
+use super::{Tally, same};
 
 const GRAMMARS: u64 = 60;
 const SENTENCES: usize = 60;
