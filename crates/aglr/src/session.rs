@@ -18,6 +18,7 @@ use crate::{Error, Input, Prediction, Rejection, Tree};
 pub(crate) struct Scratch {
     general: Option<Runner>,
     hybrid: Option<Hybrid>,
+    guess: Option<Hybrid>,
     dynamic: Option<DynamicLexer>,
     viterbi: Option<Viterbi>,
     weigher: Weigher,
@@ -32,7 +33,7 @@ pub(crate) struct Session<'a> {
 impl Scratch {
     pub(crate) fn bytes(&mut self) -> usize {
         self.general.as_mut().map_or(0, |runner| runner.engine().bytes())
-            + self.hybrid.as_ref().map_or(0, Hybrid::bytes)
+            + self.hybrid.iter().chain(&self.guess).map(Hybrid::bytes).sum::<usize>()
     }
 }
 
@@ -51,10 +52,10 @@ impl Session<'_> {
     }
 
     pub(crate) fn recognize(&mut self, input: Input<'_>) -> Result<(), Error> {
-        if self
-            .lr_on_text(&input, |hybrid, text, budget| hybrid.recognize_text(&text, budget))?
-            .is_some()
-        {
+        let run = |hybrid: &mut Hybrid, text: Text<'_>, budget: &Budget| {
+            hybrid.recognize_text(&text, budget)
+        };
+        if self.guess(&input, run)?.is_some() || self.lr_on_text(&input, run)?.is_some() {
             return Ok(());
         }
         let lattice = self.lattice(input, true)?;
@@ -67,6 +68,9 @@ impl Session<'_> {
     }
 
     pub(crate) fn tree<'t>(&mut self, mut input: Input<'t>) -> Result<Tree<'t>, Error> {
+        if let Some(forest) = self.guess(&input, Hybrid::parse_text)? {
+            return Ok(aglr_tree::first(&forest, &self.budget)?);
+        }
         let Compiled { strategy, vocabulary, .. } = self.compiled;
         if let Some(shared) = strategy.viterbi() {
             let lattice = self.lattice(input, true)?;
@@ -130,6 +134,22 @@ impl Session<'_> {
                     &self.budget,
                 )?)
             }
+        }
+    }
+
+    /// Looks for one parse of raw text with every conflict resolved. Finding none proves nothing.
+    fn guess<'t, T>(
+        &mut self,
+        input: &Input<'t>,
+        run: impl FnOnce(&mut Hybrid, Text<'t>, &Budget) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Error> {
+        let (Form::Text(text), Some(table)) = (&input.0, self.compiled.strategy.guess()) else {
+            return Ok(None);
+        };
+        let hybrid = self.scratch.guess.get_or_insert_with(|| self.compiled.scanner.hybrid(table));
+        match run(hybrid, text.clone(), &self.budget) {
+            Err(Halt::Limit(limit)) => Err(limit.into()),
+            other => Ok(other.ok()),
         }
     }
 

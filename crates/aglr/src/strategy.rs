@@ -37,6 +37,7 @@ pub(crate) struct Strategy {
     automatic: bool,
     reason: String,
     prototype: OnceLock<Runner>,
+    guess: OnceLock<Option<Table>>,
     viterbi: OnceLock<Option<Viterbi>>,
     beam: Option<f64>,
 }
@@ -56,6 +57,7 @@ impl Strategy {
             automatic,
             reason: reason.to_owned(),
             prototype: OnceLock::new(),
+            guess: OnceLock::new(),
             viterbi: OnceLock::new(),
             beam: options.beam,
         };
@@ -144,6 +146,19 @@ impl Strategy {
                 || tokens.is_none_or(|tokens| tokens >= LONG_INPUT)
         };
         self.automatic && self.lalr.as_ref().is_some_and(promising)
+    }
+
+    /// The table with its conflicts resolved, if a first try with it is worthwhile where one parse
+    /// is enough. Any parse that it finds is a parse of the grammar, and character grammars are
+    /// full of conflicts, such as where white space belongs, whose every reading succeeds.
+    ///
+    /// With a lexer, resolving could change the tokens; with weights, any parse is not enough.
+    pub(crate) fn guess(&self) -> Option<&Table> {
+        let apt = self.automatic
+            && self.grammar.input_kind() == InputKind::Chars
+            && !self.grammar.is_weighted();
+        let open = self.lalr.as_ref().filter(|table| apt && !table.is_deterministic());
+        self.guess.get_or_init(|| open.map(Table::resolved)).as_ref()
     }
 
     /// The dense search for the best tree, if that is the way to it.

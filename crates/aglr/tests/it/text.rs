@@ -54,6 +54,19 @@ fn abnf_tries_every_alternative_and_repetition() {
 }
 
 #[test]
+fn one_tree_of_characters_is_found_whether_or_not_greed_finds_it() {
+    let parser = Parser::new("pair = a b\na = *\"x\"\nb = *\"x\" [\"xy\"]\n").unwrap();
+    for text in ["", "xx", "xxy"] {
+        let all: Vec<_> =
+            parser.parse(text).unwrap().trees().map(|tree| tree.unwrap().to_string()).collect();
+        assert!(
+            all.contains(&parser.tree(text).unwrap().to_string()) && parser.recognize(text).is_ok()
+        );
+    }
+    assert!(parser.tree("y").is_err() && parser.recognize("xyx").is_err());
+}
+
+#[test]
 fn precedence_is_honoured_or_refused() {
     let grammar = "%left '-'\n%right '^'\n%%\ne: e '-' e | e '^' e | 'n';";
     for &engine in Engine::ALL {
