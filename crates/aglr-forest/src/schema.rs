@@ -73,33 +73,44 @@ impl Schema {
     }
 
     /// The parts are the distinct prefixes of each nonterminal's rules, the empty one first. Also
-    /// returns, for each part, the symbols that extend it and the parts that they lead to.
+    /// returns, for each key, the symbols that extend it and the parts that they lead to.
     pub fn trie(grammar: &Grammar) -> (Schema, Lists<(Sym, Key)>) {
         let backbone = grammar.backbone();
         let mut schema = Schema::new(grammar);
-        let (mut edges, mut rules) = (Vec::new(), Vec::new());
-        let mut path: Vec<(Sym, usize)> = Vec::new();
+        let mut edges = Vec::with_capacity(backbone.item_count());
+        let (mut symbols, mut rules, mut path) = (Vec::new(), Vec::new(), Vec::new());
         for lhs in grammar.nonterminals() {
-            let root = schema.parts.len();
-            schema.parts.push(EMPTY);
-            backbone.rules_of(lhs).clone_into(&mut rules);
-            rules.sort_unstable_by(|&a, &b| backbone.rest(a).cmp(backbone.rest(b)));
+            symbols.clear();
+            for &item in backbone.rules_of(lhs) {
+                let start = symbols.len();
+                symbols.extend(backbone.rest(item));
+                rules.push((start..symbols.len(), backbone.rule(item)));
+            }
+            rules.sort_unstable_by_key(|(rhs, _)| &symbols[rhs.clone()]);
+            // The parts along the rule before, from the empty one.
             path.clear();
-            for &item in &rules {
-                let shared = backbone.rest(item).zip(&path).take_while(|(a, b)| *a == b.0).count();
-                path.truncate(shared);
-                let mut last = path.last().map_or(root, |&(_, part)| part);
-                for sym in backbone.rest(item.advance(shared)) {
-                    edges.push((last, (sym, schema.part_key(schema.parts.len()))));
-                    schema.parts.push(schema.extend(last, sym));
-                    last = schema.parts.len() - 1;
-                    path.push((sym, last));
+            path.push(schema.parts.len());
+            schema.parts.push(EMPTY);
+            let mut before: &[Sym] = &[];
+            for (rhs, rule) in rules.drain(..) {
+                let rhs = &symbols[rhs];
+                let shared = rhs.iter().zip(before).take_while(|(a, b)| a == b).count();
+                path.truncate(shared + 1);
+                for (length, &sym) in rhs.iter().enumerate().skip(shared) {
+                    let (from, to) = (path[length], schema.parts.len());
+                    edges.push((schema.part_key(from), (sym, schema.part_key(to))));
+                    schema.parts.push(schema.extend(from, sym));
+                    path.push(to);
                 }
-                schema.parts[last].rule = Some(backbone.rule(item));
+                schema.parts[path[rhs.len()]].rule = Some(rule);
+                before = rhs;
             }
             schema.bounds.push(schema.parts.len() as u32);
         }
-        let edges = Lists::group(schema.parts.len(), edges.iter().copied());
+        let edges = Lists::group(
+            schema.key_count(),
+            edges.iter().map(|&(from, edge)| (from.index(), edge)),
+        );
         (schema, edges)
     }
 

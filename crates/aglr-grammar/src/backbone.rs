@@ -356,6 +356,10 @@ impl Closure {
             set_bit(&mut row, from.index());
             let mut pending = vec![from.index() as u32];
             while let Some(node) = pending.pop() {
+                if let Some(known) = self.rows[node as usize].get() {
+                    or_into(&mut row, known);
+                    continue;
+                }
                 let next = self.edges.get(node as usize).iter();
                 pending.extend(next.filter(|&&next| set_bit(&mut row, next as usize)));
             }

@@ -60,7 +60,8 @@ struct Context<'a> {
 impl LeftCorner {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let rules = Rules::new(grammar);
-        let spans = SetTable::new(rules.schema.key_count());
+        // An engine that is only cloned never needs the room.
+        let spans = SetTable::default();
         LeftCorner {
             goals: Goals::new(grammar.backbone()),
             store: SpanStore::new(rules.schema.clone()),
@@ -166,6 +167,7 @@ impl Engine for LeftCorner {
         budget: &Budget,
     ) -> Result<bool, LimitError> {
         let backbone = self.rules.schema.grammar().backbone();
+        self.stage.spans.reserve(self.rules.schema.key_count());
         self.stage.agenda.extend(arriving.iter().filter_map(|token| {
             Some((backbone.class_sym(backbone.class_of(token.terminal?)), token.from))
         }));

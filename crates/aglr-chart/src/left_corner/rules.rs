@@ -68,19 +68,18 @@ impl Sketch {
 impl Rules {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let backbone = grammar.backbone();
-        let (schema, by_part) = Schema::trie(grammar);
+        let (schema, edges) = Schema::trie(grammar);
         let unused =
             Prefix { lhs: grammar.start(), complete: false, skips: false, next: Sketch::ALL };
-        let mut prefixes = vec![unused; backbone.sym_count()];
-        let (mut edges, mut corners) = (Lists::default(), Vec::new());
-        prefixes.iter().for_each(|_| edges.push([]));
+        let (mut prefixes, mut corners) = (Vec::with_capacity(schema.key_count()), Vec::new());
+        prefixes.resize(backbone.sym_count(), unused);
         let nonterminals = grammar.nonterminals().map(|lhs| Sketch::of_row(backbone.first(lhs)));
         let classes = (0..backbone.class_count()).map(Class::new).map(Sketch::of_class);
         let first: Vec<Sketch> = nonterminals.chain(classes).collect();
         for lhs in grammar.nonterminals() {
             let follow = Sketch::of_row(backbone.follow(lhs));
             for index in schema.parts_of(lhs) {
-                let (part, next) = (schema.part(index), by_part.get(index));
+                let (part, next) = (schema.part(index), edges.get(schema.part_key(index).index()));
                 let skips = next.iter().any(|&(sym, _)| backbone.nullable(sym));
                 let after = next
                     .iter()
@@ -88,7 +87,6 @@ impl Rules {
                     .chain(part.rule.map(|_| follow));
                 let after = if skips { Sketch::ALL } else { Sketch::union(after) };
                 prefixes.push(Prefix { lhs, complete: part.rule.is_some(), skips, next: after });
-                edges.push(next.iter().copied());
                 if part.nullable {
                     corners.extend(next.iter().map(|&(sym, key)| (sym.index(), (lhs, key))));
                 }
