@@ -27,8 +27,7 @@ pub mod hybrid;
 mod kipps;
 mod notation;
 mod source;
-#[doc(hidden)]
-pub mod tomita;
+mod tomita;
 mod tops;
 mod yaglr;
 

@@ -21,6 +21,7 @@
 //! | Read a tree, or turn it into your own type | [`Tree::root`], [`Tree::fold`] |
 //! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
 //! | Mend an input with the fewest edits | [`Parser::repair`] |
+//! | Mend an input that is no sentence | [`Parser::repair`] |
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
 //! | Cap time and memory | [`Limits`] |
 
@@ -49,6 +50,7 @@ pub use aglr_grammar::{
 };
 pub use aglr_input::{Encoding, Final, Lattice, LatticeError, Span, Text, Token};
 pub use aglr_table::TableKind;
+pub use aglr_tree::explain::{Ambiguity, Verdict};
 pub use aglr_tree::{
     BigUint, Children, Constituent, Count, Event, Layout, Node, Posterior, Reading, Sampling,
     Semiring, Tree, Walk,
@@ -64,3 +66,10 @@ pub use parser::Parser;
 pub use prediction::Prediction;
 pub use rejection::Rejection;
 pub use repair::{Edit, EditOp, Repair};
+
+/// Runs the Rust examples of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!("../../../docs/repair.md")]
+struct Manual;

@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use aglr::{GrammarFile, Input, Parser, Warning};
-use aglr_tree::explain::Verdict;
+use aglr::{GrammarFile, Input, Parser, Verdict, Warning};
 use serde_json::{Value, json};
 
 use crate::console::Console;

@@ -154,12 +154,12 @@ fn files_may_be_saved_in_any_ordinary_way() {
     let utf16 =
         |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1 = |text: &str| text.chars().map(|c| c as u8).collect();
-    let ways: [&dyn Fn(&str) -> Vec<u8>; 5] = [
-        &|text| text.trim_end().into(),
-        &|text| text.replace('\n', "\r\n").into(),
-        &|text| format!("\u{feff}{text}").into(),
-        &utf16,
-        &latin1,
+    let ways: [fn(&str) -> Vec<u8>; 5] = [
+        |text| text.trim_end().into(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| format!("\u{feff}{text}").into(),
+        utf16,
+        latin1,
     ];
     let words = (".cfg", "S -> 'un' N\nN -> 'café'\n", "un café\n", "(S un (N café))\n");
     let text =

@@ -32,7 +32,7 @@ use self::forest::{Parses, cyclic_nonterminals};
 use self::stack::{Extent, Packing, Stack, VertexId};
 
 /// Tomita's parser on an automaton of the grammar.
-pub fn runner(grammar: &Grammar, automaton: Automaton) -> Runner {
+pub(crate) fn runner(grammar: &Grammar, automaton: Automaton) -> Runner {
     let packing = match automaton.is_pruned() {
         true => Packing::ByEdge,
         false if reduces_on_follow(grammar, &automaton) => Packing::BySpanOnce,
