@@ -35,7 +35,7 @@ pub fn ok<T>(result: Result<T, impl Display>) -> Option<T> {
 pub fn exercise<'t>(parser: &Parser, input: impl Into<Input<'t>>) {
     let input = input.into();
     ok(parser.parse(input.clone()).and_then(|forest| print(&forest)));
-    ok(parser.tree(input.clone())).map(show);
+    ok(parser.tree(input.clone()).map(show));
     ok(parser.predict(input));
 }
 
