@@ -10,6 +10,8 @@ use super::page::{Page, number, time};
 
 /// An engine is dropped from a race once it has taken this many times as long as the best so far.
 const PATIENCE: f64 = 3.0;
+/// How often `auto` and the best engine are each timed.
+const TURNS: usize = 3;
 /// Shorter than in the criterion benchmarks, since every engine has to be checked on each.
 const LONG_INPUT: usize = 100_000;
 
@@ -37,8 +39,13 @@ pub(super) fn left_corner(page: &mut Page, data: Option<&Data>) -> Result<()> {
 pub(super) fn auto(page: &mut Page, data: Option<&Data>) -> Result<()> {
     let (generated, mut rows, mut worst) = (standard(LONG_INPUT), Vec::new(), 0f64);
     for workload in data.iter().flat_map(|data| &data.large).chain(&generated) {
-        let auto = trees(Engine::Auto, workload)?;
-        let (engine, best) = fastest(workload)?;
+        let (engine, mut best) = fastest(workload)?;
+        let mut auto = f64::INFINITY;
+        // In turns, so that a slow spell of the machine does not fall on one side alone.
+        for _ in 0..TURNS {
+            auto = auto.min(trees(Engine::Auto, workload)?);
+            best = best.min(trees(engine, workload)?);
+        }
         let (name, ratio) = (&workload.name, number(auto / best));
         rows.push(format!("{name} | {} | `{engine}` | {} | {ratio}", time(auto), time(best)));
         worst = worst.max(auto / best);
