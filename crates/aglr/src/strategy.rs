@@ -48,7 +48,7 @@ impl Strategy {
         saved: Option<&Table>,
         options: &Options,
     ) -> Result<Self, BuildError> {
-        let tables = Tables { grammar, saved, options };
+        let tables = Tables { grammar, saved, options, built: OnceLock::new() };
         let strategy = |general, table, lalr, automatic, reason: &str| Strategy {
             grammar: grammar.clone(),
             general,
@@ -224,6 +224,8 @@ struct Tables<'a> {
     grammar: &'a Grammar,
     saved: Option<&'a Table>,
     options: &'a Options,
+    /// The first whole table. Precedence, the lexer and the engine often want the same one.
+    built: OnceLock<Table>,
 }
 
 impl Tables<'_> {
@@ -257,7 +259,10 @@ impl Tables<'_> {
     }
 
     fn whole(&self, kind: TableKind) -> Result<Table, LimitError> {
-        self.within(kind, u64::MAX)
+        if let Some(table) = self.built.get().filter(|table| table.kind() == kind) {
+            return Ok(table.clone());
+        }
+        self.within(kind, u64::MAX).inspect(|table| _ = self.built.set(table.clone()))
     }
 
     /// A whole table numbers its states as the printed one does, which a trace needs.
