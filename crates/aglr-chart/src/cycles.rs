@@ -1,6 +1,6 @@
 //! Telling whether an edge of a graph lies on a cycle.
 
-use aglr_grammar::internal::{Components, Lists};
+use aglr_grammar::digraph::{Components, Lists};
 
 /// For each node, the number of its strongly connected component. No edge leads to a greater
 /// number, and an edge lies on a cycle if its ends have the same.

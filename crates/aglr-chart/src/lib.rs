@@ -33,6 +33,9 @@ use aglr_forest::Runner;
 pub use aglr_grammar as grammar;
 use aglr_grammar::Grammar;
 pub use aglr_input as input;
+pub use earley::{EarleyItems, earley_items};
+pub use prefix::{Prefix, PrefixError};
+pub use viterbi::{Best, Viterbi};
 
 /// Nederhof's generalized left-corner parser: the fastest engine for large, ambiguous grammars.
 pub fn left_corner(grammar: &Grammar) -> Runner {
@@ -48,12 +51,4 @@ pub fn earley(grammar: &Grammar) -> Runner {
 /// a plain list takes quadratic time.
 pub fn chart(grammar: &Grammar) -> Runner {
     Runner::new(grammar, bottom_up::BottomUp::new(grammar))
-}
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::earley::{EarleyItems, earley_items};
-    pub use crate::prefix::{Prefix, PrefixError};
-    pub use crate::viterbi::{Best, Viterbi};
 }

@@ -4,9 +4,8 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use aglr::internal::Turn;
-use aglr::{Batch, Error, Input, InputKind, Parser, Rejection};
-use aglr_formats::internal::{Excerpt, Report, Severity};
+use aglr::{Batch, Error, Input, InputKind, Parser, Rejection, Turn};
+use aglr_formats::report::{Excerpt, Report, Severity};
 
 use crate::console::Console;
 use crate::inputs::{InputOptions, Item, Syntax};

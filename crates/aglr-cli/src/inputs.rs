@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use aglr::{Encoding, InputKind, Limit, Limits};
-use aglr_input::internal::{LineError, LineReader};
+use aglr_input::{LineError, LineReader};
 
 use crate::status::Status;
 

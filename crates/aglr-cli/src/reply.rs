@@ -3,8 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use aglr::Rejection;
-use aglr::internal::Turn;
+use aglr::{Rejection, Turn};
 use serde_json::{Value, json};
 
 use crate::console::Console;

@@ -1,10 +1,10 @@
 //! What every engine does: step from left to right, and go back.
 
-use aglr_grammar::internal::Lookahead;
+use aglr_grammar::backbone::Lookahead;
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::{Final, Token};
 
-use crate::forest::Store;
+pub use crate::forest::Store;
 use crate::trace::Snapshot;
 
 /// A parsing algorithm with its working memory. It holds one stage for each position so far.

@@ -32,15 +32,15 @@
 //! ```
 
 mod builder;
-mod derivation;
-mod engine;
+pub mod derivation;
+pub mod engine;
 mod forest;
-mod graph;
+pub mod graph;
 mod runner;
 mod schema;
-mod sets;
-mod spans;
-mod trace;
+pub mod sets;
+pub mod spans;
+pub mod trace;
 
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
@@ -49,16 +49,3 @@ pub use forest::{Drit, Forest};
 pub use graph::{Family, Graph, Node, NodeId, NodeKind};
 pub use runner::{Failure, Runner, Stuck};
 pub use trace::Trace;
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::derivation::{Derivation, Step, StepKind};
-    pub use crate::engine::{Engine, Meter, bytes_of};
-    pub use crate::forest::Store;
-    pub use crate::graph::{Bundle, Link, Pairs, Unfolder};
-    pub use crate::schema::{Key, Part, Schema};
-    pub use crate::sets::{Set, SetArena, SetTable};
-    pub use crate::spans::{Entry, SpanStore};
-    pub use crate::trace::{DotString, Snapshot, dotted_rule};
-}

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use aglr_grammar::internal::{Class, Lists, Lookahead, ones};
+use aglr_grammar::backbone::{Class, Lookahead};
+use aglr_grammar::bits::ones;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Terminal};
 use aglr_input::{Final, Lattice, Token};
 

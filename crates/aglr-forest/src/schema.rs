@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use aglr_grammar::internal::{Backbone, Item, Lists, Sym};
+use aglr_grammar::backbone::{Backbone, Item, Sym};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, Nonterminal, RuleId, id_type};
 
 id_type!(

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::Item;
+use aglr_grammar::backbone::Item;
 
 /// The most symbols that a dotted rule shows on each side of its dot. A rule has an item for each
 /// of its symbols, so one stage would otherwise be quadratic in the rule's length.

@@ -24,7 +24,7 @@ mod format;
 mod gram;
 mod lark;
 mod reader;
-mod report;
+pub mod report;
 mod treebank;
 mod yacc;
 
@@ -37,9 +37,3 @@ pub use error::{ReadError, Warning};
 pub use format::{Format, UnknownFormat};
 pub use reader::{Loaded, Reader};
 pub use treebank::{BracketNode, BracketTree, Treebank};
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::report::{Excerpt, Report, Severity};
-}

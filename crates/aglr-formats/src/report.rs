@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use aglr_input::internal::line_and_column;
+use aglr_input::line_and_column;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 /// The characters kept of a long line, before a span, within it and after it.

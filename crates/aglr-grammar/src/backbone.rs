@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use crate::bits::{BitMatrix, or_into, set_bit};
 use crate::derives::Derives;
 use crate::digraph::Lists;
-use crate::ids::{Class, Item, Sym};
-use crate::lookahead::Lookahead;
+pub use crate::ids::{Class, Item, Sym};
+pub use crate::lookahead::Lookahead;
 use crate::word_classes::WordClasses;
 use crate::{Grammar, Nonterminal, RuleId, Symbol, Terminal};
 

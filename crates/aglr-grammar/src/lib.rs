@@ -20,12 +20,12 @@
 //! ```
 
 mod attributes;
-mod backbone;
-mod bits;
+pub mod backbone;
+pub mod bits;
 mod builder;
 mod check;
 mod derives;
-mod digraph;
+pub mod digraph;
 mod grammar;
 mod ids;
 mod limits;
@@ -41,13 +41,3 @@ pub use check::{Finding, FindingKind};
 pub use grammar::{Grammar, Rule};
 pub use ids::{Nonterminal, RuleId, Symbol, Terminal};
 pub use limits::{Budget, Interrupt, Limit, LimitError, Limits};
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::backbone::Backbone;
-    pub use crate::bits::{BitMatrix, has_bit, ones, or_into, set_bit};
-    pub use crate::digraph::{Components, Lists};
-    pub use crate::ids::{Class, Item, Sym};
-    pub use crate::lookahead::Lookahead;
-}

@@ -8,11 +8,13 @@
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Schema, Set, SetArena, SetTable, SpanStore, Store};
+use aglr_forest::engine::Store;
+use aglr_forest::sets::{Set, SetArena, SetTable};
+use aglr_forest::spans::{Schema, SpanStore};
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::Item;
+use aglr_grammar::backbone::Item;
 use aglr_input::{Final, Token};
-use aglr_table::internal::Reduction;
+use aglr_table::automaton::Reduction;
 
 use crate::ancestors::{DEPTH, Recorder, Stack, VertexId};
 use crate::notation::{Notation, Section};

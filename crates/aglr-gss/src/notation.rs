@@ -1,10 +1,10 @@
 //! Actions, rules and symbols as the papers write them, for traces.
 
-use aglr_forest::internal::dotted_rule;
-use aglr_grammar::internal::{Backbone, Class, Item, Lookahead, Sym};
+use aglr_forest::trace::dotted_rule;
+use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
 use aglr_grammar::{Grammar, RuleId, Terminal};
 use aglr_input::Token;
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 
 use crate::tops::Tops;
 

@@ -2,7 +2,7 @@
 
 use aglr_grammar::{Budget, Grammar, Limit, LimitError};
 use aglr_table::Table;
-use aglr_table::internal::Automaton;
+use aglr_table::automaton::Automaton;
 
 /// Lazy states are dropped between inputs once they take this much.
 const CACHE_BYTES: u64 = 256 << 20;

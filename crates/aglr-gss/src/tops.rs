@@ -1,7 +1,7 @@
 //! The tops of the stack in the stage that is being built, one for each state.
 
-use aglr_grammar::internal::Lookahead;
-use aglr_table::internal::{Automaton, Reduction, StateId};
+use aglr_grammar::backbone::Lookahead;
+use aglr_table::automaton::{Automaton, Reduction, StateId};
 
 /// Tops are known by their place, which is the order of their arrival.
 #[derive(Clone, Debug, Default)]

@@ -22,21 +22,14 @@
 mod encoding;
 mod lattice;
 mod lattice_file;
-#[doc(hidden)]
-pub mod lex;
 mod text;
 mod words;
 
 pub use aglr_grammar as grammar;
 pub use encoding::{Assumption, DecodeError, Decoded, Encoding, UnknownEncoding, decode};
+pub use encoding::{LineError, LineReader};
 pub use lattice::{Final, Lattice, Token};
 pub use lattice_file::{LatticeError, LatticeReader};
+pub use text::line_and_column;
 pub use text::{Span, Text};
 pub use words::Vocabulary;
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::encoding::{LineError, LineReader};
-    pub use crate::text::line_and_column;
-}

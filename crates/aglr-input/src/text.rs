@@ -81,7 +81,7 @@ impl From<Range<usize>> for Span {
 /// ends with LF, CRLF or CR.
 ///
 /// ```
-/// assert_eq!(aglr_input::internal::line_and_column("a\r\nné x", 7), (2, 4));
+/// assert_eq!(aglr_input::line_and_column("a\r\nné x", 7), (2, 4));
 /// ```
 pub fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     let (bytes, offset) = (text.as_bytes(), text.floor_char_boundary(offset));

@@ -1,7 +1,7 @@
 //! Why there is no grammar, score or sentence.
 
 use aglr_grammar::LimitError;
-use aglr_input::lex::LexerError;
+use aglr_lex::LexerError;
 
 /// Why there is no grammar, score or sentence.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

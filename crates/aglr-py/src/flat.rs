@@ -2,7 +2,7 @@
 //! indices that Python objects can hold.
 
 use aglr::{Event, GrammarBuilder, InputKind, Span, Symbol, Text};
-use aglr_forest::internal::{Derivation, Step};
+use aglr_forest::derivation::{Derivation, Step};
 use hashbrown::HashMap;
 use pyo3::prelude::*;
 

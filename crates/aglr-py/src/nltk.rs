@@ -1,7 +1,7 @@
 //! The native side of `aglr.nltk`. Symbols arrive as numbers, since NLTK's can be any objects.
 
 use aglr::{FindingKind, Grammar, GrammarBuilder, Symbol};
-use aglr_forest::internal::StepKind;
+use aglr_forest::derivation::StepKind;
 use hashbrown::HashMap;
 use pyo3::prelude::*;
 use pyo3::types::PyList;

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use aglr::{Batch, BuildError, Grammar, ParserBuilder};
-use aglr_table::Table;
-use aglr_table::internal::{grammar_from_bytes, grammar_to_bytes};
+use aglr_table::{Table, grammar_from_bytes, grammar_to_bytes};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

@@ -1,6 +1,7 @@
 //! A table's cells, in the terms of the grammar as written.
 
-use aglr_grammar::internal::{Class, Sym, has_bit};
+use aglr_grammar::backbone::{Class, Sym};
+use aglr_grammar::bits::has_bit;
 use aglr_grammar::{Nonterminal, RuleId, Terminal};
 
 use crate::Table;

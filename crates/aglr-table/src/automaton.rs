@@ -4,13 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Item, Lookahead, Sym, or_into};
+use aglr_grammar::backbone::{Item, Lookahead, Sym};
+use aglr_grammar::bits::or_into;
 use hashbrown::HashMap;
 
 use crate::Table;
 use crate::cores::Cores;
 use crate::intern::{RowId, Rows};
-use crate::states::{Reduction, StateId, States};
+use crate::states::States;
+pub use crate::states::{Reduction, StateId};
 
 /// An LR automaton with right-nulled reductions, and a cache of the transitions taken so far.
 #[derive(Clone)]

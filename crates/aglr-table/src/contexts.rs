@@ -5,7 +5,9 @@
 //! state has far fewer contexts than items, and those of its closure are just its gotos.
 
 use aglr_grammar::Nonterminal;
-use aglr_grammar::internal::{Backbone, BitMatrix, Class, Item, Lists, Sym, set_bit};
+use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
+use aglr_grammar::bits::{BitMatrix, set_bit};
+use aglr_grammar::digraph::Lists;
 
 use crate::cores::KernelItem;
 use crate::states::StateId;

@@ -4,7 +4,9 @@
 //! predicts. Large grammars have far fewer such sets than states, so what the predicted rules give
 //! to a transition (its *part*) is worked out once for each set and symbol.
 
-use aglr_grammar::internal::{Backbone, Item, Lists, Sym, has_bit, ones, or_into, set_bit};
+use aglr_grammar::backbone::{Backbone, Item, Sym};
+use aglr_grammar::bits::{has_bit, ones, or_into, set_bit};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use hashbrown::HashMap;
 

@@ -1,6 +1,8 @@
 //! A table under construction: transitions, and reductions with their look-ahead.
 
-use aglr_grammar::internal::{Item, Lists, set_bit};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::bits::set_bit;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, LimitError};
 
 use crate::TableKind;

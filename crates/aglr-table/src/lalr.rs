@@ -8,7 +8,9 @@
 //! Lastly, kernel contexts with the same sources share a set, or else a lexicon would take a set of
 //! all words for each word.
 
-use aglr_grammar::internal::{BitMatrix, Item, Lists};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::bits::BitMatrix;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError};
 
 use crate::contexts::Contexts;

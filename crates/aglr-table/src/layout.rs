@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 
 use aglr_grammar::RuleId;
-use aglr_grammar::internal::{Class, Sym, ones};
+use aglr_grammar::backbone::{Class, Sym};
+use aglr_grammar::bits::ones;
 use hashbrown::HashMap;
 use unicode_width::UnicodeWidthStr;
 

@@ -24,7 +24,7 @@
 //! ```
 
 mod actions;
-mod automaton;
+pub mod automaton;
 mod builder;
 mod columns;
 mod conflict;
@@ -49,16 +49,9 @@ pub use aglr_grammar as grammar;
 pub use builder::{TableBuilder, TableKind};
 pub use columns::Columns;
 pub use conflict::Conflict;
+pub use layout::Layout;
+pub use loops::can_reduce_forever;
 pub use saved::LoadError;
+pub use saved::{grammar_from_bytes, grammar_to_bytes};
 pub use table::Table;
 pub use wright::{ProbabilisticTable, ProbabilityError};
-
-/// Shared among the aglr crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::automaton::Automaton;
-    pub use crate::layout::Layout;
-    pub use crate::loops::can_reduce_forever;
-    pub use crate::saved::{grammar_from_bytes, grammar_to_bytes};
-    pub use crate::states::{Reduction, StateId};
-}

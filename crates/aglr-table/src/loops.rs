@@ -1,7 +1,7 @@
 //! Whether an LR parser might reduce for ever.
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Components, Lists};
+use aglr_grammar::digraph::{Components, Lists};
 
 /// Whether the grammar has a cycle or hidden left recursion.
 ///

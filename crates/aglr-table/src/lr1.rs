@@ -3,7 +3,9 @@
 //! Departure: it is made by splitting the LR(0) states. A state is an LR(0) state with one set of
 //! look-ahead classes for each [context](crate::contexts) of its kernel.
 
-use aglr_grammar::internal::{BitMatrix, Item, Lists};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::bits::BitMatrix;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError};
 
 use crate::contexts::Contexts;

@@ -1,6 +1,6 @@
 //! Symbols and items in the author's names.
 
-use aglr_grammar::internal::{Class, Item, Sym};
+use aglr_grammar::backbone::{Class, Item, Sym};
 use aglr_grammar::{Grammar, InputKind, Nonterminal, Symbol};
 use unicode_width::UnicodeWidthStr;
 

@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 
-use aglr_grammar::internal::{Class, Lists, Sym, has_bit, ones, or_into, set_bit};
+use aglr_grammar::backbone::{Class, Sym};
+use aglr_grammar::bits::{has_bit, ones, or_into, set_bit};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Associativity, Budget, Grammar, LimitError, Precedence};
 
 use crate::draft::Draft;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use aglr_grammar::Nonterminal;
-use aglr_grammar::internal::{Backbone, Class, Item, or_into, set_bit};
+use aglr_grammar::backbone::{Backbone, Class, Item};
+use aglr_grammar::bits::{or_into, set_bit};
 
 use crate::intern::{RowId, Rows};
 

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Sym, or_into};
+use aglr_grammar::backbone::Sym;
+use aglr_grammar::bits::or_into;
 
 use crate::TableKind;
 use crate::cores::KernelItem;

@@ -1,6 +1,8 @@
 //! The shifts and gotos of a whole automaton.
 
-use aglr_grammar::internal::{Backbone, Lists, Sym, set_bit};
+use aglr_grammar::backbone::{Backbone, Sym};
+use aglr_grammar::bits::set_bit;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 
 use crate::states::StateId;

@@ -1,6 +1,6 @@
 //! Holding an engine against the reference.
 
-use aglr_forest::internal::{Derivation, StepKind};
+use aglr_forest::derivation::{Derivation, StepKind};
 use aglr_forest::{Failure, Forest, Graph, NodeId, NodeKind, Runner};
 use aglr_grammar::{Budget, Grammar, Symbol, Terminal};
 use aglr_input::Vocabulary;

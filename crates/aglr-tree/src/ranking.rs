@@ -6,7 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use aglr_forest::internal::{Derivation, Meter, bytes_of};
+use aglr_forest::derivation::Derivation;
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::{Family, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, LimitError, RuleId};
 

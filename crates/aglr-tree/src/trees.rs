@@ -3,7 +3,8 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use aglr_forest::internal::{Derivation, bytes_of};
+use aglr_forest::derivation::Derivation;
+use aglr_forest::engine::bytes_of;
 use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, LimitError, Limits};
 

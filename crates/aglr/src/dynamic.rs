@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use aglr_forest::Runner;
-use aglr_grammar::internal::{BitMatrix, Class, Item, Lookahead, has_bit, or_into};
+use aglr_grammar::backbone::{Class, Item, Lookahead};
+use aglr_grammar::bits::{BitMatrix, has_bit, or_into};
 use aglr_grammar::{Budget, Grammar, LimitError};
-use aglr_input::lex::{Cache, Candidates, Lengths, Lexeme, Lexer};
 use aglr_input::{Final, Lattice, Text, Token};
+use aglr_lex::{Cache, Candidates, Lengths, Lexeme, Lexer};
 
 /// A lexer with its own working memory.
 pub(crate) struct DynamicLexer {

@@ -58,6 +58,8 @@ pub use aglr_tree::{
     Reading, Sampling, Semiring, Tree, Walk,
 };
 pub use batch::Batch;
+pub use batch::Turn;
+pub use builder::GrammarFile;
 pub use builder::ParserBuilder;
 pub use error::{BuildError, Error};
 pub use forest::{Forest, Trees};
@@ -79,14 +81,6 @@ pub use repair::{Edit, EditOp, Repair};
 /// ```
 pub mod draw {
     pub use aglr_tree::draw::{dot, latex, svg};
-}
-
-/// Shared with the command line and the Python package. Not part of the public API: it may change
-/// in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::batch::Turn;
-    pub use crate::builder::GrammarFile;
 }
 
 /// Runs the Rust examples of the manual.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use aglr_forest::Runner;
-use aglr_grammar::internal::Lookahead;
+use aglr_grammar::backbone::Lookahead;
 use aglr_grammar::{Budget, Limit, Terminal};
 use aglr_input::{Lattice, Token};
 

@@ -1,6 +1,6 @@
 //! What may follow a prefix.
 
-use aglr_chart::internal::{Prefix, PrefixError};
+use aglr_chart::{Prefix, PrefixError};
 use aglr_forest::Stuck;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Token;

@@ -7,8 +7,7 @@ use std::sync::OnceLock;
 use aglr_forest::Stuck;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_gss::hybrid::{self, Found};
-use aglr_input::internal::line_and_column;
-use aglr_input::{Lattice, Vocabulary};
+use aglr_input::{Lattice, Vocabulary, line_and_column};
 
 /// A message names at most this many of the expected terminals.
 const NAMED: usize = 8;

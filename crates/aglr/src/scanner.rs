@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use aglr_grammar::{Grammar, InputKind};
 use aglr_gss::hybrid::Hybrid;
-use aglr_input::lex::{self, Alphabet, Indentation, Lengths, LexerError};
+use aglr_lex::{self as lex, Alphabet, Indentation, Lengths, LexerError};
 use aglr_table::Table;
 
 use crate::builder::Options;

@@ -1,6 +1,6 @@
 //! The way of one input through the engines, with working memory that is kept for the next.
 
-use aglr_chart::internal::Viterbi;
+use aglr_chart::Viterbi;
 use aglr_forest::{Failure, Forest, Runner, Stuck, Trace};
 use aglr_grammar::{Budget, Limit, LimitError};
 use aglr_gss::hybrid::{Halt, Hybrid};

@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
-use aglr_chart::internal::Viterbi;
+use aglr_chart::Viterbi;
 use aglr_forest::Runner;
-use aglr_grammar::internal::{Components, Item, Lists};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
 use aglr_gss::TableSource;
 use aglr_table::{Table, TableKind};

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use aglr::Engine::{self, Aglr, Chart, Drit, Tomita, Yaglr};
 use aglr::{Limits, Parser};
-use aglr_chart::internal::earley_items;
+use aglr_chart::earley_items;
 use aglr_prob::Generator;
 use anyhow::{Context, Result};
 use xtask::workloads::{Workload, dense};

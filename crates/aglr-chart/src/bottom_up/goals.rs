@@ -3,8 +3,9 @@
 //! The chart has edges that no sentence can use, so it cannot tell where an input goes wrong. This
 //! pass reads each finished position and finds out. It has no say in which edges are built.
 
-use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{Backbone, Sym, has_bit, or_into};
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::backbone::{Backbone, Sym};
+use aglr_grammar::bits::{has_bit, or_into};
 
 use crate::items::Items;
 

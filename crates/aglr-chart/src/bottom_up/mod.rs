@@ -8,8 +8,11 @@ mod goals;
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Engine, Set, Snapshot, Store};
-use aglr_grammar::internal::{Item, Lists, Lookahead};
+use aglr_forest::engine::{Engine, Store};
+use aglr_forest::sets::Set;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Item, Lookahead};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 

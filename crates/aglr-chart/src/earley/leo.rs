@@ -12,8 +12,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{Backbone, Item, Lists, Sym};
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::backbone::{Backbone, Item, Sym};
+use aglr_grammar::digraph::Lists;
 
 use crate::cycles::component_numbers;
 use crate::items::{Items, Waiter};

@@ -7,8 +7,10 @@
 mod leo;
 mod restore;
 
-use aglr_forest::internal::{Engine, Set, Snapshot, Store};
-use aglr_grammar::internal::{Item, Lookahead, Sym};
+use aglr_forest::engine::{Engine, Store};
+use aglr_forest::sets::Set;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Item, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Lattice, Token};
 

@@ -15,9 +15,11 @@ mod waiting;
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Entry, Key, Meter, Schema, Set, SetTable, SpanStore, Store};
+use aglr_forest::engine::{Meter, Store};
+use aglr_forest::sets::{Set, SetTable};
+use aglr_forest::spans::{Entry, Key, Schema, SpanStore};
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Backbone, Item, Lookahead, Sym};
+use aglr_grammar::backbone::{Backbone, Item, Lookahead, Sym};
 use aglr_input::Token;
 
 pub(crate) use self::waiting::{Waiter, Waiting};

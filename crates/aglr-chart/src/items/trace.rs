@@ -1,7 +1,7 @@
 //! Items in the survey's notation, `[S → NP · VP, 0, 1]`.
 
-use aglr_forest::internal::{Snapshot, dotted_rule};
-use aglr_grammar::internal::Item;
+use aglr_forest::trace::{Snapshot, dotted_rule};
+use aglr_grammar::backbone::Item;
 
 use super::Items;
 

@@ -2,8 +2,9 @@
 
 use std::ops::{Index, Range};
 
-use aglr_forest::internal::{Set, bytes_of};
-use aglr_grammar::internal::{Item, Sym};
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::Set;
+use aglr_grammar::backbone::{Item, Sym};
 
 /// All items with one dotted rule that end at one position.
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Key, Set, bytes_of};
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::Set;
+use aglr_forest::spans::Key;
 use aglr_grammar::Nonterminal;
-use aglr_grammar::internal::{Backbone, Sym, has_bit, or_into};
+use aglr_grammar::backbone::{Backbone, Sym};
+use aglr_grammar::bits::{has_bit, or_into};
 
 /// All item elements with one prefix that wait at one position for one symbol.
 #[derive(Clone, Copy, Debug)]

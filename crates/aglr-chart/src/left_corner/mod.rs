@@ -18,10 +18,11 @@ mod trace;
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{
-    Engine, Entry, Key, Meter, Set, SetArena, SetTable, Snapshot, SpanStore, Store,
-};
-use aglr_grammar::internal::{Backbone, Lookahead, Sym};
+use aglr_forest::engine::{Engine, Meter, Store};
+use aglr_forest::sets::{Set, SetArena, SetTable};
+use aglr_forest::spans::{Entry, Key, SpanStore};
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Backbone, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 

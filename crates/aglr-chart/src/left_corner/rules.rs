@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Key, Schema};
-use aglr_grammar::internal::{Class, Lists, Lookahead, Sym};
+use aglr_forest::spans::{Key, Schema};
+use aglr_grammar::backbone::{Class, Lookahead, Sym};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, Nonterminal};
 
 #[derive(Debug)]

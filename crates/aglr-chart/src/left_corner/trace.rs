@@ -1,7 +1,8 @@
 //! A stage of the left-corner engine, in Nederhof's terms.
 
-use aglr_forest::internal::{Key, Snapshot};
-use aglr_grammar::internal::Sym;
+use aglr_forest::spans::Key;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::Sym;
 
 use super::LeftCorner;
 use super::rules::Rules;

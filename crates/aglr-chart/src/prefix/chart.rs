@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Key, bytes_of};
-use aglr_grammar::internal::Sym;
+use aglr_forest::engine::bytes_of;
+use aglr_forest::spans::Key;
+use aglr_grammar::backbone::Sym;
 
 use super::weight::Weight;
 

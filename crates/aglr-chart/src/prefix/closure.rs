@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError};
 
 use super::weight::{Sparse, Weight};

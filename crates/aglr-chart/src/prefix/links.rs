@@ -4,7 +4,7 @@
 //! Running in Linear Time on Every LR(k) Grammar Without Using Lookahead", with weights: a link
 //! carries the product of the weights along it.
 
-use aglr_grammar::internal::Sym;
+use aglr_grammar::backbone::Sym;
 
 use super::chart::{Chart, Link};
 use super::model::Model;

@@ -1,6 +1,7 @@
 //! The sums over derivations that do not depend on the input.
 
-use aglr_grammar::internal::{Item, Lists, Sym};
+use aglr_grammar::backbone::{Item, Sym};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, Nonterminal, Terminal};
 
 use super::PrefixError;

@@ -8,7 +8,7 @@
 //! the digits. So a solution of all ones, the usual one, is recognised directly, and at any other
 //! double root a step is doubled.
 
-use aglr_grammar::internal::{Components, Lists};
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, LimitError};
 
 use super::closure::{Closure, Edge};

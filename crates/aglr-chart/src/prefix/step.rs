@@ -5,8 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use aglr_forest::internal::{Key, Meter, bytes_of};
-use aglr_grammar::internal::Sym;
+use aglr_forest::engine::{Meter, bytes_of};
+use aglr_forest::spans::Key;
+use aglr_grammar::backbone::Sym;
 use aglr_grammar::{Budget, LimitError, Terminal};
 
 use super::chart::{Chart, Goal, Item, Link, Waiter};

@@ -4,8 +4,8 @@
 //! have been extended into it. It is settled (words, unary rules, look-ahead, beam), and then
 //! extended by every symbol that begins at its end, to all ends of that symbol at once.
 
-use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::Lists;
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::{Lattice, Token};
 

@@ -13,7 +13,7 @@ mod unwind;
 
 use std::sync::Arc;
 
-use aglr_forest::internal::Derivation;
+use aglr_forest::derivation::Derivation;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError};
 use aglr_input::Lattice;
 

@@ -4,7 +4,9 @@
 //! sides of a span still rule out many of its nonterminals.
 
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Backbone, BitMatrix, Class, Lists, has_bit, or_into, set_bit};
+use aglr_grammar::backbone::{Backbone, Class};
+use aglr_grammar::bits::{BitMatrix, has_bit, or_into, set_bit};
+use aglr_grammar::digraph::Lists;
 use aglr_input::Lattice;
 
 use super::network::State;

@@ -5,7 +5,9 @@
 //! All arcs with the same symbol and target are one step: the best of them is chosen first, and
 //! only that one is combined with the symbol's spans.
 
-use aglr_grammar::internal::{Backbone, BitMatrix, Item, Lists, Sym};
+use aglr_grammar::backbone::{Backbone, Item, Sym};
+use aglr_grammar::bits::BitMatrix;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, RuleId, id_type};
 use aglr_input::Token;
 use hashbrown::HashMap;

@@ -1,6 +1,6 @@
 //! The best log weight of each state over each span.
 
-use aglr_forest::internal::bytes_of;
+use aglr_forest::engine::bytes_of;
 
 use super::NEVER;
 use super::network::State;

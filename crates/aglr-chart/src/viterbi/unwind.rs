@@ -3,9 +3,9 @@
 //! Each score is the result of one sum. Doing the candidate sums again, in the same order of
 //! operations, finds that one by exact comparison, so filling needs no back pointers.
 
-use aglr_forest::internal::{Derivation, Step};
+use aglr_forest::derivation::{Derivation, Step};
 use aglr_grammar::RuleId;
-use aglr_grammar::internal::Sym;
+use aglr_grammar::backbone::Sym;
 use aglr_input::{Lattice, Token};
 use hashbrown::HashSet;
 

@@ -1,7 +1,6 @@
 //! The Earley and bottom-up engines.
 
-use aglr_chart::internal::{EarleyItems, earley_items};
-use aglr_chart::{chart, earley};
+use aglr_chart::{EarleyItems, chart, earley, earley_items};
 use aglr_forest::Runner;
 use aglr_grammar::{Budget, Grammar, Limit, Limits};
 use aglr_input::Vocabulary;

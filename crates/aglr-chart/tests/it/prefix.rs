@@ -1,6 +1,6 @@
 //! Prefix probabilities against enumeration, the inside algorithm and closed forms.
 
-use aglr_chart::internal::{Prefix, PrefixError};
+use aglr_chart::{Prefix, PrefixError};
 use aglr_grammar::{Budget, Grammar, Limit, Limits, Symbol, Terminal};
 use aglr_testkit::{Random, begins_sentence, grammar, words};
 

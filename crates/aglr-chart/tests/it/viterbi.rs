@@ -1,7 +1,7 @@
 //! The best parse against enumeration.
 
-use aglr_chart::internal::{Best, Viterbi};
-use aglr_forest::internal::StepKind;
+use aglr_chart::{Best, Viterbi};
+use aglr_forest::derivation::StepKind;
 use aglr_grammar::{Budget, Grammar, Limit, Limits, Terminal};
 use aglr_input::{Lattice, Vocabulary};
 use aglr_testkit::{Random, Reference, grammar, render, spell};

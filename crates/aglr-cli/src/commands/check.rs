@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use aglr::internal::GrammarFile;
-use aglr::{Input, Parser, Verdict, Warning};
+use aglr::{GrammarFile, Input, Parser, Verdict, Warning};
 use serde_json::{Value, json};
 
 use crate::console::Console;

@@ -4,8 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use aglr::internal::GrammarFile;
-use aglr::{Format, TableKind};
+use aglr::{Format, GrammarFile, TableKind};
 use aglr_table::{Columns, ProbabilisticTable, ProbabilityError, TableBuilder};
 use serde_json::json;
 

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use aglr::internal::GrammarFile;
-use aglr::{BuildError, Encoding, Finding, Format, Limits, LoadError, ParserBuilder};
-use aglr_formats::internal::Severity;
+use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, LoadError, ParserBuilder};
+use aglr_formats::report::Severity;
 
 use super::LimitOptions;
 use crate::console::Console;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use aglr_grammar::internal::{Components, Lists, set_bit};
+use aglr_grammar::bits::set_bit;
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Limit, LimitError, RuleId};
 use aglr_input::{Final, Token};
 

@@ -4,7 +4,7 @@
 //! Generalized LR Parsing Algorithms Using Ancestors Table", adapts to drits. Departure: it also
 //! ends on cyclic grammars, by searching each chain of equally long nodes for a way out.
 
-use aglr_grammar::internal::Sym;
+use aglr_grammar::backbone::Sym;
 use aglr_grammar::{Budget, LimitError, RuleId};
 use hashbrown::HashSet;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 
 use super::SpanStore;

@@ -16,14 +16,14 @@ mod unfold;
 use std::ops::Range;
 use std::sync::Arc;
 
-use aglr_grammar::internal::{Class, Item, Sym};
+use aglr_grammar::backbone::{Class, Item, Sym};
 use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
 use aglr_input::{Final, Token};
 
 use crate::derivation::Derivation;
 use crate::engine::{Meter, bytes_of};
 use crate::forest::Store;
-use crate::schema::{Key, Schema};
+pub use crate::schema::{Key, Part, Schema};
 use crate::sets::{Set, SetArena, SetTable};
 use crate::{Drit, Graph};
 

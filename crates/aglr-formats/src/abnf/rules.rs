@@ -1,6 +1,6 @@
 //! What the names and prose values of a grammar stand for.
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use hashbrown::HashMap;
 
 use super::expr::{self, Expr, Exprs};

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use aglr_grammar::internal::{BitMatrix, Lists, has_bit, set_bit};
+use aglr_grammar::bits::{BitMatrix, has_bit, set_bit};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{GrammarBuilder, Limit, LimitError, Limits, Nonterminal, RuleInfo, Symbol};
 use hashbrown::{HashMap, HashSet};
 

@@ -11,8 +11,9 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use aglr_forest::internal::{Derivation, Meter, Step, Store, bytes_of};
-use aglr_grammar::internal::{Backbone, Class, Item, Sym};
+use aglr_forest::derivation::{Derivation, Step};
+use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
 use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
 use aglr_input::Token;
 use hashbrown::HashSet;

@@ -11,9 +11,10 @@ mod store;
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Schema, Store, bytes_of};
+use aglr_forest::engine::{Store, bytes_of};
+use aglr_forest::spans::Schema;
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::Item;
+use aglr_grammar::backbone::Item;
 use aglr_input::{Final, Token};
 
 use self::store::AncestorStore;

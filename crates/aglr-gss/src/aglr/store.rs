@@ -1,8 +1,10 @@
 //! What AGLR leaves behind: the ancestor items and the vertex table.
 
 use aglr_forest::Graph;
-use aglr_forest::internal::{Derivation, Meter, Set, Store};
-use aglr_grammar::internal::Item;
+use aglr_forest::derivation::Derivation;
+use aglr_forest::engine::{Meter, Store};
+use aglr_forest::sets::Set;
+use aglr_grammar::backbone::Item;
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::Final;
 

@@ -14,11 +14,13 @@ mod trace;
 mod walk;
 
 use aglr_forest::Runner;
-use aglr_forest::internal::{Engine, Meter, SetTable, Snapshot, Store};
-use aglr_grammar::internal::{Item, Lookahead, Sym};
+use aglr_forest::engine::{Engine, Meter, Store};
+use aglr_forest::sets::SetTable;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Item, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Token};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 
 use self::stack::Vertex;
 pub(crate) use self::stack::{Stack, VertexId};

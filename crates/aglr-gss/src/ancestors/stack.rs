@@ -9,9 +9,10 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use aglr_forest::internal::{Set, SetArena, SetTable, bytes_of};
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::{Set, SetArena, SetTable};
 use aglr_grammar::id_type;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 
 id_type!(
     /// A vertex. Vertices are numbered stage by stage.

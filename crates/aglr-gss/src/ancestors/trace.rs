@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use aglr_forest::internal::Snapshot;
-use aglr_grammar::internal::Lookahead;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::Lookahead;
 use aglr_input::Token;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 
 use super::{AncestorsEngine, DEPTH, Recorder, Stack, VertexId};
 use crate::notation::{Named, Notation, View, braces};

@@ -5,8 +5,9 @@
 //! stop at [`DEPTH`], and from there a reduction follows parent links. It comes to each vertex at
 //! most once for each item and stage, which keeps parsing cubic in the input.
 
-use aglr_forest::internal::{Set, SetArena, SetTable, bytes_of};
-use aglr_grammar::internal::{Backbone, Item};
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::{Set, SetArena, SetTable};
+use aglr_grammar::backbone::{Backbone, Item};
 
 use super::{Stack, VertexId};
 

@@ -6,12 +6,13 @@
 
 use std::sync::Arc;
 
-use aglr_forest::internal::bytes_of;
+use aglr_forest::engine::bytes_of;
 use aglr_grammar::RuleId;
-use aglr_grammar::internal::{Backbone, Class, Lists, Lookahead, Sym};
-use aglr_input::lex::{Alphabet, Atom};
+use aglr_grammar::backbone::{Backbone, Class, Lookahead, Sym};
+use aglr_grammar::digraph::Lists;
+use aglr_lex::{Alphabet, Atom};
 use aglr_table::Table;
-use aglr_table::internal::{Reduction, StateId};
+use aglr_table::automaton::{Reduction, StateId};
 
 use crate::tomita::forest::{NONE, cyclic_nonterminals};
 

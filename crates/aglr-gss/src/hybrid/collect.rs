@@ -5,7 +5,7 @@
 //! in the cache. What survives once is kept for good. The copying is that of Cheney, "A
 //! Nonrecursive List Compacting Algorithm".
 
-use aglr_forest::internal::Step;
+use aglr_forest::derivation::Step;
 
 use crate::tomita::forest::{Content, Label, NONE, Node, reference, referent};
 use crate::tomita::stack::{Edge, Extent, Stack, Vertex, VertexId};

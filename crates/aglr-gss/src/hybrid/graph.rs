@@ -1,7 +1,7 @@
 //! Between the array and the graph.
 
-use aglr_forest::internal::Step;
-use aglr_grammar::internal::{Class, Lookahead};
+use aglr_forest::derivation::Step;
+use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::{Budget, LimitError};
 
 use super::actions::{Action, SHIFT};

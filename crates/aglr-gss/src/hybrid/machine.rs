@@ -3,13 +3,15 @@
 //! Invariant: every stack that can still lead to a parse is some path below the floor vertex with
 //! the frames on top of it. So whatever the loop writes to `steps` is part of every parse.
 
-use aglr_forest::internal::{Step, StepKind, bytes_of};
-use aglr_grammar::internal::{Class, Lookahead, ones};
+use aglr_forest::derivation::{Step, StepKind};
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::backbone::{Class, Lookahead};
+use aglr_grammar::bits::ones;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Terminal};
 use aglr_input::Final;
-use aglr_input::lex::Alphabet;
+use aglr_lex::Alphabet;
 use aglr_table::Table;
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 
 use super::actions::{Actions, Row, SHIFT};
 use super::collect::Collector;

@@ -19,8 +19,8 @@ use std::sync::Arc;
 
 use aglr_forest::Forest;
 use aglr_grammar::{Budget, Limit, LimitError, Terminal};
-use aglr_input::lex::{Alphabet, Lexer};
 use aglr_input::{Final, Lattice, Span, Text};
+use aglr_lex::{Alphabet, Lexer};
 use aglr_table::Table;
 
 use self::machine::{Machine, Outcome};

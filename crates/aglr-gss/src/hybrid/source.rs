@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{Backbone, Class};
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::backbone::{Backbone, Class};
 use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
-use aglr_input::lex::{Alphabet, Cache, Context, Indenter, Lexed, Lexer};
 use aglr_input::{Lattice, Span, Token};
+use aglr_lex::{Alphabet, Cache, Context, Indenter, Lexed, Lexer};
 use aglr_table::Table;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 
 use super::Found;
 use super::actions::blank_column;

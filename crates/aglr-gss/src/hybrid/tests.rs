@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use aglr_forest::{Failure, Forest, NodeKind};
 use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern};
-use aglr_input::lex::{Alphabet, Indentation, Lexer, Options};
 use aglr_input::{Lattice, Token, Vocabulary};
+use aglr_lex::{Alphabet, Indentation, Lexer, Options};
 use aglr_table::{Table, TableKind};
 use aglr_testkit::{Random, Reference, count, families, grammar, render, spell};
 

@@ -5,7 +5,8 @@
 
 use std::mem::take;
 
-use aglr_forest::internal::{Meter, Store, Unfolder, bytes_of};
+use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_forest::graph::Unfolder;
 use aglr_forest::{Graph, NodeKind};
 use aglr_grammar::{Budget, LimitError};
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Derivation, Meter, Step, StepKind, Store, bytes_of};
+use aglr_forest::derivation::{Derivation, Step, StepKind};
+use aglr_forest::engine::{Meter, Store, bytes_of};
 use aglr_grammar::{Budget, LimitError, RuleId};
 
 use super::forest::{Content, Label, Parses, referent};

@@ -6,8 +6,11 @@
 use std::sync::Arc;
 
 use aglr_forest::Graph;
-use aglr_forest::internal::{Derivation, Step, StepKind, Store, bytes_of};
-use aglr_grammar::internal::{Components, Item, Lists, set_bit};
+use aglr_forest::derivation::{Derivation, Step, StepKind};
+use aglr_forest::engine::{Store, bytes_of};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::bits::set_bit;
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
 use aglr_input::{Final, Token};
 

@@ -23,11 +23,13 @@ mod unfold;
 use std::ops::Range;
 
 use aglr_forest::Runner;
-use aglr_forest::internal::{Engine, Snapshot, Store, bytes_of};
-use aglr_grammar::internal::{Class, Lookahead, ones};
+use aglr_forest::engine::{Engine, Store, bytes_of};
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Class, Lookahead};
+use aglr_grammar::bits::ones;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 
 use self::forest::{Packed, Parses, cyclic_nonterminals};
 use self::stack::{Extent, Packing, Stack, VertexId};

@@ -1,6 +1,6 @@
 //! Room for large trees.
 
-use aglr_forest::internal::Step;
+use aglr_forest::derivation::Step;
 
 /// Reserves room for steps that will be written once, from first to last.
 ///

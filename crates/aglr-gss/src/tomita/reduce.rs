@@ -8,10 +8,10 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use aglr_forest::internal::bytes_of;
-use aglr_grammar::internal::{Class, Lookahead};
+use aglr_forest::engine::bytes_of;
+use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::{Budget, Limit, LimitError, Nonterminal};
-use aglr_table::internal::Reduction;
+use aglr_table::automaton::Reduction;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 

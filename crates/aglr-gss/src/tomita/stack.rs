@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Meter, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_grammar::Grammar;
-use aglr_grammar::internal::{Class, set_bit};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_grammar::backbone::Class;
+use aglr_grammar::bits::set_bit;
+use aglr_table::automaton::{Automaton, StateId};
 
 use super::forest::{ForestExtent, Label, NONE, Packed};
 use super::reduce::Scratch;

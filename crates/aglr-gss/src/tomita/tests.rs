@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use aglr_forest::{Failure, Runner};
 use aglr_grammar::{Associativity, Budget, Grammar, Limit, Limits, Precedence, Terminal};
 use aglr_input::Vocabulary;
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 use aglr_testkit::{Random, check_engine, count, grammar, render, spell};
 
@@ -56,7 +56,7 @@ fn simulate(table: &Table, words: &[Terminal], next: Option<Terminal>) -> Option
             runs.push((at + 1, [&stack[..], &[leaf]].concat()));
         }
         for (reduction, ahead) in table.reductions(state) {
-            if aglr_grammar::internal::has_bit(ahead, class.map_or(0, |class| class.index())) {
+            if aglr_grammar::bits::has_bit(ahead, class.map_or(0, |class| class.index())) {
                 let (rest, popped) = stack.split_at(stack.len() - reduction.len as usize);
                 let head = format!("({}", grammar.name(reduction.lhs));
                 let tree = popped.iter().fold(head, |text, child| text + " " + &child.1) + ")";

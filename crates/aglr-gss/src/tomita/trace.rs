@@ -1,8 +1,8 @@
 //! A stage of Tomita's parser in the survey's terms: the actions `shN`, `reN` and `acc`, states as
 //! circles, and trees as numbered squares.
 
-use aglr_forest::internal::{Snapshot, dotted_rule};
-use aglr_grammar::internal::{Class, Lookahead};
+use aglr_forest::trace::{Snapshot, dotted_rule};
+use aglr_grammar::backbone::{Class, Lookahead};
 
 use super::Tomita;
 use super::forest::{Content, Label};

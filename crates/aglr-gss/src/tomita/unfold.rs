@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{StepKind, Store, Unfolder, bytes_of};
+use aglr_forest::derivation::StepKind;
+use aglr_forest::engine::{Store, bytes_of};
+use aglr_forest::graph::Unfolder;
 use aglr_forest::{Graph, NodeKind};
 use aglr_grammar::{Budget, Limit, LimitError, Nonterminal, RuleId, Symbol};
 use aglr_input::Token;

@@ -1,7 +1,8 @@
 //! M2: merging nodes that have the same state and the same owner, such as the parents of one node.
 
-use aglr_forest::internal::{Set, SetArena, SetTable, bytes_of};
-use aglr_table::internal::StateId;
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::{Set, SetArena, SetTable};
+use aglr_table::automaton::StateId;
 use hashbrown::HashMap;
 
 /// Merged nodes that can still grow. Growing in place keeps long right recursion linear, where

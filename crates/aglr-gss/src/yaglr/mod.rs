@@ -29,11 +29,13 @@ mod trace;
 mod trees;
 
 use aglr_forest::Runner;
-use aglr_forest::internal::{Engine, Meter, Set, Snapshot, Store, bytes_of};
-use aglr_grammar::internal::{Item, Lookahead, Sym};
+use aglr_forest::engine::{Engine, Meter, Store, bytes_of};
+use aglr_forest::sets::Set;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::{Item, Lookahead, Sym};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Token};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 
 use self::merges::Merges;
 use self::trees::{NodeId, Trees};

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use aglr_forest::internal::Snapshot;
-use aglr_grammar::internal::Lookahead;
+use aglr_forest::trace::Snapshot;
+use aglr_grammar::backbone::Lookahead;
 use aglr_input::Token;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 
 use super::Yaglr;
 use super::trees::{NodeId, Trees};

@@ -8,9 +8,10 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use aglr_forest::internal::{Set, SetArena, bytes_of};
+use aglr_forest::engine::bytes_of;
+use aglr_forest::sets::{Set, SetArena};
 use aglr_grammar::id_type;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::merges::Merges;

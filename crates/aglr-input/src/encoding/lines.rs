@@ -15,9 +15,9 @@ const CHUNK: usize = 64 << 10;
 /// long or not valid text, it goes on with the next.
 ///
 /// ```
-/// let lines = aglr_input::internal::LineReader::new(&b"one\r\ntwo\rthree"[..], None);
+/// let lines = aglr_input::LineReader::new(&b"one\r\ntwo\rthree"[..], None);
 /// assert_eq!(lines.collect::<Result<Vec<_>, _>>()?, ["one", "two", "three"]);
-/// # Ok::<(), aglr_input::internal::LineError>(())
+/// # Ok::<(), aglr_input::LineError>(())
 /// ```
 #[derive(Debug)]
 pub struct LineReader<R> {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 
 use super::graph::{Graph, IMPOSSIBLE};
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 use hashbrown::HashMap;
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_grammar::internal::{Components, Lists};
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, Nonterminal, Rule, RuleId, Symbol, Terminal};
 use rand::Rng;
 

@@ -1,8 +1,8 @@
 //! From terminals to text.
 
-use aglr_grammar::internal::set_bit;
+use aglr_grammar::bits::set_bit;
 use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern, Terminal};
-use aglr_input::lex::{Cache, Lexed, Lexer};
+use aglr_lex::{Cache, Lexed, Lexer};
 use rand::Rng;
 use regex_syntax::hir::Hir;
 

@@ -6,7 +6,8 @@ mod search;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use aglr_grammar::internal::{Class, Item, has_bit, ones};
+use aglr_grammar::backbone::{Class, Item};
+use aglr_grammar::bits::{has_bit, ones};
 use aglr_grammar::{RuleId, Symbol, Terminal};
 
 use self::search::{Explanation, Graph};

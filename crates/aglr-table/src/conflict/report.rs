@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use aglr_grammar::internal::{Class, Item, Sym};
+use aglr_grammar::backbone::{Class, Item, Sym};
 use unicode_width::UnicodeWidthStr;
 
 use super::Conflict;

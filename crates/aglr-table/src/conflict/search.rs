@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use aglr_grammar::Nonterminal;
-use aglr_grammar::internal::{Backbone, Class, Item, Lists, Lookahead, Sym};
+use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
+use aglr_grammar::digraph::Lists;
 use hashbrown::HashSet;
 
 use super::Conflict;

@@ -3,7 +3,9 @@
 //! Items are not saved. Loading builds the LR(0) automaton and lays the saved states over it, which
 //! both recovers their items and proves that every transition and reduction suits the grammar.
 
-use aglr_grammar::internal::{Backbone, Lists, Sym, ones};
+use aglr_grammar::backbone::{Backbone, Sym};
+use aglr_grammar::bits::ones;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, RuleId};
 use hashbrown::HashMap;
 

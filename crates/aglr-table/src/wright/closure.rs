@@ -4,7 +4,7 @@
 //! are the solution of `c = b + L c`. The system is solved one set of mutually left-recursive
 //! nonterminals at a time, each by an LU decomposition that all states share.
 
-use aglr_grammar::internal::{Components, Lists};
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Grammar, Nonterminal};
 
 use super::ProbabilityError;

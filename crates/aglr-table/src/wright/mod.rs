@@ -11,7 +11,8 @@ mod split;
 
 use std::fmt;
 
-use aglr_grammar::internal::{Lists, Sym};
+use aglr_grammar::backbone::Sym;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, LimitError, Limits, Nonterminal, RuleId, Terminal};
 
 use crate::layout::{Entry, Layout};

@@ -4,7 +4,8 @@
 //! [context](crate::contexts). So a state is a state of the plain table and its kernel's factors.
 
 use aglr_grammar::Budget;
-use aglr_grammar::internal::{Item, Lists};
+use aglr_grammar::backbone::Item;
+use aglr_grammar::digraph::Lists;
 
 use super::closure::Closure;
 use super::{ProbabilisticTable, ProbabilityError};

@@ -1,7 +1,7 @@
 //! Explanations of conflicts.
 
 use aglr_grammar::Symbol;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 use aglr_table::{Table, TableKind};
 use expect_test::{Expect, expect};
 

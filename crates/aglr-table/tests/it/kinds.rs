@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use aglr_grammar::internal::{Backbone, Class, Item, Lookahead, Sym, ones};
+use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
+use aglr_grammar::bits::ones;
 use aglr_grammar::{Grammar, Limit, Limits};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 
 use crate::support::{ENGLISH, KINDS, grammar, lalr, random_grammar, table};

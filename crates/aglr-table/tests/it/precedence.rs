@@ -1,9 +1,10 @@
 //! Precedence and resolving, seen through a deterministic parser.
 
 use aglr_grammar::RuleId;
-use aglr_grammar::internal::{Class, has_bit};
-use aglr_table::internal::{Automaton, StateId, can_reduce_forever};
-use aglr_table::{Action, Table, TableKind};
+use aglr_grammar::backbone::Class;
+use aglr_grammar::bits::has_bit;
+use aglr_table::automaton::{Automaton, StateId};
+use aglr_table::{Action, Table, TableKind, can_reduce_forever};
 
 use crate::support::{KINDS, grammar, lalr, random_grammar, table};
 

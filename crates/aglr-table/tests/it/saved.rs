@@ -3,7 +3,7 @@
 use std::fs;
 
 use aglr_grammar::{Grammar, InputKind, Limit, Limits, Pattern, RuleId};
-use aglr_table::internal::{Automaton, StateId};
+use aglr_table::automaton::{Automaton, StateId};
 use aglr_table::{Columns, LoadError, Table, TableBuilder, TableKind};
 
 use crate::support::{ENGLISH, KINDS, grammar, lalr, random_grammar, table};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Write;
 
-use aglr_forest::internal::DotString;
+use aglr_forest::trace::DotString;
 use aglr_forest::{Forest, NodeId, NodeKind};
 use aglr_grammar::{Budget, RuleId};
 

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use aglr_forest::internal::{Bundle, Link};
+use aglr_forest::graph::{Bundle, Link};
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, InputKind, RuleId};
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 //! A node's own readings: the ways to make it, down to the nearest nodes that are not hidden.
 
-use aglr_forest::internal::Meter;
+use aglr_forest::engine::Meter;
 use aglr_forest::{Family, Graph, NodeId};
 use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use aglr_forest::internal::Meter;
+use aglr_forest::engine::Meter;
 use aglr_forest::{Family, Forest, Graph, Node, NodeId, NodeKind};
 use aglr_grammar::{Budget, InputKind, LimitError, Nonterminal, RuleId};
 use aglr_input::{Span, Token};

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use aglr_forest::internal::Meter;
+use aglr_forest::engine::Meter;
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
 use hashbrown::HashSet;

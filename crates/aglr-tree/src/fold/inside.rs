@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Bundle, Meter};
+use aglr_forest::engine::Meter;
+use aglr_forest::graph::Bundle;
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar, RuleId};
 use rayon::prelude::*;

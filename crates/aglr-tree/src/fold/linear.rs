@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_forest::internal::{Meter, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_grammar::Budget;
 
 use super::Semiring;

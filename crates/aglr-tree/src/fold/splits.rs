@@ -1,8 +1,8 @@
 //! The sum over the splits of a node, which is where a very ambiguous forest spends its time.
 
 use aglr_forest::Graph;
-use aglr_forest::internal::Pairs;
-use aglr_grammar::internal::Lists;
+use aglr_forest::graph::Pairs;
+use aglr_grammar::digraph::Lists;
 
 use super::Semiring;
 

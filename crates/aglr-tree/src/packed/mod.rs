@@ -2,7 +2,7 @@
 
 mod write;
 
-use aglr_forest::internal::{Meter, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
 

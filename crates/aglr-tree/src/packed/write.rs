@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use aglr_forest::internal::Meter;
+use aglr_forest::engine::Meter;
 use aglr_forest::{Drit, Forest, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar};
 use aglr_input::Token;

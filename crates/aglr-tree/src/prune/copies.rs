@@ -1,8 +1,9 @@
 //! Copying the nodes that a predicate lets through, from the root down.
 
-use aglr_forest::internal::{Meter, Unfolder, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
+use aglr_forest::graph::Unfolder;
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError, RuleId};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};

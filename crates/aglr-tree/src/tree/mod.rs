@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use std::vec::Drain;
 
 use aglr_forest::Forest;
-use aglr_forest::internal::{Derivation, Step, StepKind};
+use aglr_forest::derivation::{Derivation, Step, StepKind};
 use aglr_grammar::Grammar;
 use aglr_input::Text;
 

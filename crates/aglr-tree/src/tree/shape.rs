@@ -3,7 +3,7 @@
 //! Steps are in postorder, so children are found from the last to the first: the last child is the
 //! step before its parent, and each child's subtree begins just after its left sibling.
 
-use aglr_forest::internal::StepKind;
+use aglr_forest::derivation::StepKind;
 use aglr_grammar::{Rule, Symbol, Terminal};
 use smallvec::SmallVec;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use aglr_forest::internal::{Step, StepKind};
+use aglr_forest::derivation::{Step, StepKind};
 use aglr_input::Span;
 
 use super::Tree;

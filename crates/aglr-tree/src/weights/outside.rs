@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use aglr_forest::internal::{Bundle, Meter, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
+use aglr_forest::graph::Bundle;
 use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, Grammar, RuleId};
 

@@ -1,6 +1,6 @@
 //! Shaping, walking and printing.
 
-use aglr_forest::internal::{Derivation, Step};
+use aglr_forest::derivation::{Derivation, Step};
 use aglr_grammar::{Grammar, InputKind, Limits, RuleId};
 use aglr_input::{Lattice, Token};
 use aglr_testkit::grammar;

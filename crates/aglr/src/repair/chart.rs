@@ -11,8 +11,9 @@
 
 use std::collections::BTreeMap;
 
-use aglr_forest::internal::Meter;
-use aglr_grammar::internal::{Backbone, Class, Item, Lists, Lookahead, Sym};
+use aglr_forest::engine::Meter;
+use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError, Nonterminal};
 use hashbrown::HashSet;
 

@@ -4,9 +4,9 @@
 //! it goes on after whichever guess lets it read the most tokens. The guesses only settle where
 //! tokens begin and end: they are no part of the repair.
 
-use aglr_grammar::internal::ones;
+use aglr_grammar::bits::ones;
 use aglr_grammar::{Grammar, LimitError, Pattern, Terminal};
-use aglr_input::lex::{Indenter, Lexed};
+use aglr_lex::{Indenter, Lexed};
 
 use super::lexing::Lexing;
 use super::stacks::{ANY, DEAD, DONE, Level, START, Stacks};

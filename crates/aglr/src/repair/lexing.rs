@@ -1,9 +1,9 @@
 //! The questions that a repair asks of a lexer.
 
-use aglr_grammar::internal::set_bit;
+use aglr_grammar::bits::set_bit;
 use aglr_grammar::{Budget, Grammar, LimitError, Terminal};
 use aglr_input::Span;
-use aglr_input::lex::{Cache, Candidates, Context, Indenter, Lengths, Lexed, Lexeme, Lexer};
+use aglr_lex::{Cache, Candidates, Context, Indenter, Lengths, Lexed, Lexeme, Lexer};
 
 use super::stacks::{Level, Stacks};
 

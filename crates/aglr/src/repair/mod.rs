@@ -22,7 +22,7 @@ mod tokens;
 use std::fmt;
 use std::ops::Range;
 
-use aglr_grammar::internal::Class;
+use aglr_grammar::backbone::Class;
 
 use crate::input::Form;
 use crate::{Error, Forest, Input, Parser};

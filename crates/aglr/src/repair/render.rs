@@ -1,6 +1,6 @@
 //! From changes to edits, and to the repaired input.
 
-use aglr_grammar::internal::Class;
+use aglr_grammar::backbone::Class;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_input::Span;
 use hashbrown::HashMap;

@@ -8,7 +8,8 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use aglr_grammar::LimitError;
-use aglr_grammar::internal::{Class, ones};
+use aglr_grammar::backbone::Class;
+use aglr_grammar::bits::ones;
 use hashbrown::HashMap;
 
 use super::stacks::{ANY, DEAD, Level, START, Stacks};

@@ -5,7 +5,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_grammar::internal::{Backbone, Class, Item, Lists, Sym};
+use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
+use aglr_grammar::digraph::Lists;
 
 /// The length of a symbol that has no string of usable classes.
 pub(super) const NEVER: u32 = u32::MAX;

@@ -1,7 +1,7 @@
 //! Trying ever higher costs, with the two searches taking turns.
 
 use aglr_forest::Forest;
-use aglr_grammar::internal::Class;
+use aglr_grammar::backbone::Class;
 use aglr_grammar::{Limit, LimitError};
 use aglr_input::{Lattice, Span, Token};
 use aglr_table::{Columns, TableBuilder, TableKind};

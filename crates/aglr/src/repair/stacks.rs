@@ -9,11 +9,12 @@
 
 use std::hash::BuildHasher;
 
-use aglr_forest::internal::Meter;
-use aglr_grammar::internal::{Class, Lists, Lookahead, Sym};
+use aglr_forest::engine::Meter;
+use aglr_grammar::backbone::{Class, Lookahead, Sym};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, LimitError};
 use aglr_table::Table;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use super::tokens::{Kind, Kinds};

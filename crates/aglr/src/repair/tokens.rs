@@ -1,9 +1,10 @@
 //! The tokens that edits apply to, and the terminals that each can be.
 
-use aglr_grammar::internal::{Backbone, Class, Lists};
+use aglr_grammar::backbone::{Backbone, Class};
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{LimitError, Terminal};
-use aglr_input::lex::Context;
 use aglr_input::{Lattice, Span};
+use aglr_lex::Context;
 use hashbrown::HashMap;
 
 use super::lexing::Lexing;

@@ -8,7 +8,7 @@ mod sentences;
 mod train;
 mod treebank;
 
-use aglr_formats::internal::Severity;
+use aglr_formats::report::Severity;
 
 use crate::console::Console;
 use crate::status::{Failure, Outcome};

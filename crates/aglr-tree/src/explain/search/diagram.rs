@@ -6,8 +6,9 @@
 
 use std::hash::BuildHasher;
 
-use aglr_forest::internal::Meter;
-use aglr_grammar::internal::{Class, Lists};
+use aglr_forest::engine::Meter;
+use aglr_grammar::backbone::Class;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 

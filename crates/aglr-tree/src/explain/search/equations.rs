@@ -6,10 +6,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use aglr_grammar::internal::{Backbone, Class, Components, Item, Lists, Sym, has_bit};
+use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
+use aglr_grammar::bits::has_bit;
+use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_table::Table;
-use aglr_table::internal::StateId;
+use aglr_table::automaton::StateId;
 use hashbrown::HashMap;
 
 use super::diagram::{Diagram, Diagrams};

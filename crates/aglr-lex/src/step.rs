@@ -10,25 +10,25 @@ use regex_automata::nfa::thompson::State;
 use regex_automata::util::look::Look;
 use regex_automata::util::primitives::StateID;
 
-use super::Lexer;
-use super::automaton::{Automaton, Guard, Test};
+use crate::Lexer;
+use crate::automaton::{Automaton, Guard, Test};
 
 /// Stands for the end of the text. UTF-8 never has this byte.
-pub(super) const END_OF_TEXT: u8 = 0xFF;
+pub(crate) const END_OF_TEXT: u8 = 0xFF;
 
 /// What a DFA state stands for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Kernel {
-    pub(super) threads: Vec<StateID>,
+pub(crate) struct Kernel {
+    pub(crate) threads: Vec<StateID>,
     /// Threads of literals that cannot win, but rename a host that matches exactly their text.
-    pub(super) keywords: Vec<StateID>,
+    pub(crate) keywords: Vec<StateID>,
     /// The patterns that matched just before the last byte: at most one, unless `exhaustive`.
-    pub(super) matched: Vec<usize>,
+    pub(crate) matched: Vec<usize>,
     /// Whether a match leaves later threads alive, so that every length is found.
-    pub(super) exhaustive: bool,
+    pub(crate) exhaustive: bool,
 }
 
-pub(super) enum Step {
+pub(crate) enum Step {
     To(Kernel),
     /// This pattern matches up to and including the byte, and nothing can beat it.
     Finish(usize),
@@ -38,7 +38,7 @@ pub(super) enum Step {
 
 /// Scratch space for steps.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Stepper {
+pub(crate) struct Stepper {
     stack: Vec<StateID>,
     /// For each NFA state, the last round that visited it.
     visited: Vec<u64>,
@@ -46,7 +46,7 @@ pub(super) struct Stepper {
 }
 
 impl Stepper {
-    pub(super) fn step(&mut self, lexer: &Lexer, from: &Kernel, byte: u8, known: &[Guard]) -> Step {
+    pub(crate) fn step(&mut self, lexer: &Lexer, from: &Kernel, byte: u8, known: &[Guard]) -> Step {
         let mut to = Kernel { exhaustive: from.exhaustive, ..Kernel::default() };
         if let Err(test) = self.advance(&lexer.automaton, &from.threads, byte, known, &mut to) {
             return Step::Ask(test);

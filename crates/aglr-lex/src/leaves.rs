@@ -10,26 +10,26 @@ use regex_syntax::hir::{self, Class, ClassUnicode, ClassUnicodeRange, Dot, Hir, 
 const BYTES_PER_LEAF: usize = 32;
 
 /// Why a pattern cannot be compiled.
-pub(super) enum Fault {
+pub(crate) enum Fault {
     Pattern(String),
     Limit(LimitError),
 }
 
 /// Translates leaves, and keeps count of the size of all patterns. Two bytes such as `\w` stand
 /// for hundreds of ranges, so waiting for the NFA's own limit could take gigabytes.
-pub(super) struct Leaves {
+pub(crate) struct Leaves {
     classes: HashMap<(String, bool), Hir>,
     bytes: usize,
     budget: Budget,
 }
 
 impl Leaves {
-    pub(super) fn new(budget: Budget) -> Self {
+    pub(crate) fn new(budget: Budget) -> Self {
         Leaves { classes: HashMap::new(), bytes: 0, budget }
     }
 
     /// A character, a class or an assertion.
-    pub(super) fn translate(&mut self, expr: &Expr) -> Result<Hir, Fault> {
+    pub(crate) fn translate(&mut self, expr: &Expr) -> Result<Hir, Fault> {
         let hir = match expr {
             Expr::Empty => Hir::empty(),
             Expr::Any { newline: true } => Hir::dot(Dot::AnyChar),
@@ -44,7 +44,7 @@ impl Leaves {
         self.counted(hir)
     }
 
-    pub(super) fn literal(&mut self, text: &str, ignore_case: bool) -> Result<Hir, Fault> {
+    pub(crate) fn literal(&mut self, text: &str, ignore_case: bool) -> Result<Hir, Fault> {
         if !ignore_case {
             return self.counted(Hir::literal(text.as_bytes()));
         }
@@ -53,7 +53,7 @@ impl Leaves {
         Ok(Hir::concat(classes.collect::<Result<_, _>>()?))
     }
 
-    pub(super) fn count(&mut self, bytes: usize) -> Result<(), LimitError> {
+    pub(crate) fn count(&mut self, bytes: usize) -> Result<(), LimitError> {
         self.bytes = self.bytes.saturating_add(bytes);
         self.budget.limits().check(Limit::RegexSize, self.bytes)
     }
@@ -82,7 +82,7 @@ impl Leaves {
 }
 
 impl Fault {
-    pub(super) fn unsupported() -> Self {
+    pub(crate) fn unsupported() -> Self {
         let reason = "`\\G`, `\\K`, `\\Z`, recursion, conditions on anything but a group and \
             look-behind of varying width are not supported";
         Fault::Pattern(reason.to_owned())
@@ -96,7 +96,7 @@ impl From<LimitError> for Fault {
 }
 
 /// The characters in some ranges of code points.
-pub(super) fn class_of(ranges: &[(u32, u32)], ignore_case: bool) -> ClassUnicode {
+pub(crate) fn class_of(ranges: &[(u32, u32)], ignore_case: bool) -> ClassUnicode {
     let halves = |&(low, high): &(u32, u32)| {
         [(low, high.min(0xD7FF)), (low.max(0xE000), high.min(char::MAX.into()))]
     };
@@ -110,7 +110,7 @@ pub(super) fn class_of(ranges: &[(u32, u32)], ignore_case: bool) -> ClassUnicode
     class
 }
 
-pub(super) fn look(assertion: Assertion) -> Look {
+pub(crate) fn look(assertion: Assertion) -> Look {
     match assertion {
         Assertion::StartText => Look::Start,
         Assertion::EndText => Look::End,
@@ -126,7 +126,7 @@ pub(super) fn look(assertion: Assertion) -> Look {
 }
 
 /// The number of characters in every match, if there is one such number.
-pub(super) fn fixed_width(expr: &Expr) -> Option<usize> {
+pub(crate) fn fixed_width(expr: &Expr) -> Option<usize> {
     match expr {
         Expr::Empty | Expr::Assertion(_) | Expr::LookAround(..) => Some(0),
         Expr::Any { .. } => Some(1),
@@ -141,7 +141,7 @@ pub(super) fn fixed_width(expr: &Expr) -> Option<usize> {
 }
 
 /// The offset that lies some characters before `at`.
-pub(super) fn back(text: &str, at: usize, chars: usize) -> Option<usize> {
+pub(crate) fn back(text: &str, at: usize, chars: usize) -> Option<usize> {
     let Some(others) = chars.checked_sub(1) else { return Some(at) };
     text[..at].char_indices().nth_back(others).map(|(from, _)| from)
 }

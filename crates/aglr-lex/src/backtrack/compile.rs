@@ -4,15 +4,15 @@ use fancy_regex::{Expr, LookAround};
 use hashbrown::HashMap;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-use super::super::leaves::{Fault, Leaves, fixed_width, look};
 use super::{Backtracker, Op, Slot};
+use crate::leaves::{Fault, Leaves, fixed_width, look};
 
 /// Jumps must fit in 32 bits, whatever the limits say.
 const MAX_OPS: usize = 1 << 28;
 
 impl Backtracker {
     /// `is_referred_to` tells the groups, counted from 1, whose text must be kept.
-    pub(in crate::lex) fn new(
+    pub(crate) fn new(
         expr: &Expr,
         is_referred_to: &dyn Fn(usize) -> bool,
         outline: usize,

@@ -6,13 +6,13 @@
 
 use std::sync::Arc;
 
-use aglr_grammar::internal::{has_bit, set_bit};
+use aglr_grammar::bits::{has_bit, set_bit};
 use aglr_grammar::{LimitError, Pattern, Terminal};
 use hashbrown::HashMap;
 
-use super::dfa::{AFTER, PAYLOAD, SKIP, SLOW, STOP, UNBUILT};
-use super::step::Kernel;
-use super::{Cache, Lexeme, Lexer};
+use crate::dfa::{AFTER, PAYLOAD, SKIP, SLOW, STOP, UNBUILT};
+use crate::step::Kernel;
+use crate::{Cache, Lexeme, Lexer};
 
 /// A set of expected terminals. It is valid for as long as the [`Cache`] that it came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,21 +28,21 @@ pub enum Lexed {
     /// No expected terminal matches at this offset.
     NoMatch(usize),
     /// The line whose text starts at this offset is indented less than the one before, but not as
-    /// any open block is. Only an [`Indenter`](super::Indenter) says so.
+    /// any open block is. Only an [`Indenter`](crate::Indenter) says so.
     BadDedent(usize),
     /// Matching cost too much.
     Limit(LimitError),
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Contexts {
+pub(crate) struct Contexts {
     classes: Vec<Arc<[u64]>>,
     known: HashMap<Arc<[u64]>, Context>,
     all: Option<Context>,
 }
 
 impl Contexts {
-    pub(super) fn classes(&self, context: Context) -> &[u64] {
+    pub(crate) fn classes(&self, context: Context) -> &[u64] {
         &self.classes[context.0 as usize]
     }
 }
@@ -183,7 +183,7 @@ impl Lexer {
     }
 }
 
-pub(super) fn expects(classes: &[u64], terminal: Terminal) -> bool {
+pub(crate) fn expects(classes: &[u64], terminal: Terminal) -> bool {
     let class = terminal.index() + 1;
     class / 64 < classes.len() && has_bit(classes, class)
 }

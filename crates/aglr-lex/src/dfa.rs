@@ -5,38 +5,38 @@ use std::sync::Arc;
 use aglr_grammar::{Limit, LimitError, Terminal};
 use hashbrown::HashMap;
 
-use super::automaton::{Guard, Test};
-use super::leaves::back;
-use super::memo::{Memo, SPACING};
-use super::meter::Meter;
-use super::step::{END_OF_TEXT, Kernel, Step, Stepper};
-use super::{Lengths, Lexer, backtrack};
+use crate::automaton::{Guard, Test};
+use crate::leaves::back;
+use crate::memo::{Memo, SPACING};
+use crate::meter::Meter;
+use crate::step::{END_OF_TEXT, Kernel, Step, Stepper};
+use crate::{Lengths, Lexer, backtrack};
 
 // An entry of the table is the next state, or `STOP` with flags and a payload.
-pub(super) const STOP: u32 = 1 << 31;
+pub(crate) const STOP: u32 = 1 << 31;
 /// The match takes in the byte.
-pub(super) const AFTER: u32 = 1 << 30;
+pub(crate) const AFTER: u32 = 1 << 30;
 /// The match is of an ignored terminal.
-pub(super) const SKIP: u32 = 1 << 29;
+pub(crate) const SKIP: u32 = 1 << 29;
 /// No match: the payload is a question, unless the entry is `DEAD` or `UNKNOWN`.
-pub(super) const SLOW: u32 = 1 << 28;
-pub(super) const PAYLOAD: u32 = SLOW - 1;
+pub(crate) const SLOW: u32 = 1 << 28;
+pub(crate) const PAYLOAD: u32 = SLOW - 1;
 const UNKNOWN: u32 = STOP | SLOW | PAYLOAD;
 const DEAD: u32 = UNKNOWN - 1;
 
 /// A state whose row stays unknown. It stands in for start states that are not built.
-pub(super) const UNBUILT: u32 = 0;
+pub(crate) const UNBUILT: u32 = 0;
 
 /// The table is emptied when it has grown to this many bytes.
 const CAPACITY: u64 = 32 << 20;
 
 #[derive(Clone, Debug)]
-pub(super) struct Dfa {
-    pub(super) rows: Vec<[u32; 256]>,
+pub(crate) struct Dfa {
+    pub(crate) rows: Vec<[u32; 256]>,
     /// The start state of each context.
-    pub(super) context_starts: Vec<u32>,
-    pub(super) meter: Meter,
-    pub(super) memo: Memo,
+    pub(crate) context_starts: Vec<u32>,
+    pub(crate) meter: Meter,
+    pub(crate) memo: Memo,
     /// The start state for the matches of all literals.
     literals_start: u32,
     /// For each pattern, the start states for its own match and for all matches.
@@ -63,7 +63,7 @@ struct Question {
 }
 
 impl Dfa {
-    pub(super) fn new(lexer: &Lexer) -> Self {
+    pub(crate) fn new(lexer: &Lexer) -> Self {
         Dfa {
             rows: vec![[UNKNOWN; 256]],
             context_starts: Vec::new(),
@@ -83,12 +83,12 @@ impl Dfa {
         }
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.bytes + self.memo.memory() + self.scratch.memory()
     }
 
     /// The terminal that wins from a start state, and its end.
-    pub(super) fn best_match(
+    pub(crate) fn best_match(
         &mut self,
         lexer: &Lexer,
         start: u32,
@@ -105,7 +105,7 @@ impl Dfa {
     }
 
     /// The end of a terminal's match, as a backtracking matcher would find it.
-    pub(super) fn own_match(
+    pub(crate) fn own_match(
         &mut self,
         lexer: &Lexer,
         terminal: Terminal,
@@ -116,7 +116,7 @@ impl Dfa {
         Ok(self.best_match(lexer, start, text, at)?.map(|(_, end)| end))
     }
 
-    pub(super) fn pattern_start(&mut self, lexer: &Lexer, pattern: usize, exhaustive: bool) -> u32 {
+    pub(crate) fn pattern_start(&mut self, lexer: &Lexer, pattern: usize, exhaustive: bool) -> u32 {
         if self.pattern_starts[pattern][usize::from(exhaustive)] == UNBUILT {
             let threads = vec![lexer.automaton.start(pattern)];
             self.pattern_starts[pattern][usize::from(exhaustive)] =
@@ -125,7 +125,7 @@ impl Dfa {
         self.pattern_starts[pattern][usize::from(exhaustive)]
     }
 
-    pub(super) fn literals_start(&mut self, lexer: &Lexer) -> u32 {
+    pub(crate) fn literals_start(&mut self, lexer: &Lexer) -> u32 {
         if self.literals_start == UNBUILT {
             let literals = lexer.order.iter().filter(|&&terminal| lexer.text(terminal).is_some());
             let threads = literals.map(|literal| lexer.automaton.start(literal.index())).collect();
@@ -136,7 +136,7 @@ impl Dfa {
     }
 
     /// Reports the ends of a terminal's matches, if it is one that backtracks.
-    pub(super) fn backtrack(
+    pub(crate) fn backtrack(
         &mut self,
         lexer: &Lexer,
         terminal: Terminal,
@@ -150,7 +150,7 @@ impl Dfa {
 
     /// Reports the pattern and the end of each match, shortest first, until `found` says `false`.
     /// Unless the state is exhaustive, matches that a later one beats may be left out.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         lexer: &Lexer,
         mut state: u32,
@@ -197,7 +197,7 @@ impl Dfa {
         self.meter.spend(at - from + 1, 0)
     }
 
-    pub(super) fn state(&mut self, kernel: Kernel) -> u32 {
+    pub(crate) fn state(&mut self, kernel: Kernel) -> u32 {
         if let Some(&state) = self.states.get(&kernel) {
             return state;
         }

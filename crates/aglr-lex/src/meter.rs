@@ -6,15 +6,15 @@ use aglr_grammar::{Budget, LimitError};
 const CLOCK_INTERVAL: usize = 1 << 18;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Meter {
-    pub(super) budget: Option<Budget>,
+pub(crate) struct Meter {
+    pub(crate) budget: Option<Budget>,
     steps: usize,
 }
 
 impl Meter {
     /// Counts steps that were taken with `bytes` in use.
     #[inline]
-    pub(super) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitError> {
+    pub(crate) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitError> {
         self.steps += steps;
         if self.steps <= CLOCK_INTERVAL {
             return Ok(());

@@ -7,7 +7,7 @@
 
 use hashbrown::HashMap;
 
-pub(super) const SPACING: usize = 128;
+pub(crate) const SPACING: usize = 128;
 
 /// A shorter text is cheap to read again. So the scraps that a caller tries out between the tokens
 /// of an input neither push out what is known, nor are mistaken for one another.
@@ -18,12 +18,12 @@ const BYTES_PER_RECORD: usize = 32;
 const MIN_RECORDS: usize = 1 << 16;
 
 /// A pattern and the end of its match.
-pub(super) type Match = (usize, usize);
+pub(crate) type Match = (usize, usize);
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Memo {
+pub(crate) struct Memo {
     /// The furthest offset that a long run has got to.
-    pub(super) furthest: usize,
+    pub(crate) furthest: usize,
     /// The address and length of the text.
     text: (usize, usize),
     /// For a state and an offset, the last match from there on.
@@ -34,7 +34,7 @@ pub(super) struct Memo {
 
 impl Memo {
     /// Tells that a run is in `state` at offset `at`. Returns its last match, if that is known.
-    pub(super) fn visit(&mut self, text: &str, state: u32, at: usize) -> Option<Option<Match>> {
+    pub(crate) fn visit(&mut self, text: &str, state: u32, at: usize) -> Option<Option<Match>> {
         if text.len() < MIN_TEXT {
             return None;
         }
@@ -53,13 +53,13 @@ impl Memo {
 
     /// The mark to give to [`finish`](Self::finish) for a run that begins now.
     #[inline]
-    pub(super) fn mark(&self) -> usize {
+    pub(crate) fn mark(&self) -> usize {
         self.trail.len()
     }
 
     /// Tells that a run has ended, and its last match.
     #[inline]
-    pub(super) fn finish(&mut self, mark: usize, last: Option<Match>) {
+    pub(crate) fn finish(&mut self, mark: usize, last: Option<Match>) {
         if self.trail.len() <= mark {
             return;
         }
@@ -71,12 +71,12 @@ impl Memo {
     }
 
     /// Forgets all that names a state.
-    pub(super) fn forget_states(&mut self) {
+    pub(crate) fn forget_states(&mut self) {
         self.known.clear();
         self.trail.clear();
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.known.allocation_size()
     }
 }

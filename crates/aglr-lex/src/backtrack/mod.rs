@@ -13,9 +13,9 @@ use hashbrown::HashSet;
 use regex_automata::util::look::{Look, LookMatcher};
 use regex_syntax::hir::ClassUnicode;
 
-use super::Lengths;
-use super::leaves::back;
-use super::meter::Meter;
+use crate::Lengths;
+use crate::leaves::back;
+use crate::meter::Meter;
 
 /// The value of a slot that nothing was saved in.
 const UNSET: usize = usize::MAX;
@@ -28,9 +28,9 @@ const MAX_REMEMBERED: usize = 1 << 19;
 const STEPS_TO_REMEMBER: usize = 32;
 
 #[derive(Debug, Default)]
-pub(super) struct Backtracker {
+pub(crate) struct Backtracker {
     /// The index of a regular pattern that tells which bytes a match can begin with.
-    pub(super) outline: usize,
+    pub(crate) outline: usize,
     program: Vec<Op>,
     classes: Vec<ClassUnicode>,
     slots: Vec<Slot>,
@@ -75,7 +75,7 @@ enum Slot {
 
 /// The working memory of matches.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     stack: Vec<Frame>,
     slots: Vec<usize>,
 }
@@ -95,7 +95,7 @@ struct Run<'a> {
 
 impl Backtracker {
     /// Reports the ends of the matches that start at `at`, in any order and perhaps repeatedly.
-    pub(super) fn ends(
+    pub(crate) fn ends(
         &self,
         lengths: Lengths,
         (text, at): (&str, usize),
@@ -117,7 +117,7 @@ impl Backtracker {
 }
 
 impl Scratch {
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.stack.capacity() * size_of::<Frame>()
     }
 }

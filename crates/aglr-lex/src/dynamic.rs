@@ -1,12 +1,12 @@
 //! The dynamic and the complete lexer: every expected terminal that matches gives tokens.
 
-use aglr_grammar::internal::ones;
+use aglr_grammar::bits::ones;
 use aglr_grammar::{LimitError, Terminal};
 use hashbrown::HashSet;
 
-use super::contextual::expects;
-use super::dfa::Dfa;
-use super::{Cache, Lexeme, Lexer};
+use crate::contextual::expects;
+use crate::dfa::Dfa;
+use crate::{Cache, Lexeme, Lexer};
 
 /// Which matches of a terminal are tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::*;
+use crate::*;
 
 /// Terminals in order of rank: `/regex`, `~ignored regex`, `^caseless`, a `DECLARED` name or a
 /// literal.

@@ -1,11 +1,11 @@
 //! Grammars whose terminals are sets of characters.
 
-use aglr_grammar::internal::Lists;
+use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, Pattern, Terminal};
 use hashbrown::HashMap;
 
-use super::leaves::class_of;
-use crate::{Lattice, Text, Token};
+use crate::leaves::class_of;
+use aglr_input::{Lattice, Text, Token};
 
 aglr_grammar::id_type!(
     /// All the characters that belong to exactly the same terminals.

@@ -13,25 +13,25 @@ use regex_automata::util::look::Look;
 use regex_automata::util::primitives::StateID;
 use regex_syntax::hir::{self, Class, Hir};
 
-use super::LexerError;
-use super::backtrack::Backtracker;
-use super::leaves::{Fault, Leaves, class_of, fixed_width};
+use crate::LexerError;
+use crate::backtrack::Backtracker;
+use crate::leaves::{Fault, Leaves, class_of, fixed_width};
 
 /// A pattern with a larger count backtracks: an NFA takes hundreds of states for each `\w`.
 const MAX_COUNT: usize = 1000;
 
 #[derive(Debug)]
-pub(super) struct Automaton {
-    pub(super) nfa: NFA,
+pub(crate) struct Automaton {
+    pub(crate) nfa: NFA,
     /// For each pattern, the guard of each capture group from 1 on.
     guards: Vec<Vec<Guard>>,
     /// By terminal.
-    pub(super) backtrackers: Vec<Option<Box<Backtracker>>>,
+    pub(crate) backtrackers: Vec<Option<Box<Backtracker>>>,
 }
 
 /// A question about the text at a position. Patterns are given by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Test {
+pub(crate) enum Test {
     Look(Look),
     Ahead(usize),
     Behind { pattern: usize, chars: usize },
@@ -39,10 +39,10 @@ pub(super) enum Test {
 }
 
 /// A test, and the answer with which a thread goes on.
-pub(super) type Guard = (Test, bool);
+pub(crate) type Guard = (Test, bool);
 
 impl Automaton {
-    pub(super) fn new(
+    pub(crate) fn new(
         grammar: &Grammar,
         limits: &Limits,
         ignore_case: bool,
@@ -71,16 +71,16 @@ impl Automaton {
         Ok(Automaton { nfa, guards, backtrackers })
     }
 
-    pub(super) fn start(&self, pattern: usize) -> StateID {
+    pub(crate) fn start(&self, pattern: usize) -> StateID {
         self.nfa.start_pattern(PatternID::must(pattern)).expect("the pattern was compiled")
     }
 
     /// The guard that a capture group stands for. Group 0 is the whole match, and has none.
-    pub(super) fn guard(&self, pattern: PatternID, group: usize) -> Option<Guard> {
+    pub(crate) fn guard(&self, pattern: PatternID, group: usize) -> Option<Guard> {
         group.checked_sub(1).map(|index| self.guards[pattern.as_usize()][index])
     }
 
-    pub(super) fn backtracker(&self, terminal: Terminal) -> Option<&Backtracker> {
+    pub(crate) fn backtracker(&self, terminal: Terminal) -> Option<&Backtracker> {
         self.backtrackers[terminal.index()].as_deref()
     }
 }

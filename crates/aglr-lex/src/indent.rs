@@ -2,8 +2,8 @@
 
 use aglr_grammar::{Grammar, Pattern, Terminal};
 
-use super::contextual::expects;
-use super::{Cache, Context, Lexed, Lexeme, Lexer};
+use crate::contextual::expects;
+use crate::{Cache, Context, Lexed, Lexeme, Lexer};
 
 /// The terminals that have to do with indentation.
 #[derive(Clone, Debug, PartialEq, Eq)]

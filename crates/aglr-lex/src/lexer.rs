@@ -1,30 +1,30 @@
 //! The compiled terminals of a grammar, and the cache that goes with them.
 
-use aglr_grammar::internal::set_bit;
+use aglr_grammar::bits::set_bit;
 use aglr_grammar::{Budget, Grammar, LimitError, Limits, Pattern, Terminal, TerminalInfo};
 
-use super::Indentation;
-use super::automaton::Automaton;
-use super::contextual::Contexts;
-use super::dfa::Dfa;
-use super::memo::Memo;
-use crate::Span;
+use crate::Indentation;
+use crate::automaton::Automaton;
+use crate::contextual::Contexts;
+use crate::dfa::Dfa;
+use crate::memo::Memo;
+use aglr_input::Span;
 
 /// The terminals of a grammar, ready to match text. All that changes is in a [`Cache`].
 #[derive(Debug)]
 pub struct Lexer {
-    pub(super) automaton: Automaton,
+    pub(crate) automaton: Automaton,
     /// The terminals that have a pattern, in the order in which they are tried.
-    pub(super) order: Vec<Terminal>,
-    pub(super) ignored: Vec<Terminal>,
+    pub(crate) order: Vec<Terminal>,
+    pub(crate) ignored: Vec<Terminal>,
     /// For each literal, the regular expressions of its priority that match all of it.
-    pub(super) hosts: Vec<Vec<Terminal>>,
+    pub(crate) hosts: Vec<Vec<Terminal>>,
     /// For each regular expression, the literals that have it as a host, in their order.
-    pub(super) guests: Vec<Vec<Terminal>>,
+    pub(crate) guests: Vec<Vec<Terminal>>,
     /// The terminals whose pattern is not a literal, as a bit row of classes.
-    pub(super) regexes: Vec<u64>,
-    pub(super) grammar: Grammar,
-    pub(super) limits: Limits,
+    pub(crate) regexes: Vec<u64>,
+    pub(crate) grammar: Grammar,
+    pub(crate) limits: Limits,
     indentation: Option<Indentation>,
 }
 
@@ -34,15 +34,15 @@ pub struct Lexer {
 pub struct Options {
     /// Whether every terminal matches in upper or lower case.
     pub ignore_case: bool,
-    /// The terminals for an [`Indenter`](super::Indenter). Every context then has the newline.
+    /// The terminals for an [`Indenter`](crate::Indenter). Every context then has the newline.
     pub indentation: Option<Indentation>,
 }
 
 /// The states that a [`Lexer`] has built so far. It serves only the lexer that made it.
 #[derive(Clone, Debug)]
 pub struct Cache {
-    pub(super) dfa: Dfa,
-    pub(super) contexts: Contexts,
+    pub(crate) dfa: Dfa,
+    pub(crate) contexts: Contexts,
 }
 
 /// A terminal at a place in the text.
@@ -119,12 +119,12 @@ impl Lexer {
         self.indentation.as_ref()
     }
 
-    pub(super) fn info(&self, terminal: Terminal) -> &TerminalInfo {
+    pub(crate) fn info(&self, terminal: Terminal) -> &TerminalInfo {
         self.grammar.terminal_info(terminal)
     }
 
     /// The text of a terminal that is a literal.
-    pub(super) fn text(&self, terminal: Terminal) -> Option<&str> {
+    pub(crate) fn text(&self, terminal: Terminal) -> Option<&str> {
         match &self.info(terminal).pattern {
             Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text)) => Some(text),
             _ => None,
