@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::ReadError;
-use crate::context::Source;
+use crate::source::Source;
 use crate::treebank::pieces;
 
 /// A sentence with unlabelled parentheses around some of its phrases.

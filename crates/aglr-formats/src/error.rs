@@ -1,4 +1,4 @@
-//! What a reader has to say about a file.
+//! The errors and warnings of reading a file.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -57,7 +57,6 @@ impl ReadError {
     }
 
     /// The same error, for text that was cut from `file` at the start of `line`.
-    #[doc(hidden)]
     #[must_use]
     pub fn at_line(mut self, file: impl AsRef<Path>, line: usize) -> Self {
         self.0.report.origin = Some(file.as_ref().display().to_string());
@@ -85,13 +84,16 @@ impl ReadError {
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        let (name, reach) = (name.to_lowercase(), name.chars().count().div_ceil(3).min(3));
+        let max_edits = name.chars().count().div_ceil(3).min(3);
+        let name = name.to_lowercase();
+        // Edit distance takes quadratic time, so lengths rule out what they can. One edit changes
+        // the length by at most the four bytes of a character.
         let alike = known
             .into_iter()
-            .filter(|known| name.len() < 200 && known.len().abs_diff(name.len()) <= 4 * reach);
+            .filter(|known| name.len() < 200 && known.len().abs_diff(name.len()) <= 4 * max_edits);
         let distances =
             alike.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known));
-        match distances.min().filter(|&(distance, _)| distance <= reach) {
+        match distances.min().filter(|&(distance, _)| distance <= max_edits) {
             Some((_, nearest)) => self.with_hint(format!("did you mean `{nearest}`?")),
             None => self,
         }

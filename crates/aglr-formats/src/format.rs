@@ -24,11 +24,11 @@ pub enum Format {
 
 /// A name that is not that of a [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("unknown format `{0}`; the formats are cfg, pcfg, gram, idlp, yacc, lark and abnf")]
+#[error("unknown format `{0}`; the formats are cfg, pcfg, {others}", others = other_formats())]
 pub struct UnknownFormat(String);
 
-/// Each format's name, then its other names. All serve as extensions.
-const NAMES: [(Format, &[&str]); 6] = [
+/// Each format's name, then its other names, in the order of the variants. All serve as extensions.
+const NAMES: &[(Format, &[&str])] = &[
     (Format::Cfg, &["cfg", "pcfg", "nltk"]),
     (Format::Gram, &["gram"]),
     (Format::Idlp, &["idlp"]),
@@ -43,6 +43,14 @@ impl Format {
         path.as_ref().extension()?.to_str()?.parse().ok()
     }
 
+    /// The Cargo feature that brings this format's reader.
+    pub(crate) fn cargo_feature(self) -> String {
+        match self {
+            Format::Idlp => Format::Cfg.to_string(),
+            _ => self.to_string(),
+        }
+    }
+
     /// The format that a grammar seems to be in, by how its first rule is written.
     pub(crate) fn detect(text: &str) -> Option<Format> {
         let lines = text.split(['\n', '\r']).map(str::trim);
@@ -54,33 +62,65 @@ impl Format {
         }
         let ends_with_stop = |line: &str| line.ends_with('.');
         let mut rules = lines.clone().filter_map(|line| Some((line, operator(line)?)));
-        Some(match rules.next()? {
-            (_, '>') if has(" < ") && lines.clone().any(is_order) => Format::Idlp,
-            (_, '>') => Format::Cfg,
-            (_, '=') => {
+        let (first_rule, first_operator) = rules.next()?;
+        Some(match first_operator {
+            Operator::Arrow if has(" < ") && lines.clone().any(is_order) => Format::Idlp,
+            Operator::Arrow => Format::Cfg,
+            Operator::Equals => {
+                // An ABNF comment, which starts with `;`, may end in a full stop too.
                 let stops = lines.filter(|line| !line.contains(';') && ends_with_stop(line));
-                let (stops, rules) = (stops.count(), 1 + rules.count());
-                if stops * 2 > rules { Format::Gram } else { Format::Abnf }
+                let rule_count = 1 + rules.count();
+                if stops.count() * 2 > rule_count { Format::Gram } else { Format::Abnf }
             }
-            (line, _) if ends_with_stop(line) && rules.any(|(_, sign)| sign == '=') => Format::Gram,
-            _ => Format::Lark,
+            // A `.gram` file may begin with a word list, `D: the a.`
+            Operator::Colon
+                if ends_with_stop(first_rule)
+                    && rules.any(|(_, operator)| operator == Operator::Equals) =>
+            {
+                Format::Gram
+            }
+            Operator::Colon => Format::Lark,
         })
     }
 }
 
-/// What follows the name that starts a line: `>` for any arrow, `=` or `:`.
-fn operator(line: &str) -> Option<char> {
+/// The sign between a rule's name and its body.
+#[derive(Clone, Copy, PartialEq)]
+enum Operator {
+    /// `->`, `=>`, `→` or `::=`.
+    Arrow,
+    Equals,
+    Colon,
+}
+
+/// The operator of a line that starts a rule.
+fn operator(line: &str) -> Option<Operator> {
     let at = line.find(['=', ':', '>', '→'])?;
     let (name, rest) = line.split_at(at);
     if rest.starts_with('>') && !name.ends_with('-') {
-        return line.contains("->").then_some('>');
+        return line.contains("->").then_some(Operator::Arrow);
     }
     let name = name.trim_end_matches('-').trim_end();
+    // The parameters of a Lark template may have spaces between them.
     let one_name = !name.is_empty() && (!name.contains(char::is_whitespace) || name.ends_with('}'));
-    let arrow = ["::=", ">", "→", "=>"].iter().any(|arrow| rest.starts_with(arrow));
-    if arrow { Some('>') } else { rest.chars().next() }.filter(|_| one_name)
+    let operator = if ["::=", ">", "→", "=>"].iter().any(|arrow| rest.starts_with(arrow)) {
+        Operator::Arrow
+    } else if rest.starts_with('=') {
+        Operator::Equals
+    } else {
+        Operator::Colon
+    };
+    one_name.then_some(operator)
 }
 
+/// The names of the formats after the first, as a list in prose.
+fn other_formats() -> String {
+    let names: Vec<_> = NAMES[1..].iter().map(|(_, names)| names[0]).collect();
+    let last = names.len() - 1;
+    format!("{} and {}", names[..last].join(", "), names[last])
+}
+
+/// Whether a line is an ID/LP constraint such as `A < B`.
 fn is_order(line: &str) -> bool {
     line.contains(" < ") && !line.contains("->") && !line.starts_with('|')
 }

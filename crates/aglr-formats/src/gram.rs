@@ -4,7 +4,9 @@
 use aglr_grammar::{GrammarBuilder, Nonterminal, RuleInfo, Symbol};
 
 use crate::ReadError;
-use crate::context::{Context, Cursor, LineCounter, Tally, is_blank, is_typographic_quote};
+use crate::context::Context;
+use crate::size::Tally;
+use crate::source::{Cursor, LineCounter, is_blank, is_typographic_quote};
 
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
     let source = context.source(text);

@@ -14,24 +14,49 @@
 //! assert_eq!((error.line(), error.column()), (Some(1), Some(17)));
 //! # Ok::<(), aglr_formats::ReadError>(())
 //! ```
+//!
+//! # Cargo features
+//!
+//! All are on by default. A format that is left out keeps its [`Format`], and reading it is an
+//! error that names the feature. Treebanks need none.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `cfg` | NLTK's syntax and ID/LP, and [`write_cfg`] |
+//! | `gram` | Equations and word lists |
+//! | `yacc` | Yacc and Bison. It needs `lark`, in whose syntax tokens are given |
+//! | `lark` | Lark |
+//! | `abnf` | ABNF |
+//! | `snippets` | Reports with the line and a caret. Without it they give the place in numbers |
 
+// Each shared helper serves some of the formats, and so goes unused when those are left out.
+#![cfg_attr(not(feature = "default"), allow(unused))]
+
+#[cfg(feature = "abnf")]
 mod abnf;
 mod bracketed;
+#[cfg(feature = "cfg")]
 mod cfg;
 mod context;
 mod error;
 mod format;
+#[cfg(feature = "gram")]
 mod gram;
+#[cfg(feature = "lark")]
 mod lark;
 mod reader;
 pub mod report;
+mod size;
+mod source;
 mod treebank;
+#[cfg(feature = "yacc")]
 mod yacc;
 
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
 #[doc(hidden)]
 pub use bracketed::BracketedSentence;
+#[cfg(feature = "cfg")]
 pub use cfg::write_cfg;
 pub use error::{ReadError, Warning};
 pub use format::{Format, UnknownFormat};

@@ -6,7 +6,7 @@ use aglr_grammar::{Grammar, GrammarBuilder, GrammarError, Limits};
 use aglr_input::Encoding;
 
 use crate::context::Context;
-use crate::{Format, ReadError, Treebank, Warning, abnf, cfg, gram, lark, yacc};
+use crate::{Format, ReadError, Treebank, Warning};
 
 /// Reads grammars and treebanks. See the [crate's front page](crate) for an example.
 #[derive(Clone, Debug, Default)]
@@ -79,6 +79,10 @@ impl Reader {
     }
 
     /// Reads a grammar from its text.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the text is no grammar in its format, or a limit is reached.
     pub fn read_str(&self, text: &str) -> Result<Loaded, ReadError> {
         let context = self.context(None);
         context.check_input(text.len(), None)?;
@@ -87,6 +91,10 @@ impl Reader {
 
     /// Reads a grammar from the contents of a file. The path tells the format, appears in errors
     /// and is where imports are looked for.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes cannot be decoded or are no grammar, or a limit is reached.
     pub fn read_bytes(&self, bytes: &[u8], path: Option<&Path>) -> Result<Loaded, ReadError> {
         let mut context = self.context(path);
         let text = context.decode(bytes, path)?;
@@ -94,18 +102,30 @@ impl Reader {
     }
 
     /// Reads a grammar from a file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read or is no grammar, or a limit is reached.
     pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Loaded, ReadError> {
         let path = path.as_ref();
         self.read_bytes(&self.context(None).load_bytes(path)?, Some(path))
     }
 
     /// Reads a treebank from a file, with this reader's encoding and limits.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read or its brackets are faulty, or a limit is reached.
     pub fn read_treebank(&self, path: impl AsRef<Path>) -> Result<Treebank, ReadError> {
         let path = path.as_ref();
         self.read_treebank_bytes(&self.context(None).load_bytes(path)?, Some(path))
     }
 
     /// Reads a treebank from the contents of a file. The path appears in errors.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes cannot be decoded or the brackets are faulty, or a limit is reached.
     pub fn read_treebank_bytes(
         &self,
         bytes: &[u8],
@@ -129,26 +149,58 @@ impl Reader {
             let message = format!("--tokens is for Yacc grammars, and this one is {format}");
             return Err(ReadError::new(path, None, message));
         }
-        let mut builder = match format {
-            Format::Cfg => cfg::read(text, &mut context),
-            Format::Gram => gram::read(text, &mut context),
-            Format::Lark => lark::read(text, &mut context),
-            Format::Idlp => cfg::read_idlp(text, &mut context),
-            Format::Yacc => yacc::read(text, &mut context),
-            Format::Abnf => abnf::read(text, &mut context),
-        }
-        .map_err(|error| blame_format(error, text, format, named.is_none()))?;
-        if let Some(tokens) = &self.tokens {
-            let (text, path) = match tokens {
-                Tokens::Text(text) => (text.clone(), None),
-                Tokens::File(path) => (context.load(path)?, Some(path.as_path())),
-            };
-            let mut inner = self.context(path);
-            lark::attach_tokens(&mut builder, &text, &mut inner)?;
-            context.warnings.append(&mut inner.warnings);
-        }
+        let mut builder = read_rules(format, text, &mut context)
+            .map_err(|error| blame_format(error, text, format, named.is_none()))?;
+        #[cfg(feature = "yacc")]
+        self.attach_tokens(&mut builder, &mut context)?;
         let grammar = build(builder, &context)?;
         Ok(Loaded { grammar, format, warnings: context.warnings })
+    }
+
+    #[cfg(feature = "yacc")]
+    fn attach_tokens(
+        &self,
+        builder: &mut GrammarBuilder,
+        context: &mut Context<'_>,
+    ) -> Result<(), ReadError> {
+        let (text, path) = match &self.tokens {
+            None => return Ok(()),
+            Some(Tokens::Text(text)) => (text.clone(), None),
+            Some(Tokens::File(path)) => (context.load(path)?, Some(path.as_path())),
+        };
+        // Errors and imports are relative to the tokens file, so it gets a context of its own.
+        let mut inner = self.context(path);
+        crate::lark::attach_tokens(builder, &text, &mut inner)?;
+        context.warnings.append(&mut inner.warnings);
+        Ok(())
+    }
+}
+
+/// Hands the text to the reader of its format.
+fn read_rules(
+    format: Format,
+    text: &str,
+    context: &mut Context<'_>,
+) -> Result<GrammarBuilder, ReadError> {
+    match format {
+        #[cfg(feature = "cfg")]
+        Format::Cfg => crate::cfg::read(text, context),
+        #[cfg(feature = "cfg")]
+        Format::Idlp => crate::cfg::read_idlp(text, context),
+        #[cfg(feature = "gram")]
+        Format::Gram => crate::gram::read(text, context),
+        #[cfg(feature = "yacc")]
+        Format::Yacc => crate::yacc::read(text, context),
+        #[cfg(feature = "lark")]
+        Format::Lark => crate::lark::read(text, context),
+        #[cfg(feature = "abnf")]
+        Format::Abnf => crate::abnf::read(text, context),
+        #[allow(unreachable_patterns, reason = "reached only when a feature is off")]
+        _ => {
+            let message = format!("this program was built without the reader for {format}");
+            let hint = format!("turn on the Cargo feature `{}`", format.cargo_feature());
+            Err(ReadError::new(context.path, None, message).with_hint(hint))
+        }
     }
 }
 
@@ -169,6 +221,7 @@ fn blame_format(error: ReadError, text: &str, format: Format, guessed: bool) -> 
     }
 }
 
+/// Makes the grammar, with the start symbol that the user asked for.
 fn build(mut builder: GrammarBuilder, context: &Context<'_>) -> Result<Grammar, ReadError> {
     let failed = |message: String| ReadError::new(context.path, None, message);
     context.check_size(&builder).map_err(|limit| failed(limit.to_string()).with_limit(limit))?;

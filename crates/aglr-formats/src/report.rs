@@ -1,12 +1,20 @@
 //! Showing a message under the line that it is about.
+//!
+//! ```
+//! use aglr_formats::report::{Excerpt, Report};
+//!
+//! let excerpt = Excerpt::new("one\ntwo three", 8..13);
+//! assert_eq!((excerpt.line, excerpt.column), (2, 5));
+//! let report = Report { message: "too many".into(), excerpt: Some(excerpt), ..Report::default() };
+//! assert!(report.render(false).starts_with("error: too many"));
+//! ```
 
 use std::ops::Range;
 
 use aglr_input::line_and_column;
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 /// The characters kept of a long line, before a span, within it and after it.
-const REACH: usize = 48;
+const CONTEXT_CHARS: usize = 48;
 
 /// How grave a [`Report`] is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,17 +64,17 @@ impl Excerpt {
         let (line, column) = line_and_column(text, start);
         let in_line = |c: &char| !matches!(c, '\n' | '\r');
         let mut before: Vec<char> =
-            text[..start].chars().rev().take_while(in_line).take(REACH + 1).collect();
-        let mut shown = String::from(if before.len() > REACH { "..." } else { "" });
-        before.truncate(REACH);
+            text[..start].chars().rev().take_while(in_line).take(CONTEXT_CHARS + 1).collect();
+        let mut shown = String::from(if before.len() > CONTEXT_CHARS { "..." } else { "" });
+        before.truncate(CONTEXT_CHARS);
         shown.extend(before.into_iter().rev().map(visible));
 
         let from = shown.len();
-        let marked = text[start..end].chars().take(REACH).take_while(in_line).count();
+        let marked = text[start..end].chars().take(CONTEXT_CHARS).take_while(in_line).count();
         shown.extend(text[start..].chars().take(marked).map(visible));
         let span = from..shown.len();
         let mut rest = text[start..].chars().take_while(in_line).skip(marked);
-        shown.extend(rest.by_ref().take(REACH).map(visible));
+        shown.extend(rest.by_ref().take(CONTEXT_CHARS).map(visible));
         shown.push_str(if rest.next().is_some() { "..." } else { "" });
         Excerpt { line, column, text: shown, span }
     }
@@ -74,7 +82,30 @@ impl Excerpt {
 
 impl Report {
     /// The report, with terminal colours if asked, and without a final line end.
+    ///
+    /// Without the Cargo feature `snippets`, the place is given in numbers only, and never in colour.
     pub fn render(&self, color: bool) -> String {
+        self.lay_out(color)
+    }
+
+    #[cfg(not(feature = "snippets"))]
+    fn lay_out(&self, _color: bool) -> String {
+        let severity = format!("{:?}", self.severity).to_lowercase();
+        let mut lines = vec![format!("{severity}: {}", self.message)];
+        let numbers = self.excerpt.as_ref().map(|at| format!("{}:{}", at.line, at.column));
+        let place: Vec<String> = self.origin.iter().cloned().chain(numbers).collect();
+        if !place.is_empty() {
+            lines.push(format!(" --> {}", place.join(":")));
+        }
+        lines.extend(self.label.iter().map(|label| format!("  = {label}")));
+        lines.extend(self.hint.iter().map(|hint| format!("  = help: {hint}")));
+        printable(&lines.join("\n"))
+    }
+
+    #[cfg(feature = "snippets")]
+    fn lay_out(&self, color: bool) -> String {
+        use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -94,8 +125,9 @@ impl Report {
             group = group.element(Level::HELP.message(printable(hint)));
         }
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        let rendered = renderer.term_width(16 * REACH).render(&[group]);
-        let (Some(origin), Some(excerpt)) = (origin, &self.excerpt) else { return rendered };
+        let rendered = renderer.term_width(16 * CONTEXT_CHARS).render(&[group]);
+        let Some(origin) = origin else { return rendered };
+        let Some(excerpt) = &self.excerpt else { return rendered };
         // The renderer has counted the column in the shortened line.
         let place = |column: usize| format!("{origin}:{}:{column}\n", excerpt.line);
         let counted = excerpt.text[..excerpt.span.start].chars().count() + 1;

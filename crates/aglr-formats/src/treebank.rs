@@ -5,12 +5,14 @@ use std::ops::Range;
 
 use aglr_input::Span;
 
-use crate::context::{Context, Cursor, LineCounter, is_blank, line_end};
-use crate::{ReadError, Reader, Warning};
+use crate::context::Context;
+use crate::source::{Cursor, LineCounter, is_blank, line_end};
+use crate::{ReadError, Warning};
 
 /// The trees of a file in Penn brackets, with their labels and words as written.
 ///
-/// A tree may take any number of lines. [`Reader::read_treebank`] reads one from a file.
+/// A tree may take any number of lines. [`Reader::read_treebank`](crate::Reader::read_treebank)
+/// reads one from a file.
 ///
 /// ```
 /// use aglr_formats::Treebank;
@@ -61,9 +63,10 @@ pub struct BracketNode<'t> {
 impl Treebank {
     /// Reads trees from text, under the default limits.
     pub fn parse(text: &str) -> Result<Treebank, ReadError> {
-        Reader::new()
-            .encoding(aglr_input::Encoding::UTF_8)
-            .read_treebank_bytes(text.as_bytes(), None)
+        let limits = aglr_grammar::Limits::default();
+        let mut context = Context::new(None, &limits);
+        context.encoding = Some(aglr_input::Encoding::UTF_8);
+        Treebank::read(context.decode(text.as_bytes(), None)?.into_owned(), context)
     }
 
     /// The sentences, in order.

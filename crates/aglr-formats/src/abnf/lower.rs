@@ -7,7 +7,8 @@ use aglr_grammar::{Budget, GrammarBuilder, LimitError, Nonterminal, Pattern, Rul
 use hashbrown::{HashMap, HashSet};
 
 use super::expr::{Expr, Exprs, Node};
-use crate::context::{check_symbols, helper};
+use crate::context::helper;
+use crate::size::check_symbols;
 
 /// The most rules that one concatenation is written out to.
 const MAX_VARIANTS: usize = 32;

@@ -8,7 +8,8 @@ mod rules;
 use aglr_grammar::{GrammarBuilder, InputKind, Limit, Limits};
 
 use crate::ReadError;
-use crate::context::{Context, Source};
+use crate::context::Context;
+use crate::source::Source;
 use expr::Exprs;
 use lower::Lowering;
 use rules::Rules;

@@ -5,7 +5,9 @@ use std::ops::Range;
 use aglr_grammar::{Limit, Limits};
 
 use crate::ReadError;
-use crate::context::{Context, Cursor, LineCounter, Source, Tally, is_blank, line_end};
+use crate::context::Context;
+use crate::size::Tally;
+use crate::source::{Cursor, LineCounter, Source, is_blank, line_end};
 
 const LAST_CODE_POINT: u32 = char::MAX as u32;
 

@@ -7,7 +7,8 @@ use super::expr::{self, Expr, Exprs};
 use super::lower::Named;
 use super::parse::{Definition, Element};
 use crate::ReadError;
-use crate::context::{Context, Source};
+use crate::context::Context;
+use crate::source::Source;
 
 /// The rules by name, whatever its case: the grammar's own, then those that it only uses.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::ReadError;
-use crate::context::Cursor;
+use crate::source::Cursor;
 
 impl Parser<'_, '_> {
     #[cold]
@@ -20,7 +20,7 @@ impl Parser<'_, '_> {
     #[cold]
     pub(super) fn no_arrow(&self, start: usize) -> ReadError {
         let Cursor { source, at } = self.scanner.cursor;
-        let rest = &source.text[at..crate::context::line_end(source.text, at)];
+        let rest = &source.text[at..crate::source::line_end(source.text, at)];
         let arrows = ["::=", ":=", "-->", "==>", "=>", "⟶", "⇒", "–>", "—>", "- >"];
         if let Some(arrow) = arrows.iter().find(|&arrow| rest.starts_with(arrow)) {
             let error =

@@ -12,7 +12,9 @@ use aglr_grammar::{GrammarBuilder, Limit, LimitError, Limits, Nonterminal, RuleI
 use hashbrown::{HashMap, HashSet};
 
 use crate::ReadError;
-use crate::context::{Context, Source, check_symbols, helper};
+use crate::context::{Context, helper};
+use crate::size::check_symbols;
+use crate::source::Source;
 
 /// The rules and order lines of a file, as written.
 #[derive(Default)]

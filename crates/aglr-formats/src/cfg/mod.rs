@@ -13,7 +13,9 @@ use aglr_grammar::{GrammarBuilder, Nonterminal, RuleInfo, Symbol, Terminal};
 use hashbrown::HashMap;
 
 use crate::ReadError;
-use crate::context::{Context, Cursor, Tally};
+use crate::context::Context;
+use crate::size::Tally;
+use crate::source::Cursor;
 use idlp::{Mention, Unordered, UnorderedRule};
 use scan::Scanner;
 pub use write::write_cfg;

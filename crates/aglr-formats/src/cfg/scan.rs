@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::ReadError;
-use crate::context::{Cursor, is_blank, is_typographic_quote, line_end};
+use crate::source::{Cursor, is_blank, is_typographic_quote, line_end};
 
 /// The ASCII characters of a nonterminal's name.
 static IN_NAME: [bool; 256] = {

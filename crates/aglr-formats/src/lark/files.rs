@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use aglr_grammar::{Limit, LimitError, Limits};
 
 use crate::ReadError;
-use crate::context::{Context, Source};
+use crate::context::Context;
+use crate::source::Source;
 
 /// A span of bytes in one of the [`Files`].
 #[derive(Clone, Copy, Debug, Default)]

@@ -13,7 +13,8 @@ use super::literal::Literal;
 use super::module::Module;
 use super::symbols::Symbols;
 use crate::ReadError;
-use crate::context::{Context, LineCounter};
+use crate::context::Context;
+use crate::source::LineCounter;
 
 /// Lark expands the uses of templates oldest first. Beyond this many, the newest goes first, so
 /// that a template that grows without end reaches its limit soon.

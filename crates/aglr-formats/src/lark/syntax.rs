@@ -7,7 +7,7 @@ use super::ast::{Definition, Expr, Import, Kind, Name, Statement};
 use super::files::{Files, Place};
 use super::literal::Literal;
 use crate::ReadError;
-use crate::context::{Source, line_end};
+use crate::source::{Source, line_end};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::code::{self, Dialect};
 use crate::ReadError;
-use crate::context::{Context, Cursor, Source, is_blank};
+use crate::context::Context;
+use crate::source::{Cursor, Source, is_blank};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind<'a> {

@@ -8,7 +8,8 @@ use aglr_grammar::{GrammarBuilder, Nonterminal, Pattern, Precedence, RuleInfo, S
 use hashbrown::{HashMap, HashSet};
 
 use crate::ReadError;
-use crate::context::{Context, LineCounter, Source};
+use crate::context::Context;
+use crate::source::{LineCounter, Source};
 use lex::Spelling;
 use parse::{Alternative, Declared, File, Mention};
 

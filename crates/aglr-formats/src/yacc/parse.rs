@@ -6,7 +6,8 @@ use aglr_grammar::{Associativity, Precedence};
 
 use super::lex::{Kind, Spelling, Token, tokens};
 use crate::ReadError;
-use crate::context::{Context, Source};
+use crate::context::Context;
+use crate::source::Source;
 
 /// Declarations that shape only the generated code or Bison's reports. `_` may stand for `-`.
 const ABOUT_CODE: &str = "code debug define defines destructor error-verbose expect expect-rr \
