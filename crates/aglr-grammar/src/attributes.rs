@@ -65,8 +65,7 @@ pub struct TerminalInfo {
     pub aliases: Vec<String>,
     /// Its precedence as the look-ahead of a shift/reduce conflict.
     pub precedence: Option<Precedence>,
-    /// Whether a forest listing puts the word in quotes even where it needs none.
-    #[doc(hidden)]
+    /// Whether the grammar file had the word in quotes. A forest listing then quotes it too.
     pub quoted: bool,
 }
 
@@ -100,4 +99,7 @@ pub struct RuleInfo {
     pub collapse: bool,
     /// The places on the right side, ascending from 0, of the terminals that trees leave out.
     pub dropped: Box<[u32]>,
+    /// Where Lark's `maybe_placeholders` puts a `None` for a `[…]` that matched nothing: for each,
+    /// in ascending order, the number of symbols of the right side that come before it.
+    pub placeholders: Box<[u32]>,
 }

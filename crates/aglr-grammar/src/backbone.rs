@@ -1,19 +1,50 @@
-//! The grammar as engines and tables see it.
-
-use std::sync::OnceLock;
+//! The grammar as engines and tables see it: LR items, word classes, FIRST and FOLLOW.
+//!
+//! Words that the grammar cannot tell apart share a [`Class`], and sets of classes are
+//! [bit rows](crate::bits). A rule of n symbols is n + 1 consecutive [`Item`]s, so moving the dot
+//! is an addition.
+//!
+//! ```
+//! use aglr_grammar::GrammarBuilder;
+//! use aglr_grammar::bits::has_bit;
+//!
+//! // S -> N N and N -> 'dog' | 'cat'
+//! let mut builder = GrammarBuilder::new();
+//! let sentence = builder.nonterminal("S");
+//! let noun = builder.nonterminal("N");
+//! let [dog, cat] = ["dog", "cat"].map(|word| builder.terminal(word));
+//! builder.rule(sentence, &[noun.into(), noun.into()]);
+//! builder.rule(noun, &[dog.into()]);
+//! builder.rule(noun, &[cat.into()]);
+//! let grammar = builder.build()?;
+//!
+//! let backbone = grammar.backbone();
+//! let class = backbone.class_of(dog);
+//! assert_eq!(backbone.members(class), [dog, cat]);
+//! assert!(has_bit(backbone.follow(noun), class.index()));
+//! let between = backbone.rules_of(sentence)[0].advance(1); // S -> N • N
+//! assert_eq!(backbone.next(between), Some(noun.into()));
+//! # Ok::<(), aglr_grammar::GrammarError>(())
+//! ```
 
 use crate::bits::{BitMatrix, or_into, set_bit};
+use crate::closure::Closure;
 use crate::derives::Derives;
 use crate::digraph::Lists;
 pub use crate::ids::{Class, Item, Sym};
+use crate::ids::{Nonterminal, RuleId, Symbol, Terminal};
 pub use crate::lookahead::Lookahead;
 use crate::word_classes::WordClasses;
-use crate::{Grammar, Nonterminal, RuleId, Symbol, Terminal};
+use crate::written::{Indexed, Written};
 
 /// The useful rules of a grammar over word classes, as numbered items, with FIRST and FOLLOW.
 ///
 /// Every rule here occurs in the tree of some sentence, so a prefix that an engine can still
 /// continue is the prefix of a sentence. Items are grouped by left side, then in written order.
+///
+/// # Panics
+///
+/// Methods may panic when given an id of another grammar, or a row with fewer bits than classes.
 #[derive(Debug)]
 pub struct Backbone {
     start: Nonterminal,
@@ -34,14 +65,6 @@ struct ItemData {
     lhs: Nonterminal,
     dot: u32,
     rest_nullable: bool,
-}
-
-/// The reflexive and transitive closure of a relation, one row at a time: the whole matrix is
-/// quadratic in the grammar, and an input needs few of its rows.
-#[derive(Debug, Default)]
-struct Closure {
-    edges: Lists<u32>,
-    rows: Vec<OnceLock<Box<[u64]>>>,
 }
 
 impl Backbone {
@@ -100,6 +123,7 @@ impl Backbone {
         if representative == word {
             return rule;
         }
+        // The words of a class have rules for the same left sides in the same order.
         let place = rules_of(representative).binary_search(&rule);
         place.map_or(rule, |place| rules_of(word)[place])
     }
@@ -235,14 +259,15 @@ impl Backbone {
         self.rest(item).take_while(move |&sym| std::mem::replace(&mut open, self.nullable(sym)))
     }
 
-    pub(crate) fn new(grammar: &Grammar) -> Self {
+    pub(crate) fn new(grammar: &Indexed) -> Self {
+        let written = &grammar.written;
         let derives = Derives::new(grammar);
-        let classes = WordClasses::new(grammar, &derives);
+        let classes = WordClasses::new(written, &derives);
         let empty_rules = derives.empty_rule.iter().zip(&derives.useful);
         let mut backbone = Backbone {
-            start: grammar.start(),
+            start: grammar.start,
             classes,
-            items: Vec::with_capacity(grammar.written().size()),
+            items: Vec::with_capacity(written.size()),
             rules: Lists::default(),
             empty_rule: empty_rules.map(|(rule, &useful)| rule.filter(|_| useful)).collect(),
             first: BitMatrix::default(),
@@ -251,12 +276,16 @@ impl Backbone {
             left_corners: Closure::default(),
         };
         let mut starts = Vec::new();
-        for lhs in grammar.nonterminals() {
-            for rule in grammar.rules_of(lhs).filter(|&rule| derives.is_useful(rule)) {
-                if !matches!(rule.rhs(), &[Symbol::Terminal(w)] if !backbone.classes.represents(w))
-                {
+        for lhs in (0..written.nonterminals.len()).map(Nonterminal::new) {
+            for &rule in grammar.rules_of(lhs) {
+                // The rules of a class's first word stand for those of the others.
+                let is_represented = matches!(
+                    written.rhs(rule),
+                    &[Symbol::Terminal(word)] if !backbone.classes.represents(word)
+                );
+                if derives.is_useful(written, rule) && !is_represented {
                     starts.push(Item::new(backbone.items.len()));
-                    backbone.push_items(rule);
+                    backbone.push_items(written, rule);
                 }
             }
             backbone.rules.push(starts.drain(..));
@@ -268,20 +297,20 @@ impl Backbone {
         backbone
     }
 
-    fn push_items(&mut self, rule: crate::Rule<'_>) {
+    fn push_items(&mut self, written: &Written, rule: RuleId) {
         let sym = |backbone: &Self, symbol: Symbol| match symbol {
             Symbol::Terminal(word) => backbone.class_sym(backbone.class_of(word)),
             Symbol::Nonterminal(nonterminal) => nonterminal.into(),
         };
-        let rhs = rule.rhs();
-        let last_solid = rhs.iter().rposition(|&symbol| !self.nullable(sym(self, symbol)));
+        let rhs = written.rhs(rule);
+        let last_required = rhs.iter().rposition(|&symbol| !self.nullable(sym(self, symbol)));
         for dot in 0..=rhs.len() {
             self.items.push(ItemData {
                 next: rhs.get(dot).map(|&symbol| sym(self, symbol)),
-                rule: rule.id(),
-                lhs: rule.lhs(),
+                rule,
+                lhs: written.lhs(rule),
                 dot: dot as u32,
-                rest_nullable: last_solid.is_none_or(|solid| dot > solid),
+                rest_nullable: last_required.is_none_or(|required| dot > required),
             });
         }
     }
@@ -315,10 +344,12 @@ impl Backbone {
         let mut follow = BitMatrix::new(self.nonterminal_count(), self.class_count());
         set_bit(follow.row_mut(self.start.index()), Class::END.index());
         let mut inherits = Vec::new();
-        // FIRST of the rest of the rule, kept only across nullable symbols.
+        // Rules are read from right to left, and `after` is FIRST of the rest of the rule. Carrying
+        // it across a run of nullable symbols keeps the work linear in the length of the run.
         let mut after = vec![0; self.class_count().div_ceil(64)];
         for index in (0..self.items.len()).rev() {
-            let (item, rest) = (Item::new(index), Item::new(index + 1));
+            let item = Item::new(index);
+            let rest = item.advance(1);
             let Some(sym) = self.next(item).filter(|&sym| self.as_class(sym).is_none()) else {
                 continue;
             };
@@ -335,35 +366,12 @@ impl Backbone {
                 }
                 self.add_first(sym, &mut after);
             }
+            // What follows the left side also follows a symbol that can end the rule.
             if self.rest_nullable(rest) {
                 inherits.push((sym.index(), self.lhs(item).index() as u32));
             }
         }
         follow.close(&Lists::group(self.nonterminal_count(), inherits.iter().copied()));
         follow
-    }
-}
-
-impl Closure {
-    fn new(edges: Lists<u32>) -> Self {
-        Closure { rows: (0..edges.len()).map(|_| OnceLock::new()).collect(), edges }
-    }
-
-    #[inline]
-    fn row(&self, from: Nonterminal) -> &[u64] {
-        self.rows[from.index()].get_or_init(|| {
-            let mut row = vec![0; self.rows.len().div_ceil(64)];
-            set_bit(&mut row, from.index());
-            let mut pending = vec![from.index() as u32];
-            while let Some(node) = pending.pop() {
-                if let Some(known) = self.rows[node as usize].get() {
-                    or_into(&mut row, known);
-                    continue;
-                }
-                let next = self.edges.get(node as usize).iter();
-                pending.extend(next.filter(|&&next| set_bit(&mut row, next as usize)));
-            }
-            row.into()
-        })
     }
 }

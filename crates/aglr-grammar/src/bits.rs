@@ -1,4 +1,22 @@
 //! Bit rows and bit matrices.
+//!
+//! A bit row is a set of small numbers as a slice of words: `n` is bit `n % 64` of word `n / 64`.
+//! The sets of the [backbone](crate::backbone) and of LR tables have this form.
+//!
+//! ```
+//! use aglr_grammar::bits::{ones, set_bit};
+//!
+//! let mut row = [0; 2];
+//! set_bit(&mut row, 70);
+//! set_bit(&mut row, 3);
+//! assert!(ones(&row).eq([3, 70]));
+//! ```
+//!
+//! # Panics
+//!
+//! As with slices, an index beyond the end of a row or a matrix causes a panic.
+
+use crate::digraph::{Components, Lists};
 
 /// Whether bit `index` of the row is set.
 #[inline]
@@ -72,8 +90,10 @@ impl BitMatrix {
     ///
     /// This is the procedure Digraph of DeRemer and Pennello, "Efficient Computation of LALR(1)
     /// Look-Ahead Sets", with the search for components as a pass of its own.
-    pub fn close(&mut self, edges: &crate::digraph::Lists<u32>) {
-        for component in crate::digraph::Components::of(edges).iter() {
+    pub fn close(&mut self, edges: &Lists<u32>) {
+        for component in Components::of(edges).iter() {
+            // The members of a component reach the same nodes, and the components that they reach
+            // are finished. So one row is gathered and then copied.
             let head = component[0] as usize;
             for &member in component {
                 self.or_rows(head, member as usize);

@@ -4,7 +4,8 @@ use std::fmt;
 
 use crate::derives::{Derives, reachable};
 use crate::digraph::{Components, Lists};
-use crate::{Grammar, Nonterminal, Rule};
+use crate::grammar::{Grammar, Rule};
+use crate::ids::{Nonterminal, Symbol};
 
 /// NLTK accepts weights whose sum is this close to 1.
 const WEIGHT_TOLERANCE: f64 = 0.01;
@@ -34,9 +35,16 @@ pub enum FindingKind {
     Repeated,
     /// The weights of a nonterminal's rules do not sum to 1.
     Unnormalized,
+    /// A feature, or a value of one, is written just once, and so may be misspelt.
+    UsedOnce,
 }
 
 impl Finding {
+    /// A finding about what an [`Extension`](crate::Extension) adds to a rule.
+    pub fn new(kind: FindingKind, rule: Rule<'_>, message: String) -> Self {
+        Finding { kind, symbol: rule.lhs(), line: rule.info().line, message }
+    }
+
     /// What kind of thing was found.
     pub fn kind(&self) -> FindingKind {
         self.kind
@@ -64,15 +72,16 @@ impl Grammar {
     ///
     /// ```
     /// let mut builder = aglr_grammar::GrammarBuilder::new();
-    /// let (s, np) = (builder.nonterminal("S"), builder.nonterminal("NP"));
+    /// let s = builder.nonterminal("S");
+    /// let np = builder.nonterminal("NP");
     /// builder.rule(s, &[np.into()]);
     /// let findings = builder.build()?.check();
     /// assert_eq!(findings[0].to_string(), "`NP` is used but never defined");
     /// # Ok::<(), aglr_grammar::GrammarError>(())
     /// ```
     pub fn check(&self) -> Vec<Finding> {
-        let derives = Derives::new(self);
-        let reached = reachable(self, |_| true);
+        let derives = Derives::new(self.indexed());
+        let reached = reachable(self.indexed(), |_| true);
         let mut findings = self.undefined();
         let about = |kind, symbol: Nonterminal, what: String| Finding {
             kind,
@@ -95,7 +104,7 @@ impl Grammar {
             let others: Vec<_> =
                 cycle[1..].iter().map(|&n| format!("`{}`", self.name(n))).collect();
             let through = if others.is_empty() {
-                others.concat()
+                String::new()
             } else {
                 format!(" through {}", others.join(", "))
             };
@@ -109,17 +118,18 @@ impl Grammar {
 
     /// The findings that change what a parse means and cost one pass to find: undefined symbols,
     /// repeated rules and weights that do not sum to 1.
-    #[doc(hidden)]
     pub fn warnings(&self) -> Vec<Finding> {
         self.undefined().into_iter().chain(self.repeated()).chain(self.unnormalized()).collect()
     }
 
     fn undefined(&self) -> Vec<Finding> {
-        let mut fine: Vec<bool> = self.nonterminals().map(|n| self.rules_of(n).len() > 0).collect();
+        // An undefined symbol is marked when it is reported, so that it is reported once.
+        let mut settled: Vec<bool> =
+            self.nonterminals().map(|n| self.rules_of(n).len() > 0).collect();
         let mut findings = Vec::new();
         for rule in self.rules() {
             for symbol in rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()) {
-                if !std::mem::replace(&mut fine[symbol.index()], true) {
+                if !std::mem::replace(&mut settled[symbol.index()], true) {
                     let message = format!("`{}` is used but never defined", self.name(symbol));
                     let line = rule.info().line;
                     findings.push(Finding { kind: FindingKind::Undefined, symbol, line, message });
@@ -131,7 +141,8 @@ impl Grammar {
 
     fn repeated(&self) -> impl Iterator<Item = Finding> {
         let effect = if self.is_weighted() { "its weights are added" } else { "it counts once" };
-        let repeats = self.written().repeats.iter().map(|&(rule, line)| (self.rule(rule), line));
+        let repeats =
+            self.written().repeats.iter().map(|repeat| (self.rule(repeat.rule), repeat.line));
         repeats.filter(|(rule, _)| !self.nonterminal_info(rule.lhs()).helper).map(
             move |(rule, line)| Finding {
                 kind: FindingKind::Repeated,
@@ -149,7 +160,9 @@ impl Grammar {
                 let line = self.rules_of(symbol).next()?.info().line;
                 let sum: f64 = self.rules_of(symbol).map(Rule::weight).sum();
                 ((sum - 1.0).abs() > WEIGHT_TOLERANCE).then(|| {
-                    let (name, sum) = (self.name(symbol), sum as f32);
+                    let name = self.name(symbol);
+                    // Single precision prints 0.1 + 0.2 as 0.3.
+                    let sum = sum as f32;
                     let message = format!(
                         "the weights of `{name}` sum to {sum}, not 1; they are used as written"
                     );
@@ -161,12 +174,13 @@ impl Grammar {
     /// The sets of useful nonterminals that derive each other, the author's own symbols first.
     fn cycles(&self, derives: &Derives) -> Vec<Vec<Nonterminal>> {
         let mut edges = Vec::new();
-        for rule in self.rules().filter(|&rule| derives.is_useful(rule)) {
-            let is_solid = |symbol: &&crate::Symbol| {
+        for rule in self.rules().filter(|&rule| derives.is_useful(self.written(), rule.id())) {
+            // The left side derives a symbol alone if all the other symbols can be empty.
+            let is_required = |symbol: &&Symbol| {
                 symbol.nonterminal().is_none_or(|n| derives.empty_rule[n.index()].is_none())
             };
-            let mut solid = rule.rhs().iter().filter(is_solid);
-            let targets = match (solid.next(), solid.next()) {
+            let mut required = rule.rhs().iter().filter(is_required);
+            let targets = match (required.next(), required.next()) {
                 (None, _) => rule.rhs(),
                 (Some(only), None) => std::slice::from_ref(only),
                 _ => &[],

@@ -1,7 +1,11 @@
-//! Which nonterminals derive a sentence, which derive nothing, and which the start reaches.
+//! Which nonterminals derive a sentence, which derive the empty string, and which are useful.
+//!
+//! In `S -> A 'x' | B`, `A ->`, `B -> B 'y'`, both `S` and `A` are productive and useful, and `A`
+//! is nullable. `B` is none of these, so the rule `S -> B` is in no sentence's tree.
 
 use crate::digraph::Lists;
-use crate::{Grammar, RuleId, Symbol};
+use crate::ids::{RuleId, Symbol};
+use crate::written::{Indexed, Written};
 
 /// Facts about every nonterminal, by index.
 pub(crate) struct Derives {
@@ -14,42 +18,48 @@ pub(crate) struct Derives {
 }
 
 impl Derives {
-    pub(crate) fn new(grammar: &Grammar) -> Self {
-        let uses = grammar.rules().flat_map(|rule| {
-            rule.rhs().iter().filter_map(move |s| Some((s.nonterminal()?.index(), rule.id())))
+    pub(crate) fn new(grammar: &Indexed) -> Self {
+        let written = &grammar.written;
+        let uses = written.rule_ids().flat_map(|rule| {
+            let used = written.rhs(rule).iter().filter_map(|symbol| symbol.nonterminal());
+            used.map(move |nonterminal| (nonterminal.index(), rule))
         });
-        let uses = Lists::group(grammar.nonterminals().len(), uses);
-        let productive = witnesses(grammar, &uses, |symbol| symbol.nonterminal().is_some());
+        let uses = Lists::group(written.nonterminals.len(), uses);
+        let productive = witnesses(written, &uses, |symbol| symbol.nonterminal().is_some());
         let productive: Vec<bool> = productive.iter().map(Option::is_some).collect();
         let useful = reachable(grammar, |rhs| all_productive(&productive, rhs));
-        Derives { empty_rule: witnesses(grammar, &uses, |_| true), productive, useful }
+        // A terminal never gets a witness, so a rule that waits for one is never found nullable.
+        let empty_rule = witnesses(written, &uses, |_| true);
+        Derives { productive, empty_rule, useful }
     }
 
     /// Whether the rule occurs in the tree of some sentence.
-    pub(crate) fn is_useful(&self, rule: crate::Rule<'_>) -> bool {
-        self.useful[rule.lhs().index()] && all_productive(&self.productive, rule.rhs())
+    pub(crate) fn is_useful(&self, written: &Written, rule: RuleId) -> bool {
+        self.useful[written.lhs(rule).index()]
+            && all_productive(&self.productive, written.rhs(rule))
     }
 }
 
 fn all_productive(productive: &[bool], rhs: &[Symbol]) -> bool {
-    rhs.iter().filter_map(|symbol| symbol.nonterminal()).all(|n| productive[n.index()])
+    rhs.iter().filter_map(|symbol| symbol.nonterminal()).all(|used| productive[used.index()])
 }
 
-/// For each nonterminal, the first rule found whose `blocking` symbols all have such a rule.
+/// For each nonterminal, a witness: the first rule found in which every symbol that it `waits_for`
+/// has a witness. The search is breadth first, so witnesses make derivations of least depth.
 fn witnesses(
-    grammar: &Grammar,
+    written: &Written,
     uses: &Lists<RuleId>,
-    blocking: impl Fn(&Symbol) -> bool,
+    waits_for: impl Fn(&Symbol) -> bool,
 ) -> Vec<Option<RuleId>> {
-    let count = |rhs: &[Symbol]| rhs.iter().filter(|symbol| blocking(symbol)).count() as u32;
-    let mut missing: Vec<u32> = grammar.rules().map(|rule| count(rule.rhs())).collect();
+    let awaited = |rule| written.rhs(rule).iter().filter(|symbol| waits_for(symbol)).count() as u32;
+    let mut missing: Vec<u32> = written.rule_ids().map(awaited).collect();
     let mut ready: Vec<RuleId> =
-        grammar.rules().map(|rule| rule.id()).filter(|rule| missing[rule.index()] == 0).collect();
+        written.rule_ids().filter(|rule| missing[rule.index()] == 0).collect();
     let mut witness = vec![None; uses.len()];
     let mut next = 0;
     while let Some(&rule) = ready.get(next) {
         next += 1;
-        let lhs = grammar.rule(rule).lhs().index();
+        let lhs = written.lhs(rule).index();
         if witness[lhs].is_none() {
             witness[lhs] = Some(rule);
             for &user in uses.get(lhs) {
@@ -64,13 +74,14 @@ fn witnesses(
 }
 
 /// The nonterminals that the start symbol reaches through the right sides that are `allowed`.
-pub(crate) fn reachable(grammar: &Grammar, allowed: impl Fn(&[Symbol]) -> bool) -> Vec<bool> {
-    let mut reached = vec![false; grammar.nonterminals().len()];
-    reached[grammar.start().index()] = true;
-    let mut pending = vec![grammar.start()];
+pub(crate) fn reachable(grammar: &Indexed, allowed: impl Fn(&[Symbol]) -> bool) -> Vec<bool> {
+    let mut reached = vec![false; grammar.written.nonterminals.len()];
+    reached[grammar.start.index()] = true;
+    let mut pending = vec![grammar.start];
     while let Some(lhs) = pending.pop() {
-        for rule in grammar.rules_of(lhs).filter(|rule| allowed(rule.rhs())) {
-            for next in rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()) {
+        let right_sides = grammar.rules_of(lhs).iter().map(|&rule| grammar.written.rhs(rule));
+        for rhs in right_sides.filter(|rhs| allowed(rhs)) {
+            for next in rhs.iter().filter_map(|symbol| symbol.nonterminal()) {
                 if !std::mem::replace(&mut reached[next.index()], true) {
                     pending.push(next);
                 }

@@ -1,4 +1,14 @@
 //! Flat adjacency lists and their strongly connected components.
+//!
+//! ```
+//! use aglr_grammar::digraph::{Components, Lists};
+//!
+//! // 0 → 1, 1 → 2 and 2 → 1
+//! let edges = Lists::group(3, [(0, 1), (1, 2), (2, 1)].into_iter());
+//! let components = Components::of(&edges);
+//! assert_eq!(components.get(0), [1, 2]);
+//! assert_eq!(components.get(1), [0]);
+//! ```
 
 /// Numbered lists in one allocation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +25,13 @@ impl<T> Default for Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Sorts `(list, value)` pairs into `lists` lists, keeping their order within each.
+    ///
+    /// # Panics
+    ///
+    /// Panics if a pair names a list that is not below `lists`.
     pub fn group(lists: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        // A counting sort. Counts are kept two places up, so that after summing, `bounds[list + 1]`
+        // is where the list begins, and after filling it is where the list ends.
         let mut bounds = vec![0u32; lists + 2];
         pairs.clone().for_each(|(list, _)| bounds[list + 2] += 1);
         for list in 2..bounds.len() {
@@ -50,6 +66,10 @@ impl<T> Lists<T> {
     }
 
     /// One list.
+    ///
+    /// # Panics
+    ///
+    /// Panics if there is no such list.
     #[inline]
     pub fn get(&self, list: usize) -> &[T] {
         &self.values[self.bounds[list] as usize..self.bounds[list + 1] as usize]
@@ -67,30 +87,42 @@ impl<T> Lists<T> {
 #[derive(Debug)]
 pub struct Components;
 
+/// A node on the path of the depth-first search.
+struct Frame {
+    node: u32,
+    /// Its height on the stack of open nodes, from 1.
+    height: u32,
+    /// How many of its edges have been followed.
+    followed: u32,
+}
+
 impl Components {
     /// The components of the graph, each after all those that it reaches.
     pub fn of(edges: &Lists<u32>) -> Lists<u32> {
+        const UNSEEN: u32 = 0;
+        // This is above every height, so an edge into a finished component changes no minimum.
         const DONE: u32 = u32::MAX;
         let mut components = Lists::default();
-        // 0 for a node not seen yet; else the least height on `open` that the node reaches.
-        let mut low = vec![0u32; edges.len()];
+        // For each open node, the least height on `open` that it reaches: Tarjan's low-link.
+        let mut low = vec![UNSEEN; edges.len()];
         let mut open: Vec<u32> = Vec::new();
-        let mut path: Vec<(u32, u32, u32)> = Vec::new();
+        let mut path: Vec<Frame> = Vec::new();
         for root in 0..edges.len() as u32 {
-            let mut entering = (low[root as usize] == 0).then_some(root);
+            let mut entering = (low[root as usize] == UNSEEN).then_some(root);
             loop {
                 if let Some(node) = entering.take() {
                     open.push(node);
                     low[node as usize] = open.len() as u32;
-                    path.push((node, open.len() as u32, 0));
+                    path.push(Frame { node, height: open.len() as u32, followed: 0 });
                 }
-                let Some((node, height, edge)) = path.last_mut() else { break };
+                let Some(Frame { node, height, followed }) = path.last_mut() else { break };
                 let node = *node as usize;
-                match edges.get(node).get(*edge as usize) {
-                    Some(&next) if low[next as usize] == 0 => entering = Some(next),
+                match edges.get(node).get(*followed as usize) {
+                    // The edge is looked at again on return, which takes over the child's low-link.
+                    Some(&next) if low[next as usize] == UNSEEN => entering = Some(next),
                     Some(&next) => {
                         low[node] = low[node].min(low[next as usize]);
-                        *edge += 1;
+                        *followed += 1;
                     }
                     None => {
                         if low[node] == *height {

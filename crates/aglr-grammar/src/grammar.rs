@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use crate::attributes::{InputKind, NonterminalInfo, RuleInfo, TerminalInfo};
 use crate::backbone::Backbone;
+use crate::bits::{has_bit, ones};
 use crate::derives::Derives;
-use crate::digraph::Lists;
+use crate::ids::{Class, Nonterminal, RuleId, Symbol, Terminal};
+use crate::limits::{Limit, LimitError, Limits};
 use crate::word_classes::WordClasses;
-use crate::{
-    GrammarBuilder, GrammarError, InputKind, Limit, LimitError, Limits, Nonterminal,
-    NonterminalInfo, RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
-};
+use crate::written::{Indexed, Written};
 
 /// A context-free grammar. Clones share one immutable copy.
 ///
@@ -19,9 +19,7 @@ use crate::{
 pub struct Grammar(Arc<Shared>);
 
 struct Shared {
-    written: GrammarBuilder,
-    start: Nonterminal,
-    by_lhs: Lists<RuleId>,
+    indexed: Indexed,
     weighted: bool,
     backbone: OnceLock<Backbone>,
     log_weights: OnceLock<Vec<f64>>,
@@ -37,7 +35,7 @@ pub struct Rule<'g> {
 impl Grammar {
     /// The start symbol.
     pub fn start(&self) -> Nonterminal {
-        self.0.start
+        self.0.indexed.start
     }
 
     /// What an input is made of.
@@ -52,7 +50,7 @@ impl Grammar {
 
     /// Whether any rule has a precedence, so that an LR table may lose actions.
     pub fn has_precedence(&self) -> bool {
-        self.rules().any(|rule| rule.info().precedence.is_some())
+        self.written().has_precedence()
     }
 
     /// All terminals.
@@ -72,7 +70,7 @@ impl Grammar {
 
     /// The rules whose left side is `lhs`.
     pub fn rules_of(&self, lhs: Nonterminal) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
-        self.0.by_lhs.get(lhs.index()).iter().map(|&id| self.rule(id))
+        self.0.indexed.rules_of(lhs).iter().map(|&id| self.rule(id))
     }
 
     /// The rule with this id.
@@ -118,79 +116,86 @@ impl Grammar {
         self.backbone().nullable(nonterminal.into())
     }
 
-    /// A builder that holds this grammar, with the same ids, for making a changed copy.
-    pub fn to_builder(&self) -> GrammarBuilder {
-        self.written().clone()
+    /// FIRST: the terminals with which the nonterminal can begin in some sentence's tree.
+    pub fn first(&self, nonterminal: Nonterminal) -> impl Iterator<Item = Terminal> {
+        self.terminals_in(self.backbone().first(nonterminal))
     }
 
-    /// A copy that starts from the nonterminal with this name.
-    pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
-        let mut builder = self.to_builder();
-        let start = builder.nonterminal(name);
-        builder.start(start);
-        builder.build()
+    /// FOLLOW: the terminals that can come right after the nonterminal in some sentence's tree.
+    /// [`can_end`](Self::can_end) says whether the end of the input can.
+    pub fn follow(&self, nonterminal: Nonterminal) -> impl Iterator<Item = Terminal> {
+        self.terminals_in(self.backbone().follow(nonterminal))
+    }
+
+    /// Whether a sentence can end with the nonterminal.
+    pub fn can_end(&self, nonterminal: Nonterminal) -> bool {
+        has_bit(self.backbone().follow(nonterminal), Class::END.index())
     }
 
     /// A copy whose backbone gives terminal `i` the class `i + 1`, however alike some words are.
     /// Its LR table is the one that a textbook or Bison would show.
-    #[doc(hidden)]
     pub fn with_separate_words(&self) -> Grammar {
         if !self.backbone().merges_words() {
             return self.clone();
         }
-        let mut builder = self.to_builder();
-        builder.separate_words = true;
-        Grammar::new(builder, self.start())
+        Grammar::new(Written { separate_words: true, ..self.written().clone() }, self.start())
     }
 
     /// Whether words that behave alike may share a class.
-    #[doc(hidden)]
     pub fn allows_word_classes(&self) -> bool {
-        !self.written().separate_words
-            && self.input_kind() == InputKind::Words
-            && !self.has_precedence()
+        self.written().allows_word_classes()
     }
 
-    /// Fails if FIRST and FOLLOW, one bit each for a nonterminal and a class, would take too much
-    /// memory. Nothing else in the backbone is more than linear in the grammar.
-    #[doc(hidden)]
+    /// Checks, before the [`backbone`](Self::backbone) is computed, that it will fit in memory.
+    ///
+    /// # Errors
+    ///
+    /// Fails if FIRST and FOLLOW, with one bit each for a nonterminal and a class, would exceed
+    /// [`Limit::Memory`]. Nothing else in the backbone is more than linear in the grammar.
     pub fn check_size(&self, limits: &Limits) -> Result<(), LimitError> {
         let check = |classes: usize| {
             limits.check(Limit::Memory, self.nonterminals().len().saturating_mul(classes) / 4)
         };
-        check(self.terminals().len())
-            .or_else(|_| check(WordClasses::new(self, &Derives::new(self)).members.len()))
+        // There are no more classes than terminals, so most grammars pass without finding them.
+        check(self.terminals().len()).or_else(|_| {
+            let derives = Derives::new(self.indexed());
+            check(WordClasses::new(self.written(), &derives).members.len())
+        })
     }
 
     /// The grammar as engines and tables see it, computed on first use.
-    #[doc(hidden)]
     #[inline]
     pub fn backbone(&self) -> &Backbone {
-        self.0.backbone.get_or_init(|| Backbone::new(self))
+        self.0.backbone.get_or_init(|| Backbone::new(self.indexed()))
     }
 
     /// The natural logarithm of each rule's weight, by rule index.
-    #[doc(hidden)]
     pub fn log_weights(&self) -> &[f64] {
         self.0.log_weights.get_or_init(|| self.rules().map(|rule| rule.weight().ln()).collect())
     }
 
-    pub(crate) fn new(written: GrammarBuilder, start: Nonterminal) -> Self {
-        let rules = written.rules.iter().enumerate();
-        let pairs = rules.map(|(index, rule)| (rule.lhs.index(), RuleId::new(index)));
+    pub(crate) fn new(written: Written, start: Nonterminal) -> Self {
         Grammar(Arc::new(Shared {
-            by_lhs: Lists::group(written.nonterminals.len(), pairs),
             weighted: written.rules.iter().any(|rule| rule.info.weight.is_some()),
-            written,
-            start,
+            indexed: Indexed::new(written, start),
             backbone: OnceLock::new(),
             log_weights: OnceLock::new(),
         }))
     }
 
     #[inline]
-    pub(crate) fn written(&self) -> &GrammarBuilder {
-        &self.0.written
+    pub(crate) fn indexed(&self) -> &Indexed {
+        &self.0.indexed
+    }
+
+    #[inline]
+    pub(crate) fn written(&self) -> &Written {
+        &self.0.indexed.written
+    }
+
+    /// The members of the classes in a bit row.
+    fn terminals_in<'a>(&'a self, classes: &'a [u64]) -> impl Iterator<Item = Terminal> {
+        ones(classes).flat_map(|class| self.backbone().members(Class::new(class))).copied()
     }
 }
 
@@ -204,7 +209,7 @@ impl<'g> Rule<'g> {
     /// The left side.
     #[inline]
     pub fn lhs(self) -> Nonterminal {
-        self.grammar.written().rules[self.id.index()].lhs
+        self.grammar.written().lhs(self.id)
     }
 
     /// The right side.

@@ -1,6 +1,6 @@
 //! Typed `u32` indices.
 
-/// Defines a `u32` index type.
+/// Defines a `u32` index type. Only the aglr crates use this, so that all their ids are alike.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! id_type {
@@ -10,8 +10,8 @@ macro_rules! id_type {
         $vis struct $name(u32);
 
         impl $name {
-            /// The id with this index.
-            #[doc(hidden)]
+            /// The id with this index, which must fit in 32 bits. It is the inverse of
+            /// [`index`](Self::index), and does not check that anything has this id.
             #[inline]
             $vis const fn new(index: usize) -> Self {
                 debug_assert!(index <= u32::MAX as usize);

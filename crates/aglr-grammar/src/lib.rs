@@ -15,29 +15,42 @@
 //! let grammar = builder.build()?;
 //!
 //! assert!(grammar.is_nullable(list));
+//! assert!(grammar.follow(list).eq([item]));
 //! assert_eq!(grammar.rules().next().unwrap().to_string(), "List -> List 'item'");
 //! # Ok::<(), aglr_grammar::GrammarError>(())
 //! ```
+//!
+//! That is all that most programs need. The modules are for those who write an engine or an
+//! analysis: [`backbone`] has the numbered items and look-ahead sets that engines run on, [`bits`],
+//! [`digraph`] and [`shortest`] have the set and graph routines behind them, and [`codec`] has the
+//! encoding in which an [`Extension`] is saved.
 
 mod attributes;
 pub mod backbone;
 pub mod bits;
 mod builder;
 mod check;
+mod closure;
+pub mod codec;
 mod derives;
 pub mod digraph;
+mod extension;
 mod grammar;
 mod ids;
 mod limits;
 mod lookahead;
 mod names;
+mod section;
+pub mod shortest;
 mod word_classes;
+mod written;
 
 pub use attributes::{
     Associativity, InputKind, NonterminalInfo, Pattern, Precedence, RuleInfo, TerminalInfo,
 };
 pub use builder::{GrammarBuilder, GrammarError};
 pub use check::{Finding, FindingKind};
+pub use extension::Extension;
 pub use grammar::{Grammar, Rule};
 pub use ids::{Nonterminal, RuleId, Symbol, Terminal};
 pub use limits::{Budget, Interrupt, Limit, LimitError, Limits};

@@ -29,17 +29,37 @@ pub enum Limit {
     TableStates,
 }
 
-/// For each [`Limit`]: its name in messages, its unit, its command-line flag and its default.
-const LIMITS: [(&str, &str, &str, u64); 9] = [
-    ("memory", "bytes", "--max-memory", 4 << 30),
-    ("time", "ms", "--timeout", 600_000),
-    ("input size", "bytes", "--max-input", 1 << 30),
-    ("grammar size", "symbols", "--max-grammar", 20_000_000),
-    ("nesting", "levels", "--max-nesting", 200),
-    ("repetition", "times", "--max-repetition", 100_000),
-    ("template depth", "levels", "--max-template-depth", 64),
-    ("regex size", "bytes", "--max-regex", 64 << 20),
-    ("table size", "states", "--max-states", 1_000_000),
+/// How messages speak of a [`Limit`], and its default.
+#[derive(Clone, Copy)]
+struct Description {
+    name: &'static str,
+    unit: &'static str,
+    /// The command-line flag that raises the limit.
+    flag: &'static str,
+    default: u64,
+}
+
+/// One entry for each [`Limit`], in the same order.
+const LIMITS: [Description; 9] = [
+    Description { name: "memory", unit: "bytes", flag: "--max-memory", default: 4 << 30 },
+    Description { name: "time", unit: "ms", flag: "--timeout", default: 600_000 },
+    Description { name: "input size", unit: "bytes", flag: "--max-input", default: 1 << 30 },
+    Description {
+        name: "grammar size",
+        unit: "symbols",
+        flag: "--max-grammar",
+        default: 20_000_000,
+    },
+    Description { name: "nesting", unit: "levels", flag: "--max-nesting", default: 200 },
+    Description { name: "repetition", unit: "times", flag: "--max-repetition", default: 100_000 },
+    Description {
+        name: "template depth",
+        unit: "levels",
+        flag: "--max-template-depth",
+        default: 64,
+    },
+    Description { name: "regex size", unit: "bytes", flag: "--max-regex", default: 64 << 20 },
+    Description { name: "table size", unit: "states", flag: "--max-states", default: 1_000_000 },
 ];
 
 impl Limit {
@@ -71,7 +91,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { values: LIMITS.map(|(.., default)| default), interrupt: None }
+        Limits { values: LIMITS.map(|limit| limit.default), interrupt: None }
     }
 }
 
@@ -96,8 +116,11 @@ impl Limits {
         self.values[limit as usize]
     }
 
+    /// Compares an amount with its limit.
+    ///
+    /// # Errors
+    ///
     /// Fails if `amount` is above the limit.
-    #[doc(hidden)]
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitError> {
         if amount as u64 > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
@@ -105,9 +128,8 @@ impl Limits {
 
     /// The error that says that this limit was reached.
     #[cold]
-    #[doc(hidden)]
     pub fn exceeded(&self, limit: Limit) -> LimitError {
-        LimitError(Some((limit, self.get(limit))))
+        LimitError(Cause::Reached { limit, value: self.get(limit) })
     }
 
     /// Starts the clock for one piece of work.
@@ -150,20 +172,21 @@ impl Budget {
     }
 
     /// The budget for a stage of the work during which `bytes` more stay in use.
-    #[doc(hidden)]
     #[must_use]
     pub fn holding(&self, bytes: usize) -> Budget {
         Budget { held: self.held.saturating_add(bytes), ..self.clone() }
     }
 
-    /// Fails if the time is up, the work was interrupted, or `bytes` in use are too many.
+    /// Says whether work that now uses `bytes` of memory may go on. This reads the clock, so inner
+    /// loops call it once in some thousand steps.
     ///
-    /// This reads the clock, so inner loops call it once in some thousand steps.
-    #[doc(hidden)]
+    /// # Errors
+    ///
+    /// Fails if the memory is too much, the work was interrupted, or the time is up.
     pub fn check(&self, bytes: usize) -> Result<(), LimitError> {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))?;
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
-            return Err(LimitError(None));
+            return Err(LimitError(Cause::Interrupted));
         }
         if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Err(self.limits.exceeded(Limit::Time));
@@ -174,19 +197,28 @@ impl Budget {
 
 /// Work stopped at a limit. This says nothing about whether the input is a sentence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct LimitError(Option<(Limit, u64)>);
+pub struct LimitError(Cause);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cause {
+    Reached { limit: Limit, value: u64 },
+    Interrupted,
+}
 
 impl LimitError {
     /// The limit that was reached, or `None` if the work was interrupted.
     pub fn limit(&self) -> Option<Limit> {
-        self.0.map(|(limit, _)| limit)
+        match self.0 {
+            Cause::Reached { limit, .. } => Some(limit),
+            Cause::Interrupted => None,
+        }
     }
 }
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some((limit, value)) = self.0 else { return f.write_str("interrupted") };
-        let (name, unit, flag, _) = LIMITS[limit as usize];
+        let Cause::Reached { limit, value } = self.0 else { return f.write_str("interrupted") };
+        let Description { name, unit, flag, .. } = LIMITS[limit as usize];
         let is_most = value == limit.most();
         let (value, unit) = match unit {
             "bytes" if value >= 1 << 30 && value % (1 << 30) == 0 => (value >> 30, "GiB"),

@@ -32,7 +32,8 @@ impl Names {
 
     /// Adds a name under a new index, even if it is there already.
     pub(crate) fn push(&mut self, name: &str) -> usize {
-        let (index, known) = (self.len(), self.find(name).is_some());
+        let index = self.len();
+        let known = self.find(name).is_some();
         self.text.push_str(name);
         self.ends.push(self.text.len());
         if !known {

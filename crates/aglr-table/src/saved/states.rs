@@ -5,12 +5,11 @@
 
 use aglr_grammar::backbone::{Backbone, Sym};
 use aglr_grammar::bits::ones;
+use aglr_grammar::codec::{DecodeError, Reader, Writer, ensure};
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, RuleId};
 use hashbrown::HashMap;
 
-use super::LoadError;
-use super::codec::{Loaded, Reader, Writer, ensure};
 use crate::cores::Cores;
 use crate::draft::{Draft, Shape};
 use crate::intern::{RowId, Rows};
@@ -76,7 +75,11 @@ pub(super) fn write(w: &mut Writer, table: &Table) {
     }
 }
 
-pub(super) fn read(mut r: Reader<'_>, grammar: &Grammar, budget: &Budget) -> Loaded<Table> {
+pub(super) fn read(
+    mut r: Reader<'_>,
+    grammar: &Grammar,
+    budget: &Budget,
+) -> Result<Table, DecodeError> {
     let (kind, resolved) = (r.choice(&KINDS)?, r.flag()?);
     let mut same_classes = true;
     for terminal in grammar.terminals() {
@@ -98,7 +101,7 @@ impl Unchecked {
         grammar: &Grammar,
         kind: TableKind,
         budget: &Budget,
-    ) -> Loaded<Self> {
+    ) -> Result<Self, DecodeError> {
         let backbone = grammar.backbone();
         let (pruned, overruled) = (r.flag()?, r.u32()? as usize);
         ensure(if pruned { grammar.has_precedence() } else { overruled == 0 }, MISFIT)?;
@@ -132,7 +135,7 @@ impl Unchecked {
         Ok(saved)
     }
 
-    fn check(self, grammar: &Grammar, budget: &Budget) -> Loaded<Draft> {
+    fn check(self, grammar: &Grammar, budget: &Budget) -> Result<Draft, DecodeError> {
         let backbone = grammar.backbone();
         let mut cores = Cores::new(grammar);
         let lr0 = cores.complete(budget)?;
@@ -163,7 +166,7 @@ impl Unchecked {
         backbone: &Backbone,
         lr0: &Transitions,
         budget: &Budget,
-    ) -> Loaded<Vec<StateId>> {
+    ) -> Result<Vec<StateId>, DecodeError> {
         let mut core_of = vec![None; self.transitions.len()];
         core_of[StateId::START.index()] = Some(StateId::START);
         let mut pending = vec![(StateId::START, StateId::START)];
@@ -183,7 +186,7 @@ impl Unchecked {
             ensure(saved.next().is_none(), MISFIT)?;
             budget.check(lr0.bytes() + self.transitions.bytes())?;
         }
-        core_of.into_iter().collect::<Option<_>>().ok_or(LoadError::Damaged(MISFIT))
+        core_of.into_iter().collect::<Option<_>>().ok_or(DecodeError::Damaged(MISFIT))
     }
 
     fn can_follow(&self, backbone: &Backbone, reduction: &Reduction) -> bool {

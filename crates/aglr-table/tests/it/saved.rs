@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use aglr_grammar::{Grammar, InputKind, Limit, Limits, Pattern, RuleId};
+use aglr_grammar::codec::{DecodeError, Reader, Writer};
+use aglr_grammar::{Extension, Grammar, InputKind, Limit, Limits, Pattern, RuleId, RuleInfo};
 use aglr_table::automaton::{Automaton, StateId};
 use aglr_table::{Columns, LoadError, Table, TableBuilder, TableKind};
 
@@ -97,6 +98,59 @@ fn a_version_1_file_opens() {
     assert_eq!(describe(&loaded), describe(&table(&decorated(), TableKind::Lalr)));
 }
 
+/// Marks one rule.
+#[derive(Debug, PartialEq)]
+struct Marked(RuleId);
+
+impl Extension for Marked {
+    const TAG: &'static str = "test.marked";
+
+    fn write(&self, writer: &mut Writer) {
+        writer.number(self.0.index());
+    }
+
+    fn read(reader: &mut Reader<'_>, grammar: &Grammar) -> Result<Self, DecodeError> {
+        Ok(Marked(RuleId::new(reader.below(grammar.rules().len())?)))
+    }
+}
+
+/// A grammar with all that version 2 added: an extension, placeholders, and two rules with the same sides.
+fn extended() -> Grammar {
+    let grammar = decorated();
+    let rule = grammar.rule(RuleId::new(4));
+    let mut builder = grammar.to_builder();
+    let twin = builder.fresh_rule(rule.lhs(), rule.rhs(), RuleInfo::default());
+    builder.rule_info(twin).placeholders = [0, 1, 1].into();
+    builder.attach(Marked(twin));
+    builder.build().unwrap()
+}
+
+/// This file stands for those that users have. Never write it again.
+#[test]
+fn a_version_2_file_opens() {
+    let bytes = include_bytes!("version-2.aglr");
+    let loaded = load(bytes).unwrap();
+    assert_eq!(bytes.get(8), Some(&2));
+    assert_eq!(describe(&loaded), describe(&table(&extended(), TableKind::Lalr)));
+    // A section is saved again whether or not anyone has asked for it.
+    assert_eq!(loaded.to_bytes(), bytes);
+    assert_eq!(loaded.grammar().extension(), Some(&Marked(RuleId::new(9))));
+}
+
+#[test]
+fn a_grammar_that_version_1_can_hold_is_saved_in_it() {
+    assert_eq!(table(&decorated(), TableKind::Lalr).to_bytes(), include_bytes!("version-1.aglr"));
+}
+
+#[test]
+fn a_section_that_does_not_fit_its_grammar_is_an_error() {
+    let mut builder = grammar("S -> a").to_builder();
+    builder.attach(Marked(RuleId::new(1)));
+    let loaded = load(&table(&builder.build().unwrap(), TableKind::Lalr).to_bytes()).unwrap();
+    let damage = DecodeError::Damaged("a number is out of range");
+    assert_eq!(loaded.grammar().try_extension::<Marked>(), Err(damage));
+}
+
 #[test]
 fn each_fault_has_its_error() {
     let bytes = lalr(ENGLISH).to_bytes();
@@ -104,7 +158,7 @@ fn each_fault_has_its_error() {
         |place: usize, byte| load(&[&bytes[..place], &[byte], &bytes[place + 1..]].concat()).err();
     assert!(Table::is_saved(&bytes) && !Table::is_saved(b"S -> 'a'"));
     assert_eq!(load(b"S -> 'a'").err(), Some(LoadError::NotATable));
-    assert_eq!(changed(8, 2), Some(LoadError::Newer(2)));
+    assert_eq!(changed(8, 3), Some(LoadError::Newer(3)));
     for end in 5..bytes.len() {
         assert_eq!(load(&bytes[..end]).err(), Some(LoadError::Truncated));
     }
