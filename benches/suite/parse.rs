@@ -126,7 +126,8 @@ fn long_prefixes(criterion: &mut Criterion) {
 /// A megabyte of JSON, clean and with one token left out in its middle or at its end.
 fn repair(criterion: &mut Criterion) {
     let mut group = group(criterion, "repair");
-    let (parser, clean) = (Parser::new(&xtask::example("json.lark")).unwrap(), json_text(MILLION));
+    let parser = Parser::new(&xtask::example("json.lark")).unwrap();
+    let clean = json_text(MILLION);
     group.bench_function("clean", |bencher| bencher.iter(|| parser.parse(&clean).unwrap()));
     let colon = clean.rmatch_indices(':').map(|(at, _)| at).find(|&at| at < MILLION / 2);
     for (name, at) in [("middle", colon), ("end", clean.rfind(']'))] {

@@ -13,7 +13,8 @@ pub fn check(format: Format, data: &[u8]) {
     let mut parts = data.split(|&byte| byte == 1);
     let source = parts.next().unwrap_or_default();
     let mut texts = parts.map(String::from_utf8_lossy);
-    let (input, tokens) = (texts.next(), texts.next());
+    let input = texts.next();
+    let tokens = texts.next();
     let reader = Reader::new().limits(limits()).format(format);
     let reader = tokens.into_iter().fold(reader, Reader::tokens);
     let Some(loaded) = ok(reader.read_bytes(source, None)) else { return };

@@ -52,7 +52,8 @@ pub fn agree<T: PartialEq + std::fmt::Debug>(found: &Option<T>, expected: &Optio
 
 /// Asks every question about an input, and prints every answer.
 pub fn exercise<'t>(parser: &Parser, input: impl Into<Input<'t>>) {
-    let (parser, input) = (parser.with_one_clock(), input.into());
+    let parser = parser.with_one_clock();
+    let input = input.into();
     let verdict = |result: Result<(), Error>| match result {
         Ok(()) => Some(true),
         Err(Error::Rejected(rejection)) => ok(Err::<bool, _>(rejection)).or(Some(false)),

@@ -22,7 +22,8 @@ impl GenTable {
     pub(crate) fn run(self) -> Result<()> {
         let grammars = self.grammar.map_or(EXAMPLES.map(in_repository).to_vec(), |one| vec![one]);
         for grammar in grammars {
-            let (table, saved) = (table_of(&grammar)?, saved_path(&grammar));
+            let table = table_of(&grammar)?;
+            let saved = saved_path(&grammar);
             ensure!(saved != grammar, "{} is a saved table already", grammar.display());
             table.save(&saved).with_context(|| format!("cannot write {}", saved.display()))?;
             println!("{}: {} states", saved.display(), table.states());

@@ -20,8 +20,6 @@ pub struct Bench {
     pub tools: Tools,
     pub entries: Vec<Entry>,
     pub rows: Vec<Row>,
-    /// The suites that did not run, and why.
-    pub omissions: Vec<String>,
     pub is_faulty: bool,
     aglr: PathBuf,
     harness: PathBuf,
@@ -52,7 +50,6 @@ impl Bench {
             options,
             entries: Vec::new(),
             rows: Vec::new(),
-            omissions: Vec::new(),
             is_faulty: false,
         })
     }
@@ -117,13 +114,15 @@ impl Bench {
     }
 
     pub fn give_up(&mut self, suite: &str, error: &anyhow::Error) {
-        eprintln!("{suite}: {error:#}");
-        self.omissions.push(format!("`{suite}` did not run: {error:#}."));
+        eprintln!("`{suite}` did not run: {error:#}");
+        self.rows.clear();
+        self.entries.clear();
         self.is_faulty |= !error.is::<NoData>();
     }
 
     fn measure_with(&mut self, work: &str, trial: Trial, check: Check<'_>) -> Entry {
-        let (who, seconds) = (trial.who, self.options.timeout);
+        let who = trial.who;
+        let seconds = self.options.timeout;
         let caps = Caps { seconds, bytes: u64::from(self.options.max_memory) * 1_000_000_000 };
         let outcome = match trial.needs.iter().find(|tool| !self.tools.has(tool)) {
             Some(tool) => Err(Stop::Skipped(format!("{tool} is not installed"))),

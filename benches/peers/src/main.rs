@@ -20,13 +20,14 @@ use clap::builder::PossibleValuesParser;
 
 use crate::bench::Bench;
 use crate::drivers::Driver;
+use crate::page::Section;
 use crate::suites::SUITES;
 
-/// Run aglr beside other parsers. A run of all suites at full size rewrites docs/benchmarks.md.
+/// Run aglr beside other parsers, and print the results.
 #[derive(Parser)]
 struct Options {
     /// The suites to run [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(SUITES.map(|(name, _)| name)))]
+    #[arg(value_parser = PossibleValuesParser::new(SUITES.iter().map(|(name, _)| name)))]
     suites: Vec<String>,
 
     /// The folder of grammars and corpora, laid out as docs/benchmarks.md says
@@ -44,6 +45,10 @@ struct Options {
     /// Small inputs, run once: this checks the answers, and its times mean little
     #[arg(long)]
     quick: bool,
+
+    /// Write the results of the suites that ran into docs/benchmarks.md
+    #[arg(long, conflicts_with = "quick")]
+    save: bool,
 
     /// The cap on each process's time
     #[arg(long, value_name = "SECONDS", default_value_t = 120)]
@@ -64,27 +69,29 @@ fn main() -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let mut bench = Bench::new(Options::parse())?;
-    for (name, suite) in SUITES {
+    let mut sections = Vec::new();
+    for &(name, suite) in SUITES {
         let chosen = &bench.options.suites;
-        if (chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
-            && let Err(error) = suite(&mut bench)
-        {
-            bench.give_up(name, &error);
+        if !chosen.is_empty() && !chosen.iter().any(|chosen| chosen == name) {
+            continue;
+        }
+        match suite(&mut bench) {
+            Ok(()) => sections.push(Section::take(name, &mut bench)),
+            Err(error) => bench.give_up(name, &error),
         }
     }
-    let tables = page::tables(&bench);
-    println!("{tables}");
-    let options = &bench.options;
-    if let Some(path) = &options.plot {
-        plot::draw(&bench.rows, path)?;
+    let results: String = sections.iter().map(|section| format!("{}\n\n", section.text)).collect();
+    print!("{results}");
+    if let Some(path) = &bench.options.plot {
+        plot::draw(&page::bars(&results), path)?;
     }
     if bench.is_faulty {
         eprintln!("Something failed or gave a wrong answer, so the docs are left as they were.");
         return Ok(ExitCode::FAILURE);
     }
-    if options.suites.is_empty() && !options.quick && options.data.is_some() {
-        page::rewrite(&bench::root().join("docs/benchmarks.md"), &tables)?;
-        plot::draw(&bench.rows, &bench::root().join("docs/images/peers.svg"))?;
+    if bench.options.save {
+        let page = page::rewrite(&bench::root().join("docs/benchmarks.md"), &sections)?;
+        plot::draw(&page::bars(&page), &bench::root().join("docs/images/peers.svg"))?;
         eprintln!("Rewrote docs/benchmarks.md and docs/images/peers.svg.");
     }
     Ok(ExitCode::SUCCESS)

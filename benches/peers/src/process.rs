@@ -52,7 +52,8 @@ pub fn cap(command: &mut Command, caps: Caps) {
 /// A child's peak memory is at least what its parent held at the fork. So the harness never loads
 /// a grammar or a large input itself.
 pub fn run(command: &mut Command, scratch: &Path) -> io::Result<Finished> {
-    let (stdout, stderr) = (scratch.join("stdout"), scratch.join("stderr"));
+    let stdout = scratch.join("stdout");
+    let stderr = scratch.join("stderr");
     command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
     let started = Instant::now();
     let child = command.spawn()?;

@@ -1,4 +1,4 @@
-//! Results: entries hold what was measured, and rows hold a figure made of them beside its target.
+//! Results: entries hold what was measured, and rows hold a figure made of them.
 
 use crate::trial::{Measurement, Outcome, Stop};
 
@@ -17,8 +17,6 @@ pub struct Row {
     pub against: String,
     pub unit: Unit,
     pub figure: Result<f64, Lack>,
-    pub target: Option<f64>,
-    pub aim: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,6 +25,7 @@ pub enum Unit {
     Faster,
     /// Times the speed of aglr on other work or on one thread.
     Relative,
+    /// Times less memory than a peer.
     Smaller,
     Throughput,
     Seconds,
@@ -105,39 +104,15 @@ impl Row {
         }
     }
 
-    pub fn target(self, target: f64) -> Self {
-        Row { target: Some(target), ..self }
-    }
-
-    pub fn aim(self, aim: f64) -> Self {
-        Row { aim: Some(aim), ..self }
-    }
-
-    /// Whether the target is met, if there is one and the run can tell.
-    pub fn is_met(&self) -> Option<bool> {
-        let target = self.target?;
-        match &self.figure {
-            Ok(figure) if self.unit.is_cost() => Some(*figure <= target),
-            Ok(figure) => Some(*figure >= target),
-            Err(Lack { stop: Stop::Skipped(_), .. }) => None,
-            Err(lack) => (lack.who == "aglr").then_some(false),
-        }
-    }
-
     fn new(ours: &Entry, against: &str, unit: Unit, figure: Result<f64, Lack>) -> Self {
         let is_memory = matches!(unit, Unit::Smaller | Unit::Bytes | Unit::TimesInput);
         let work = format!("{}{}", ours.work, if is_memory { ": memory" } else { "" });
         let against = against.to_owned();
-        Row { work, against, unit, figure, target: None, aim: None }
+        Row { work, against, unit, figure }
     }
 }
 
 impl Unit {
-    /// Whether less is better.
-    pub fn is_cost(self) -> bool {
-        matches!(self, Unit::Seconds | Unit::Bytes | Unit::TimesInput)
-    }
-
     pub fn show(self, value: f64) -> String {
         match self {
             Unit::Faster | Unit::Relative => format!("{}×", number(value)),

@@ -42,8 +42,10 @@ impl Tools {
         self.0.iter().any(|(name, _)| *name == tool)
     }
 
-    pub fn versions(&self) -> String {
-        let each = self.0.iter().map(|(name, version)| format!("{name} {version}"));
+    /// The names and versions of the tools that are `wanted`.
+    pub fn versions(&self, wanted: impl Fn(&str) -> bool) -> String {
+        let tools = self.0.iter().filter(|(name, _)| wanted(name));
+        let each = tools.map(|(name, version)| format!("{name} {version}"));
         each.collect::<Vec<_>>().join(", ")
     }
 }

@@ -22,7 +22,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let builder = Parser::builder().limits(limits());
     let Ok(auto) = builder.build(&source) else { return };
     let lattice = lattice(&auto, &positions);
-    let (expected, weights) = (outcome(&auto, lattice.clone()), weigh(&auto, &lattice));
+    let expected = outcome(&auto, lattice.clone());
+    let weights = weigh(&auto, &lattice);
     let case = format!("{positions:?} with\n{source}");
     check_reference(&auto, &lattice, &case);
     let sentence: Vec<_> = positions.iter().map(|words| words[0]).collect();

@@ -14,7 +14,8 @@ static PARSERS: LazyLock<Vec<Parser>> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let (text, auto) = (String::from_utf8_lossy(data), &PARSERS[0]);
+    let text = String::from_utf8_lossy(data);
+    let auto = &PARSERS[0];
     for lattice in [auto.read_fst(&text), auto.read_slf(&text)].into_iter().filter_map(ok) {
         exercise(auto, lattice.clone());
         let other = &PARSERS[data.len() % PARSERS.len()];

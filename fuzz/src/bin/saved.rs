@@ -15,7 +15,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let at = data.windows(3).rposition(|bytes| bytes == b"@@@");
     let (file, input) = at.map_or((data, &[][..]), |at| (&data[..at], &data[at + 3..]));
     let Some(body) = file.get(HEADER..) else { return };
-    let (length, checksum) = (body.len() as u64, crc32fast::hash(body));
+    let length = body.len() as u64;
+    let checksum = crc32fast::hash(body);
     let file = [&file[..KEPT], &length.to_le_bytes(), &checksum.to_le_bytes(), body].concat();
 
     let Some(table) = ok(Table::from_bytes(&file, &limits())) else { return };

@@ -76,7 +76,8 @@ impl Yacc {
 impl Rule {
     fn text(&self) -> String {
         let symbol = |c: char| if c.is_uppercase() { format!(" {c}") } else { format!(" '{c}'") };
-        let (lhs, rhs) = (self.lhs, self.rhs.chars().map(symbol).collect::<String>());
+        let lhs = self.lhs;
+        let rhs = self.rhs.chars().map(symbol).collect::<String>();
         let precedence = self.precedence.as_ref().map(|name| format!(" %prec {name}"));
         let children = (1..=self.rhs.len())
             .fold(format!("\"[{lhs}\""), |left, child| format!("join({left}, ${child})"));

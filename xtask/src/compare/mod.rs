@@ -17,13 +17,13 @@ use rayon::prelude::*;
 /// The failures of one suite that are shown in full.
 const SHOWN: usize = 10;
 
-/// Check every engine against published counts, Lark's trees, Bison and the RFCs' examples
+/// Check aglr against published answers and those of other tools
 #[derive(clap::Args)]
 pub(crate) struct Compare {
     /// Run only the suites whose name contains this
     filter: Option<String>,
 
-    /// The folder of test data, which holds nl/, tomita/, lark/, yacc/ and abnf/
+    /// The folder of test data, with a folder for each suite
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
 }
@@ -34,7 +34,7 @@ enum Suite {
     Alone(fn() -> Result<Tally>),
 }
 
-const SUITES: [(&str, Suite); 7] = [
+const SUITES: &[(&str, Suite)] = &[
     ("nl", Suite::OfData(counts::large_grammars)),
     ("tomita", Suite::OfData(counts::tomita_grammars)),
     ("papers", Suite::Alone(counts::papers)),
@@ -48,7 +48,8 @@ impl Compare {
     pub(crate) fn run(self) -> Result<()> {
         let filter = self.filter.as_deref().unwrap_or_default();
         let chosen: Vec<_> = SUITES.iter().filter(|(name, _)| name.contains(filter)).collect();
-        ensure!(!chosen.is_empty(), "choose among {}", SUITES.map(|(name, _)| name).join(", "));
+        let names: Vec<_> = SUITES.iter().map(|&(name, _)| name).collect();
+        ensure!(!chosen.is_empty(), "choose among {}", names.join(", "));
         let mut total = Tally::default();
         for (name, suite) in chosen {
             let started = Instant::now();

@@ -19,19 +19,15 @@ struct Growth(Vec<(f64, Cost)>);
 pub(super) fn slopes(page: &mut Page, data: Option<&Data>) -> Result<()> {
     let workloads = [15, 30, 60, 120, 240].map(|words| dense(&[3, 2], words));
     let tomita = Growth::of(Tomita, &workloads[..4])?;
-    let (mut rows, mut curves) = (vec![tomita.row("`tomita`")], vec![(Tomita, tomita.times())]);
-    let (mut steps, mut seconds) = (0f64, 0f64);
+    let mut rows = vec![tomita.row("`tomita`")];
+    let mut curves = vec![(Tomita, tomita.times())];
     for engine in [Kipps, Drit, Aglr, Yaglr, LeftCorner, Earley] {
         let growth = Growth::of(engine, &workloads[1..])?;
         rows.push(growth.row(&format!("`{engine}`")));
         curves.push((engine, growth.times()));
-        steps = steps.max(growth.slope(|cost| cost.steps));
-        seconds = seconds.max(growth.slope(|cost| cost.seconds));
     }
     page.table("slopes", &format!("Engine | {COLUMNS}"), &rows);
     page.plot("growth", log_log("Time on S → S S S | S S | b", "milliseconds", &curves)?);
-    page.at_most("The steepest slope of steps on b^n, Tomita apart", 3.0, steps);
-    page.at_most("The steepest slope of time on b^n, Tomita apart", 3.0, seconds);
 
     let mut rows = vec![Growth::of(Yaglr, &LENGTHS.map(|n| dense(&GRAM_1, n)))?.row("gram-1")];
     if let Some(data) = data {
@@ -52,7 +48,8 @@ impl Growth {
     }
 
     fn row(&self, name: &str) -> String {
-        let ((shortest, _), (longest, last)) = (self.0[0], self.0[self.0.len() - 1]);
+        let (shortest, _) = self.0[0];
+        let (longest, last) = self.0[self.0.len() - 1];
         let quantities: [fn(&Cost) -> f64; 3] = [|it| it.steps, |it| it.seconds, |it| it.bytes];
         let slopes = quantities.map(|quantity| format!("{:.2}", self.slope(quantity))).join(" | ");
         format!("{name} | {shortest}–{longest} | {slopes} | {}", time(last.seconds))

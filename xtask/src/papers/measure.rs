@@ -25,8 +25,10 @@ impl Cost {
         if engine != Engine::Kipps {
             workload.verify(&parser)?;
         }
-        let (mut runner, budget) = (runner(engine, parser.grammar())?, Limits::default().start());
-        let (inputs, mut bytes) = (lattices(parser.grammar(), workload), 0);
+        let mut runner = runner(engine, parser.grammar())?;
+        let budget = Limits::default().start();
+        let inputs = lattices(parser.grammar(), workload);
+        let mut bytes = 0;
         let parse = |runner: &mut Runner, input: &Lattice<'_>| match engine {
             Engine::Kipps => runner.recognize(input, &budget),
             _ => black_box(runner.parse(input, &budget)).map(drop),
@@ -65,7 +67,9 @@ pub(super) fn seconds_after<T>(
     prepare: impl Fn() -> Result<T>,
     mut work: impl FnMut(&T) -> Result<()>,
 ) -> Result<f64> {
-    let (first, mut runs, mut least) = (Instant::now(), 0, Duration::MAX);
+    let first = Instant::now();
+    let mut runs = 0;
+    let mut least = Duration::MAX;
     while runs < 3 || first.elapsed() < Duration::from_millis(100) {
         let prepared = prepare()?;
         let started = Instant::now();
@@ -85,7 +89,8 @@ pub(super) fn machine() -> String {
         Some("off" | "false") => "the release profile, but without link-time optimisation",
         _ => "the release profile",
     };
-    let (model, os) = (model.unwrap_or("unknown"), std::env::consts::OS);
+    let model = model.unwrap_or("unknown");
+    let os = std::env::consts::OS;
     let arch = std::env::consts::ARCH;
     format!("Processor: {model}, {cores} cores, {arch} {os}. Built in {build}.\n")
 }

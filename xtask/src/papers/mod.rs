@@ -22,7 +22,8 @@ struct Data {
 
 pub(crate) fn run(folder: Option<&Path>) -> Result<()> {
     let data = folder.map(Data::read).transpose()?;
-    let (data, page) = (data.as_ref(), &mut Page::default());
+    let data = data.as_ref();
+    let page = &mut Page::default();
     page.section("machine", measure::machine());
     ratios::against_tomita(page, data)?;
     ratios::gram_1(page)?;
@@ -30,7 +31,6 @@ pub(crate) fn run(folder: Option<&Path>) -> Result<()> {
     growth::slopes(page, data)?;
     choice::left_corner(page, data)?;
     choice::auto(page, data)?;
-    page.list_targets();
     if data.is_some() {
         return page.save();
     }

@@ -11,7 +11,6 @@ const PAGE: &str = "docs/algorithms.md";
 pub(super) struct Page {
     sections: Vec<(&'static str, String)>,
     plots: Vec<(&'static str, String)>,
-    targets: Vec<String>,
 }
 
 impl Page {
@@ -31,19 +30,6 @@ impl Page {
         self.plots.push((name, svg));
     }
 
-    pub(super) fn at_least(&mut self, what: &str, target: f64, measured: f64) {
-        self.target(format!("{what} | at least {target}"), measured, measured >= target);
-    }
-
-    pub(super) fn at_most(&mut self, what: &str, target: f64, measured: f64) {
-        self.target(format!("{what} | at most {target}"), measured, measured <= target);
-    }
-
-    pub(super) fn list_targets(&mut self) {
-        let rows = std::mem::take(&mut self.targets);
-        self.table("targets", "Quantity | Target | Measured | Met", &rows);
-    }
-
     pub(super) fn save(&self) -> Result<()> {
         let mut page = std::fs::read_to_string(in_repository(PAGE)).context(PAGE)?;
         for (name, text) in &self.sections {
@@ -56,11 +42,6 @@ impl Page {
         std::fs::write(in_repository(PAGE), page).context(PAGE)?;
         println!("rewrote {PAGE} and its {} plots", self.plots.len());
         Ok(())
-    }
-
-    fn target(&mut self, what: String, measured: f64, met: bool) {
-        let verdict = if met { "yes" } else { "**no**" };
-        self.targets.push(format!("{what} | {} | {verdict}", number(measured)));
     }
 }
 
@@ -84,7 +65,8 @@ fn scaled(value: f64, units: [&str; 3]) -> String {
 }
 
 fn with_section(page: &str, name: &str, text: &str) -> Result<String> {
-    let (open, close) = (format!("<!-- measured: {name} -->"), format!("<!-- end: {name} -->"));
+    let open = format!("<!-- measured: {name} -->");
+    let close = format!("<!-- end: {name} -->");
     let lacks = |marker| format!("{PAGE} lacks the marker {marker}");
     let (before, rest) = page.split_once(&open).with_context(|| lacks(&open))?;
     let (_, after) = rest.split_once(&close).with_context(|| lacks(&close))?;

@@ -44,7 +44,8 @@ pub fn attachments(phrases: usize) -> Workload {
 pub fn json_text(bytes: usize) -> String {
     let mut text = String::from("[");
     for id in 0u64.. {
-        let (number, flag) = (id * 7919 % 100_003, id % 3 == 0);
+        let number = id * 7919 % 100_003;
+        let flag = id % 3 == 0;
         text += &format!(
             r#"{{"id": {id}, "name": "item \"{number:x}\" \u00e9", "open": {flag}, "next": null,
   "at": {{"x": -{number}.25, "y": {id}e-3}}, "tags": ["new", "größer", [], {{}}]}}"#

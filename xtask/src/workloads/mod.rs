@@ -29,8 +29,8 @@ impl Workload {
             let path = folder.join(name).with_extension(extension);
             std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
         };
-        let (inputs, counts) =
-            (String::from_utf8(read("txt")?)?, String::from_utf8(read("counts")?)?);
+        let inputs = String::from_utf8(read("txt")?)?;
+        let counts = String::from_utf8(read("counts")?)?;
         let complete = [&inputs, &counts].iter().all(|text| text.lines().count() == sentences);
         ensure!(complete, "{name} should have {sentences} sentences and as many counts");
         let cases = inputs.lines().zip(counts.lines());

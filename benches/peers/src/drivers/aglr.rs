@@ -81,7 +81,8 @@ fn labels<'a>(tree: &'a Tree<'_>) -> impl Iterator<Item = &'a str> {
 }
 
 fn digest(tree: &Tree<'_>) -> Vec<f64> {
-    let (mut nodes, mut checksum) = (0.0, crc32fast::Hasher::new());
+    let mut nodes = 0.0;
+    let mut checksum = crc32fast::Hasher::new();
     for event in tree.walk() {
         match event {
             Event::Enter(node) => {

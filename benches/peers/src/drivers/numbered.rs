@@ -70,7 +70,8 @@ fn useful_rules(grammar: &Grammar) -> Vec<Rule<'_>> {
             }
         }
     }
-    let (mut reached, mut pending) = (HashSet::from([grammar.start()]), vec![grammar.start()]);
+    let mut reached = HashSet::from([grammar.start()]);
+    let mut pending = vec![grammar.start()];
     let mut rules = Vec::new();
     while let Some(lhs) = pending.pop() {
         for rule in grammar.rules_of(lhs).filter(|rule| derives(rule, &productive)) {

@@ -17,7 +17,8 @@ pub fn run(input: &Path) -> Result<Report> {
     let tree = tree.context("tree-sitter gave no tree")?;
     // It recovers from errors, so a tree alone proves nothing.
     ensure!(!tree.root_node().has_error(), "tree-sitter rejected the input");
-    let (mut tally, mut cursor) = (Tally::default(), tree.walk());
+    let mut tally = Tally::default();
+    let mut cursor = tree.walk();
     loop {
         tally.add(cursor.node().kind());
         if !cursor.goto_first_child() {

@@ -20,8 +20,10 @@ fn write_pieces(
     [open, between, close]: [&str; 3],
     mut piece: impl FnMut(&mut Rng) -> String,
 ) -> Result<u64> {
-    let (mut out, mut rng) = (BufWriter::new(File::create(path)?), Rng::with_seed(SEED));
-    let (mut written, mut before) = (0, open);
+    let mut out = BufWriter::new(File::create(path)?);
+    let mut rng = Rng::with_seed(SEED);
+    let mut written = 0;
+    let mut before = open;
     while written < size {
         let text = piece(&mut rng);
         write!(out, "{before}{text}")?;

@@ -24,7 +24,8 @@ pub fn write_samples(path: &Path, size: u64, folder: &Path, kind: &str, joint: &
 ///
 /// Every statement has a sum of two terms, but every hundredth has three if `is_ambiguous`.
 pub fn write_statements(path: &Path, size: u64, is_ambiguous: bool) -> Result<(u64, Vec<f64>)> {
-    let (mut statements, mut sums) = (0u32, 0u32);
+    let mut statements = 0u32;
+    let mut sums = 0u32;
     let size = write_pieces(path, size, ["", "\n", "\n"], |rng| {
         statements += 1;
         let terms = if is_ambiguous && statements % 100 == 0 { 3 } else { 2 };

@@ -75,7 +75,8 @@ fn log_bracketings(n: usize, allows_three: bool) -> f64 {
         most + terms.iter().map(|term| (term - most).exp()).sum::<f64>().ln()
     };
     // By number of leaves: one tree, and two trees side by side.
-    let (mut one, mut two) = (vec![0.0; n + 1], vec![0.0; n + 1]);
+    let mut one = vec![0.0; n + 1];
+    let mut two = vec![0.0; n + 1];
     for size in 2..=n {
         two[size] = log_sum((1..size).map(|left| one[left] + one[size - left]).collect());
         let three = (2..size).filter(|_| allows_three).map(|left| two[left] + one[size - left]);

@@ -1,4 +1,4 @@
-//! The work: each suite measures some contestants and adds its rows, with their targets.
+//! The work: each suite measures some contestants and adds its rows.
 
 mod table;
 mod text;
@@ -10,7 +10,7 @@ use crate::bench::Bench;
 
 type Suite = fn(&mut Bench) -> anyhow::Result<()>;
 
-pub const SUITES: [(&str, Suite); 13] = [
+pub const SUITES: &[(&str, Suite)] = &[
     ("atis", words::atis),
     ("commandtalk", words::commandtalk),
     ("dense", words::dense),

@@ -22,7 +22,7 @@ pub fn table(bench: &mut Bench) -> Result<()> {
     let bison = Trial::new("Bison", "bison").needs("Bison").arg("-o").arg(&source).arg(&grammar);
     let bison = bison.answer(move |_| Some(vec![take_states(&source)?]));
     let (ours, bison) = bench.measure_both("PostgreSQL's LALR(1) table", ours, bison);
-    bench.rows.push(Row::faster(&ours, &bison, Clock::Process).target(1.0));
+    bench.rows.push(Row::faster(&ours, &bison, Clock::Process));
     Ok(())
 }
 

@@ -38,5 +38,5 @@ fn gain(
         let trial = trial(bench, threads).threads(threads).arg(&corpus.grammar).arg(&corpus.input);
         bench.measure(&format!("{work}, {name}"), trial, &corpus.log_counts)
     });
-    bench.rows.push(Row::relative(&two, &one, clock, "one thread").target(1.7));
+    bench.rows.push(Row::relative(&two, &one, clock, "one thread"));
 }

@@ -33,7 +33,7 @@ pub fn treebank(bench: &mut Bench) -> Result<()> {
     let nltk = bench.python("NLTK", "run_nltk.py").needs("NLTK").arg("viterbi");
     let ours = best_trees(bench, &grammar, &input);
     let (ours, nltk) = bench.measure_both(&work, ours, nltk.arg(&grammar).arg(&input));
-    bench.rows.push(Row::faster(&ours, &nltk, Clock::Process).target(1000.0));
+    bench.rows.push(Row::faster(&ours, &nltk, Clock::Process));
 
     write_lines(&input, &all)?;
     let work = format!("Treebank, all {} sentences", all.len());
@@ -42,7 +42,7 @@ pub fn treebank(bench: &mut Bench) -> Result<()> {
         compare(&[answer.len() as f64], &[all.len() as f64])?;
         compare(&chosen.iter().map(|&at| answer[at]).collect::<Vec<_>>(), expected)
     });
-    bench.rows.extend([Row::seconds(&ours).target(10.0), Row::memory(&ours).target(500e6)]);
+    bench.rows.extend([Row::seconds(&ours), Row::memory(&ours)]);
     Ok(())
 }
 

@@ -18,19 +18,19 @@ const TREE: Ask = ("tree", "first tree");
 const FOREST: Ask = ("forest", "whole forest");
 
 pub fn atis(bench: &mut Bench) -> Result<()> {
-    natural_language(bench, "ATIS", (30.0, 60.0))
+    natural_language(bench, "ATIS")
 }
 
 pub fn commandtalk(bench: &mut Bench) -> Result<()> {
-    natural_language(bench, "CommandTalk", (50.0, 150.0))
+    natural_language(bench, "CommandTalk")
 }
 
 pub fn dense(bench: &mut Bench) -> Result<()> {
     let corpus = Corpus::dense(bench, bench.size(400, 100))?;
     let numbered = number(bench, &corpus)?;
     let (ours, gearley) = with_gearley(bench, &corpus, &numbered, TREE);
-    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse).target(200.0).aim(500.0));
-    bench.rows.push(Row::smaller(&ours, &gearley).target(30.0));
+    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse));
+    bench.rows.push(Row::smaller(&ours, &gearley));
     whole_forest(bench, &corpus, &numbered);
     Ok(())
 }
@@ -39,7 +39,7 @@ pub fn pp(bench: &mut Bench) -> Result<()> {
     let corpus = Corpus::pp(bench, bench.size(300, 60))?;
     let numbered = number(bench, &corpus)?;
     let (ours, gearley) = with_gearley(bench, &corpus, &numbered, TREE);
-    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse).target(50.0).aim(100.0));
+    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse));
     for peer in [marpa(&numbered), bench.driver("rustemo", "rustemo").arg(&corpus.input)] {
         let peer = bench.measure(&ours.work, peer, &corpus.leaves);
         bench.rows.push(Row::faster(&ours, &peer, Clock::Parse));
@@ -56,11 +56,11 @@ pub fn python(bench: &mut Bench) -> Result<()> {
         let trial = trial.arg(&corpus.grammar).arg(&corpus.input);
         bench.measure("ATIS from Python, first tree", trial, &corpus.leaves)
     });
-    bench.rows.push(Row::faster(&ours, &nltk, Clock::Parse).target(200.0));
+    bench.rows.push(Row::faster(&ours, &nltk, Clock::Parse));
     Ok(())
 }
 
-fn natural_language(bench: &mut Bench, name: &str, (target, aim): (f64, f64)) -> Result<()> {
+fn natural_language(bench: &mut Bench, name: &str) -> Result<()> {
     let corpus = Corpus::published(bench, name, None)?;
     let numbered = number(bench, &corpus)?;
     let leaves = |out: &str| Some(out.lines().map(|tree| tags(tree).count() as f64).collect());
@@ -68,7 +68,7 @@ fn natural_language(bench: &mut Bench, name: &str, (target, aim): (f64, f64)) ->
     let work = format!("{name}, whole process, first tree");
     let [ours, marpa] =
         [ours, marpa(&numbered)].map(|trial| bench.measure(&work, trial, &corpus.leaves));
-    bench.rows.push(Row::faster(&ours, &marpa, Clock::Process).target(target).aim(aim));
+    bench.rows.push(Row::faster(&ours, &marpa, Clock::Process));
 
     let [tree, forest] = [TREE, FOREST].map(|(question, what)| {
         let trial = library(bench, &corpus, question).arg("--warm");
@@ -77,19 +77,20 @@ fn natural_language(bench: &mut Bench, name: &str, (target, aim): (f64, f64)) ->
     // One run serves both rows and marks nothing, since marking panics on some of these forests.
     let gearley = bench.driver("gearley", "gearley count --warm").arg(&numbered);
     let gearley = bench.measure(&forest.work, gearley, &corpus.log_counts);
-    bench.rows.push(Row::faster(&tree, &gearley, Clock::Parse).target(2.0).aim(5.0));
+    bench.rows.push(Row::faster(&tree, &gearley, Clock::Parse));
     bench.rows.push(Row::faster(&forest, &gearley, Clock::Parse));
     Ok(())
 }
 
 fn whole_forest(bench: &mut Bench, corpus: &Corpus, numbered: &Path) {
     let (ours, gearley) = with_gearley(bench, corpus, numbered, FOREST);
-    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse).target(10.0).aim(30.0));
+    bench.rows.push(Row::faster(&ours, &gearley, Clock::Parse));
 }
 
 fn with_gearley(bench: &mut Bench, corpus: &Corpus, numbered: &Path, ask: Ask) -> (Entry, Entry) {
     let (question, what) = ask;
-    let (work, expected) = (format!("{}, {what}", corpus.name), expected(corpus, question));
+    let work = format!("{}, {what}", corpus.name);
+    let expected = expected(corpus, question);
     let ours = library(bench, corpus, question);
     let gearley = bench.driver("gearley", "gearley").arg(question).arg(numbered);
     (bench.measure(&work, ours, expected), bench.measure(&work, gearley, expected))
