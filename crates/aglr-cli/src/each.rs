@@ -12,6 +12,7 @@ use crate::inputs::{InputOptions, Item, Syntax};
 use crate::options::ParserOptions;
 use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
+use crate::stats::Tally;
 use crate::status::{Outcome, Status};
 
 /// The options of every command that reads inputs.
@@ -61,6 +62,8 @@ impl EachOptions {
         let parser = self
             .parser
             .build(console, |builder| question.adjust(builder.merge_empty(self.merge_empty)))?;
+        let tally = Tally::default();
+        let parser = if self.parser.stats { tally.watch(&parser) } else { parser };
         let session = Session { options: self, console, parser, question };
         let (limits, kind) = (session.parser.limits(), session.parser.grammar().input_kind());
         let items = self.inputs.items(kind, self.parser.grammar.encoding, limits);
@@ -88,6 +91,7 @@ impl EachOptions {
         );
         console.end_progress();
         if self.parser.stats {
+            tally.report(console);
             let (all, time) = (statuses.iter().sum::<usize>(), started.elapsed());
             let [accepted, rejected, ..] = statuses;
             console.say(&format!(

@@ -8,6 +8,7 @@ mod options;
 mod question;
 mod reply;
 mod signals;
+mod stats;
 mod status;
 
 use std::process::ExitCode;

@@ -8,8 +8,11 @@ use aglr_grammar::{Grammar, Limit, Limits};
 use aglr_input::Encoding;
 use aglr_table::{Table, TableKind};
 
-use crate::tables::SMALL_GRAMMAR;
-use crate::{BuildError, Engine, Lexer, Parser};
+use crate::error::BuildError;
+use crate::options::{Engine, Lexer, Options};
+use crate::parser::Parser;
+use crate::plan::setup::Setup;
+use crate::plan::tables::SMALL_GRAMMAR;
 
 /// Makes a [`Parser`] with other options than the defaults.
 ///
@@ -30,21 +33,6 @@ pub struct ParserBuilder {
     options: Options,
 }
 
-/// The options that outlive reading the grammar.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
-    pub(crate) engine: Engine,
-    pub(crate) preferred: Option<Engine>,
-    pub(crate) table: Option<TableKind>,
-    pub(crate) resolve: bool,
-    pub(crate) lexer: Lexer,
-    pub(crate) ignore_case: bool,
-    pub(crate) indentation: Option<bool>,
-    pub(crate) merge_empty: bool,
-    pub(crate) beam: Option<f64>,
-    pub(crate) limits: Limits,
-}
-
 /// What a grammar file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -57,6 +45,49 @@ pub struct GrammarFile {
     pub table: Option<Table>,
     /// What the reader assumed or left out.
     pub warnings: Vec<Warning>,
+}
+
+impl Parser {
+    /// The parser of a grammar's text, in any [`Format`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`ParserBuilder::build`].
+    pub fn new(grammar: &str) -> Result<Parser, BuildError> {
+        Self::builder().build(grammar)
+    }
+
+    /// The parser of a grammar file or a saved table.
+    ///
+    /// # Errors
+    ///
+    /// As for [`ParserBuilder::build`].
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Parser, BuildError> {
+        Self::builder().build_file(path)
+    }
+
+    /// The parser of the contents of a grammar file or a saved table, as from `include_bytes!`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`ParserBuilder::build`].
+    pub fn from_bytes(bytes: &[u8]) -> Result<Parser, BuildError> {
+        Self::builder().build_bytes(bytes)
+    }
+
+    /// The parser of a grammar that was built in code.
+    ///
+    /// # Errors
+    ///
+    /// As for [`ParserBuilder::build`].
+    pub fn from_grammar(grammar: &Grammar) -> Result<Parser, BuildError> {
+        Self::builder().build_grammar(grammar)
+    }
+
+    /// A builder, for other options than the defaults.
+    pub fn builder() -> ParserBuilder {
+        ParserBuilder::default()
+    }
 }
 
 impl ParserBuilder {
@@ -74,7 +105,8 @@ impl ParserBuilder {
         self
     }
 
-    /// Sets the kind of LR table. By default, SLR states are built as the input needs them.
+    /// Sets the kind of table for the general LR engines, which by default build SLR states as the
+    /// input needs them. [`Engine::Auto`] keeps its fast paths, and falls back on [`Engine::Drit`].
     ///
     /// Precedence and resolving are always applied to exact look-ahead, so with them
     /// [`TableKind::Lr0`] and [`TableKind::Slr`] mean [`TableKind::Lalr`].
@@ -167,6 +199,10 @@ impl ParserBuilder {
     }
 
     /// The parser of a grammar's text.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the grammar cannot be read, is beyond the limits, or does not fit the options.
     pub fn build(&self, grammar: &str) -> Result<Parser, BuildError> {
         self.build_loaded(self.reader.read_str(grammar)?.into())
     }
@@ -196,7 +232,8 @@ impl ParserBuilder {
         {
             file.grammar = file.grammar.with_separate_words();
         }
-        Parser::compile(file, self.options.clone())
+        let setup = Setup::new(&file.grammar, file.table.as_ref(), self.options.clone())?;
+        Ok(Parser::of_setup(setup, file.warnings))
     }
 
     /// Reads a grammar file or a saved table, without making a parser of it.

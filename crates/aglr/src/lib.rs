@@ -23,6 +23,7 @@
 //! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
 //! | Mend an input with the fewest edits | [`Parser::repair`] |
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
+//! | See which engine answers, and why | [`Parser::plan`], [`Parser::with_observer`] |
 //! | Cap time and memory | [`Limits`] |
 
 mod batch;
@@ -35,13 +36,13 @@ mod input;
 mod online;
 mod options;
 mod parser;
+mod plan;
 mod prediction;
 mod rejection;
 mod repair;
 mod scanner;
 mod session;
-mod strategy;
-mod tables;
+mod tokenizer;
 
 pub use aglr_forest::Trace;
 pub use aglr_formats::{Format, ReadError, Warning};
@@ -67,6 +68,8 @@ pub use input::Input;
 pub use online::Online;
 pub use options::{Engine, Lexer, UnknownName};
 pub use parser::Parser;
+pub use plan::question::{Method, Question};
+pub use plan::step::{Attempt, Plan, Step};
 pub use prediction::Prediction;
 pub use rejection::Rejection;
 pub use repair::{Edit, EditOp, Repair};

@@ -7,8 +7,12 @@ use aglr_grammar::backbone::Lookahead;
 use aglr_grammar::{Budget, Limit, Terminal};
 use aglr_input::{Lattice, Token};
 
-use crate::prediction::Weigher;
-use crate::{Error, Forest, Parser, Prediction, Rejection};
+use crate::error::Error;
+use crate::forest::Forest;
+use crate::parser::Parser;
+use crate::plan::question::Question;
+use crate::prediction::{Prediction, Weigher};
+use crate::rejection::Rejection;
 
 /// A parse in progress, one token at a time. [`Parser::online`] starts one.
 ///
@@ -41,6 +45,18 @@ pub struct Online {
     complete: Vec<bool>,
 }
 
+impl Parser {
+    /// Starts a parse that is fed one token at a time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a limit is reached before the first token.
+    pub fn online(&self) -> Result<Online, Error> {
+        let engine = self.plan(Question::Online).engine();
+        Online::new(self.clone(), self.setup().runner(engine))
+    }
+}
+
 impl Online {
     /// Adds a word, or for a grammar of text the name of a terminal. If no sentence goes on with
     /// it, this fails and changes nothing.
@@ -57,7 +73,7 @@ impl Online {
         let (at, parser) = (self.len(), self.parser.clone());
         self.marks.push((self.text.len(), self.tokens.len()));
         for (word, log_weight) in words {
-            let known = parser.vocabulary().terminals(word.as_ref());
+            let known = parser.setup().vocabulary.terminals(word.as_ref());
             self.append(known, word.as_ref(), log_weight);
         }
         self.advance(at)
@@ -124,11 +140,11 @@ impl Online {
             return Err(self.rejection(&input, self.len()).into());
         }
         let forest = self.runner.forest(&input, input.finals(), &budget);
-        let forest = forest.map_err(|failure| self.parser.compiled().explain(&input, failure))?;
+        let forest = forest.map_err(|failure| self.parser.setup().explain(&input, failure))?;
         Ok(Forest::new(forest, self.parser.clock()))
     }
 
-    pub(crate) fn new(parser: Parser, mut runner: Runner) -> Result<Self, Error> {
+    fn new(parser: Parser, mut runner: Runner) -> Result<Self, Error> {
         runner.engine().truncate(0);
         runner.engine().step(&[], Lookahead::Any, &parser.clock().budget())?;
         let complete = vec![runner.engine().accepts()];
@@ -178,7 +194,11 @@ impl Online {
 
     fn rejection(&mut self, input: &Lattice<'_>, at: usize) -> Rejection {
         self.runner.engine().truncate(at + 1);
-        Rejection::of_lattice(self.parser.vocabulary(), input, &self.runner.outlook(at as u32))
+        Rejection::of_lattice(
+            &self.parser.setup().vocabulary,
+            input,
+            &self.runner.outlook(at as u32),
+        )
     }
 
     fn lattice(&self) -> Lattice<'static> {

@@ -1,4 +1,22 @@
-//! The choices that have names on the command line.
+//! A parser's options, and the choices that have names on the command line.
+
+use aglr_grammar::Limits;
+use aglr_table::TableKind;
+
+/// The options that outlive reading the grammar.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub(crate) engine: Engine,
+    pub(crate) preferred: Option<Engine>,
+    pub(crate) table: Option<TableKind>,
+    pub(crate) resolve: bool,
+    pub(crate) lexer: Lexer,
+    pub(crate) ignore_case: bool,
+    pub(crate) indentation: Option<bool>,
+    pub(crate) merge_empty: bool,
+    pub(crate) beam: Option<f64>,
+    pub(crate) limits: Limits,
+}
 
 /// Defines an option whose values parse from, and display as, the given names.
 macro_rules! named {
@@ -63,6 +81,13 @@ named!(
         Chart = "chart",
     }
 );
+
+impl Engine {
+    /// Whether the engine is driven by an LR table.
+    pub(crate) fn is_lr(self) -> bool {
+        matches!(self, Engine::Drit | Engine::Aglr | Engine::Yaglr | Engine::Tomita | Engine::Kipps)
+    }
+}
 
 named!(
     /// How text is cut into tokens, for Lark grammars and Yacc grammars with tokens.

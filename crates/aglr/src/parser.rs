@@ -4,21 +4,23 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use aglr_forest::{Failure, Trace};
+use aglr_forest::Trace;
 use aglr_formats::Warning;
-use aglr_grammar::{Grammar, InputKind, Limit, Limits};
-use aglr_input::{Lattice, LatticeError, LatticeReader, Vocabulary};
+use aglr_grammar::{Grammar, Limit, Limits};
+use aglr_input::{Lattice, LatticeError, LatticeReader};
+use aglr_tree::Tree;
 use aglr_tree::explain::{Verdict, shortest_ambiguous};
 
 use crate::batch::lock;
-use crate::builder::{GrammarFile, Options};
 use crate::clock::Clock;
-use crate::scanner::Scanner;
-use crate::session::{Scratch, Session};
-use crate::strategy::Strategy;
-use crate::{
-    BuildError, Error, Forest, Input, Lexer, Online, ParserBuilder, Prediction, Rejection, Tree,
-};
+use crate::error::Error;
+use crate::forest::Forest;
+use crate::input::Input;
+use crate::plan::question::Question;
+use crate::plan::setup::Setup;
+use crate::plan::step::{Attempt, Plan};
+use crate::prediction::Prediction;
+use crate::session::{Observer, Planner, Scratch, Session};
 
 /// Working memory is kept for the next input unless it has grown beyond this.
 const KEPT_BYTES: usize = 256 << 20;
@@ -33,49 +35,19 @@ const KEPT_BYTES: usize = 256 << 20;
 /// ```
 #[derive(Clone)]
 pub struct Parser {
-    compiled: Arc<Compiled>,
+    shared: Arc<Shared>,
     clock: Clock,
+    observer: Option<Arc<Observer>>,
 }
 
-pub(crate) struct Compiled {
-    pub(crate) vocabulary: Vocabulary,
-    pub(crate) scanner: Scanner,
-    pub(crate) strategy: Strategy,
-    /// Whether the first tree is chosen as Lark's Earley parser chooses it. That unfolds the
-    /// forest, so with the contextual lexer it is done only if rules have priorities.
-    pub(crate) by_priority: bool,
+struct Shared {
+    planner: Planner,
     warnings: Vec<Warning>,
-    merge_empty: bool,
     #[expect(clippy::vec_box, reason = "a scratch is large, and moves in and out for each input")]
     pool: Mutex<Vec<Box<Scratch>>>,
 }
 
 impl Parser {
-    /// The parser of a grammar's text, in any [`Format`](crate::Format).
-    pub fn new(grammar: &str) -> Result<Parser, BuildError> {
-        Self::builder().build(grammar)
-    }
-
-    /// The parser of a grammar file or a saved table.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Parser, BuildError> {
-        Self::builder().build_file(path)
-    }
-
-    /// The parser of the contents of a grammar file or a saved table, as from `include_bytes!`.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Parser, BuildError> {
-        Self::builder().build_bytes(bytes)
-    }
-
-    /// The parser of a grammar that was built in code.
-    pub fn from_grammar(grammar: &Grammar) -> Result<Parser, BuildError> {
-        Self::builder().build_grammar(grammar)
-    }
-
-    /// A builder, for other options than the defaults.
-    pub fn builder() -> ParserBuilder {
-        ParserBuilder::default()
-    }
-
     /// Every parse of an input.
     pub fn parse<'t>(&self, input: impl Into<Input<'t>>) -> Result<Forest<'t>, Error> {
         Ok(Forest::new(
@@ -99,11 +71,6 @@ impl Parser {
         self.session(prefix.into(), |session, input| session.predict(input))
     }
 
-    /// Starts a parse that is fed one token at a time.
-    pub fn online(&self) -> Result<Online, Error> {
-        Online::new(self.clone(), self.compiled.strategy.online_runner())
-    }
-
     /// The engine's steps on an input, whether or not it is a sentence.
     pub fn trace<'t>(&self, input: impl Into<Input<'t>>) -> Result<Trace, Error> {
         self.session(input.into(), |session, input| session.trace(input))
@@ -111,7 +78,7 @@ impl Parser {
 
     /// Searches for a shortest ambiguous sequence of terminals, among those of up to `bound`.
     pub fn shortest_ambiguous(&self, bound: usize) -> Verdict {
-        let table = self.compiled.strategy.lalr();
+        let table = self.setup().lr_table();
         shortest_ambiguous(self.grammar(), table, bound, &self.clock.budget(), |_| Ok(true))
     }
 
@@ -127,17 +94,41 @@ impl Parser {
 
     /// The grammar. [`Grammar::check`] finds faults in it that did not stop it from loading.
     pub fn grammar(&self) -> &Grammar {
-        self.vocabulary().grammar()
+        self.setup().grammar()
     }
 
     /// What the grammar's reader assumed or left out.
     pub fn warnings(&self) -> &[Warning] {
-        &self.compiled.warnings
+        &self.shared.warnings
     }
 
-    /// Which engine was chosen and why, in a sentence for people.
+    /// How a question will be answered, and why.
+    pub fn plan(&self, question: Question) -> &Plan {
+        self.shared.planner.plan(question)
+    }
+
+    /// The [`plan`](Self::plan) for [`parse`](Self::parse), in a sentence for people.
     pub fn strategy(&self) -> String {
-        self.compiled.strategy.describe()
+        let steps = self.plan(Question::Forest).steps().iter().map(ToString::to_string);
+        steps.collect::<Vec<_>>().join("; else ")
+    }
+
+    /// The same parser, which tells `observer` of each step of its plans that it tries. The last
+    /// attempt on an input is the one that answered it.
+    ///
+    /// ```
+    /// use aglr::{Method, Parser};
+    ///
+    /// let (sender, receiver) = std::sync::mpsc::channel();
+    /// let parser = Parser::new("S -> S S [0.4] | 'a' [0.6]")?
+    ///     .with_observer(move |attempt| _ = sender.send(attempt.step.method()));
+    /// parser.tree("a a a")?;
+    /// assert_eq!(receiver.try_iter().last(), Some(Method::Viterbi));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_observer(&self, observer: impl Fn(&Attempt<'_>) + Send + Sync + 'static) -> Parser {
+        Parser { observer: Some(Arc::new(observer)), ..self.clone() }
     }
 
     /// The limits on each input.
@@ -148,80 +139,59 @@ impl Parser {
     /// The same parser under other limits. Nothing is compiled again.
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Parser {
-        Parser { compiled: self.compiled.clone(), clock: Clock::PerCall(limits) }
+        self.with_clock(Clock::PerCall(limits))
     }
 
     /// The same parser with the clock started now. All that is done with it and its forests then
     /// shares one time limit, where otherwise each call has its own.
     #[must_use]
     pub fn with_one_clock(&self) -> Parser {
-        Parser { compiled: self.compiled.clone(), clock: Clock::Running(self.limits().start()) }
+        self.with_clock(Clock::Running(self.limits().start()))
     }
 
-    pub(crate) fn compile(file: GrammarFile, options: Options) -> Result<Parser, BuildError> {
-        let GrammarFile { grammar, table, warnings, .. } = file;
-        let vocabulary = Vocabulary::new(&grammar);
-        let compiled = Compiled {
-            vocabulary: if options.ignore_case { vocabulary.ignore_case() } else { vocabulary },
-            scanner: Scanner::new(&grammar, &options)?,
-            strategy: Strategy::new(&grammar, table.as_ref(), &options)?,
-            by_priority: grammar.input_kind() == InputKind::Text
-                && (options.lexer != Lexer::Contextual
-                    || grammar.rules().any(|rule| rule.info().priority != 0)),
-            warnings,
-            merge_empty: options.merge_empty,
-            pool: Mutex::default(),
-        };
-        Ok(Parser { compiled: compiled.into(), clock: Clock::PerCall(options.limits) })
+    pub(crate) fn of_setup(setup: Setup, warnings: Vec<Warning>) -> Parser {
+        let clock = Clock::PerCall(setup.options.limits.clone());
+        let shared = Shared { planner: Planner::new(setup), warnings, pool: Mutex::default() };
+        Parser { shared: shared.into(), clock, observer: None }
     }
 
-    pub(crate) fn compiled(&self) -> &Compiled {
-        &self.compiled
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.shared.planner.setup
     }
 
     pub(crate) fn clock(&self) -> &Clock {
         &self.clock
     }
 
-    pub(crate) fn vocabulary(&self) -> &Vocabulary {
-        &self.compiled.vocabulary
-    }
-
+    /// Does some work on one input, with working memory from the pool.
     pub(crate) fn session<'t, T>(
         &self,
         input: Input<'t>,
         work: impl FnOnce(&mut Session<'_>, Input<'t>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.limits().check(Limit::InputSize, input.size())?;
-        let mut scratch = lock(&self.compiled.pool).pop().unwrap_or_default();
-        let budget = self.clock.budget();
-        let result =
-            work(&mut Session { compiled: &self.compiled, scratch: &mut scratch, budget }, input);
+        let mut scratch = lock(&self.shared.pool).pop().unwrap_or_default();
+        let mut session = Session {
+            planner: &self.shared.planner,
+            scratch: &mut scratch,
+            budget: self.clock.budget(),
+            observer: self.observer.as_deref(),
+        };
+        let result = work(&mut session, input);
         // What reached a limit may be large, and must not count against the next input.
         if !matches!(result, Err(Error::Limit(_))) && scratch.bytes() <= KEPT_BYTES {
-            lock(&self.compiled.pool).push(scratch);
+            lock(&self.shared.pool).push(scratch);
         }
         result
     }
 
-    fn lattice_reader(&self) -> LatticeReader<'_> {
-        let reader = LatticeReader::new(self.vocabulary()).limits(self.limits().clone());
-        reader.merge_empty(self.compiled.merge_empty)
+    fn with_clock(&self, clock: Clock) -> Parser {
+        Parser { shared: self.shared.clone(), clock, observer: self.observer.clone() }
     }
-}
 
-impl Compiled {
-    /// An engine's failure on an input, in the user's terms.
-    pub(crate) fn explain(&self, input: &Lattice<'_>, failure: Failure) -> Error {
-        match failure {
-            Failure::Rejected(stuck) => {
-                Rejection::of_lattice(&self.vocabulary, input, &stuck).into()
-            }
-            Failure::Limit(limit) => limit.into(),
-            _ => {
-                Error::Unsuitable(format!("the {} engine only recognises", self.strategy.general()))
-            }
-        }
+    fn lattice_reader(&self) -> LatticeReader<'_> {
+        let reader = LatticeReader::new(&self.setup().vocabulary).limits(self.limits().clone());
+        reader.merge_empty(self.setup().options.merge_empty)
     }
 }
 

@@ -7,8 +7,8 @@ use aglr_gss::hybrid::Hybrid;
 use aglr_lex::{self as lex, Alphabet, Indentation, Lengths, LexerError};
 use aglr_table::Table;
 
-use crate::builder::Options;
-use crate::{BuildError, Lexer};
+use crate::error::BuildError;
+use crate::options::{Lexer, Options};
 
 pub(crate) enum Scanner {
     Words,
@@ -39,6 +39,22 @@ impl Scanner {
             Lexer::Dynamic => Scanner::Dynamic(lexer.into(), Lengths::Preferred),
             Lexer::Complete => Scanner::Dynamic(lexer.into(), Lengths::All),
         })
+    }
+
+    /// Which lexer this is and why, for a plan.
+    pub(crate) fn describe(&self) -> &'static str {
+        match self {
+            Scanner::Words => "words, because the grammar's terminals are words",
+            Scanner::Chars(_) => "characters, because the grammar's terminals are characters",
+            Scanner::Contextual(_) => "contextual, because the grammar's terminals have patterns",
+            Scanner::Dynamic(_, Lengths::Preferred) => "dynamic, because it was asked for",
+            Scanner::Dynamic(..) => "complete, because it was asked for",
+        }
+    }
+
+    /// Whether plain LR can read raw text with this scanner, and so needs no lattice.
+    pub(crate) fn fuses_with_lr(&self) -> bool {
+        matches!(self, Scanner::Contextual(_) | Scanner::Chars(_))
     }
 
     /// The deterministic LR loop, with this scanner fused in where it can be.

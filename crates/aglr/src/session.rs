@@ -1,242 +1,151 @@
-//! The way of one input through the engines, with working memory that is kept for the next.
+//! The loop that runs a plan on one input, with working memory that is kept for the next.
 
-use aglr_chart::Viterbi;
-use aglr_forest::{Failure, Forest, Runner, Stuck, Trace};
-use aglr_grammar::{Budget, Limit, LimitError};
-use aglr_gss::hybrid::{Halt, Hybrid};
-use aglr_input::{Lattice, Text, Token};
+use std::sync::OnceLock;
+use std::time::Instant;
 
-use crate::dynamic::DynamicLexer;
-use crate::input::Form;
-use crate::parser::Compiled;
-use crate::prediction::Weigher;
-use crate::scanner::Scanner;
-use crate::{Error, Input, Prediction, Rejection, Tree};
+use aglr_forest::{Forest, Trace};
+use aglr_grammar::Budget;
+use aglr_tree::Tree;
 
-/// One thread's engines, each made when it is first needed.
+use crate::error::Error;
+use crate::input::Input;
+use crate::plan::question::{Method, Question};
+use crate::plan::rows;
+use crate::plan::setup::Setup;
+use crate::plan::solver::{Answer, Solver, Task};
+use crate::plan::step::{Attempt, Plan, Step};
+use crate::prediction::{Prediction, Weigher};
+use crate::tokenizer::Tokenizer;
+
+/// Is told of every step that is tried.
+pub(crate) type Observer = dyn Fn(&Attempt<'_>) + Send + Sync;
+
+/// A setup with its plans, each made when its question is first asked.
+pub(crate) struct Planner {
+    pub(crate) setup: Setup,
+    plans: [OnceLock<Plan>; Question::ALL.len()],
+}
+
+/// One thread's working memory.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    general: Option<Runner>,
-    hybrid: Option<Hybrid>,
-    guess: Option<Hybrid>,
-    dynamic: Option<DynamicLexer>,
-    viterbi: Option<Viterbi>,
+    solvers: Solvers,
+    tokenizer: Tokenizer,
     weigher: Weigher,
 }
 
+/// The engines that this thread has needed so far.
+#[derive(Default)]
+struct Solvers(Vec<(Method, Box<dyn Solver>)>);
+
+/// A parser at work on one thread, under one budget.
 pub(crate) struct Session<'a> {
-    pub(crate) compiled: &'a Compiled,
+    pub(crate) planner: &'a Planner,
     pub(crate) scratch: &'a mut Scratch,
     pub(crate) budget: Budget,
+    pub(crate) observer: Option<&'a Observer>,
 }
 
-impl Scratch {
-    pub(crate) fn bytes(&mut self) -> usize {
-        self.general.as_mut().map_or(0, |runner| runner.engine().bytes())
-            + self.hybrid.iter().chain(&self.guess).map(Hybrid::bytes).sum::<usize>()
+impl Planner {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Planner { setup, plans: Default::default() }
+    }
+
+    pub(crate) fn plan(&self, question: Question) -> &Plan {
+        self.plans[question as usize].get_or_init(|| rows::plan(&self.setup, question))
     }
 }
 
 impl Session<'_> {
-    pub(crate) fn parse<'t>(&mut self, input: Input<'t>) -> Result<Forest<'t>, Error> {
-        Ok(self.forest(input)?.by_priority(self.compiled.by_priority))
-    }
-
-    fn forest<'t>(&mut self, input: Input<'t>) -> Result<Forest<'t>, Error> {
-        if let Some(forest) = self.lr_on_text(&input, Hybrid::parse_text)? {
-            return Ok(forest);
-        }
-        let lattice = self.lattice(input, true)?;
-        match self
-            .lr_on_lattice(&lattice, |hybrid, budget| hybrid.parse_lattice(&lattice, budget))?
-        {
-            Some(forest) => Ok(forest),
-            None => self.general(&lattice, |runner, budget| runner.parse(&lattice, budget)),
-        }
-    }
-
     pub(crate) fn recognize(&mut self, input: Input<'_>) -> Result<(), Error> {
-        let run = |hybrid: &mut Hybrid, text: Text<'_>, budget: &Budget| {
-            hybrid.recognize_text(&text, budget)
-        };
-        if self.guess(&input, run)?.is_some() || self.lr_on_text(&input, run)?.is_some() {
-            return Ok(());
-        }
-        let lattice = self.lattice(input, true)?;
-        match self
-            .lr_on_lattice(&lattice, |hybrid, budget| hybrid.recognize_lattice(&lattice, budget))?
-        {
-            Some(()) => Ok(()),
-            None => self.general(&lattice, |runner, budget| runner.recognize(&lattice, budget)),
+        self.answer(Question::Recognize, input).map(drop)
+    }
+
+    pub(crate) fn tree<'t>(&mut self, input: Input<'t>) -> Result<Tree<'t>, Error> {
+        match self.answer(Question::Tree, input)? {
+            Answer::Tree(tree) => Ok(tree),
+            other => Ok(aglr_tree::best(&self.forest_of(other), &self.budget)?),
         }
     }
 
-    pub(crate) fn tree<'t>(&mut self, mut input: Input<'t>) -> Result<Tree<'t>, Error> {
-        if let Some(forest) = self.guess(&input, Hybrid::parse_text)? {
-            return Ok(aglr_tree::first(&forest, &self.budget)?);
-        }
-        let Compiled { strategy, vocabulary, .. } = self.compiled;
-        if let Some(shared) = strategy.viterbi() {
-            let lattice = self.lattice(input, true)?;
-            let viterbi = self.scratch.viterbi.get_or_insert_with(|| shared.clone());
-            let mut best = viterbi.best(&lattice, strategy.beam(), &self.budget)?;
-            if best.is_none() && strategy.beam().is_some() {
-                best = viterbi.best(&lattice, None, &self.budget)?;
-            }
-            if let Some(best) = best {
-                return Ok(Tree::new(
-                    vocabulary.grammar(),
-                    lattice.text().clone(),
-                    best.derivation,
-                    lattice.is_tagged(),
-                ));
-            }
-            input = lattice.into();
-        }
-        Ok(aglr_tree::best(&self.parse(input)?, &self.budget)?)
+    pub(crate) fn parse<'t>(&mut self, input: Input<'t>) -> Result<Forest<'t>, Error> {
+        let answer = self.answer(Question::Forest, input)?;
+        Ok(self.forest_of(answer))
     }
 
     pub(crate) fn predict(&mut self, input: Input<'_>) -> Result<Prediction, Error> {
-        let lattice = self.lattice(input, false)?;
-        let outlook = self.general(&lattice, |runner, budget| runner.predict(&lattice, budget))?;
-        let (grammar, tokens) = (self.compiled.vocabulary.grammar(), lattice.tokens());
-        let prediction = Prediction::unweighted(grammar, &outlook);
-        let stepwise = tokens.iter().all(|token| token.to == token.from + 1)
+        let setup = &self.planner.setup;
+        let tokenizer = &mut self.scratch.tokenizer;
+        let lattice = tokenizer.lattice(setup, Question::Predict, input.0, &self.budget)?;
+        // Prefix probabilities are defined for one token after another, not for any lattice.
+        let is_stepwise = lattice.tokens().iter().all(|token| token.to == token.from + 1)
             && matches!(lattice.finals(), [end] if end.at == lattice.last_position());
-        if !stepwise {
-            return Ok(prediction);
-        }
+        let weighed = is_stepwise && setup.grammar().is_weighted();
+        let tokens = weighed.then(|| lattice.tokens().to_vec());
+        let Answer::Outlook(outlook) = self.answer(Question::Predict, lattice.into())? else {
+            unreachable!("a prefix is answered with its outlook");
+        };
+        let prediction = Prediction::unweighted(setup.grammar(), &outlook);
+        let Some(tokens) = tokens else { return Ok(prediction) };
         self.scratch.weigher.truncate(0);
-        Ok(self.scratch.weigher.weigh(grammar, tokens, prediction, &self.budget)?)
+        Ok(self.scratch.weigher.weigh(setup.grammar(), &tokens, prediction, &self.budget)?)
     }
 
     pub(crate) fn trace(&mut self, input: Input<'_>) -> Result<Trace, Error> {
-        let lattice = self.lattice(input, true)?;
-        self.general(&lattice, |runner, budget| Ok(runner.trace(&lattice, budget)?))
-    }
-
-    /// The tokens of an input, which is meant to be a `whole` sentence or else a prefix.
-    fn lattice<'t>(&mut self, input: Input<'t>, whole: bool) -> Result<Lattice<'t>, Error> {
-        let vocabulary = &self.compiled.vocabulary;
-        if let Form::Text(text) | Form::Tagged(text) = &input.0 {
-            self.check_room(text, matches!(input.0, Form::Tagged(_)))?;
-        }
-        let text = match input.0 {
-            Form::Text(text) => text,
-            Form::Tagged(text) => return Ok(vocabulary.tagged_sentence(text)),
-            Form::Words(words) => return Ok(vocabulary.words(words)),
-            Form::Lattice(lattice) => return Ok(lattice),
-        };
-        match &self.compiled.scanner {
-            Scanner::Words => Ok(vocabulary.sentence(text)),
-            Scanner::Chars(alphabet) => Ok(alphabet.lattice(text)),
-            Scanner::Contextual(_) => {
-                self.hybrid(|hybrid, budget| Ok(hybrid.tokenize(text, budget)?))
-            }
-            Scanner::Dynamic(lexer, lengths) => {
-                let new = || DynamicLexer::new(vocabulary.grammar(), lexer.clone(), *lengths);
-                Ok(self.scratch.dynamic.get_or_insert_with(new).lattice(
-                    text,
-                    whole,
-                    &self.budget,
-                )?)
-            }
+        match self.answer(Question::Trace, input)? {
+            Answer::Trace(trace) => Ok(trace),
+            _ => unreachable!("a trace is answered with a trace"),
         }
     }
 
-    /// Fails if the tokens of a text would not fit. Lexers look at the budget as they go.
-    fn check_room(&self, text: &str, tagged: bool) -> Result<(), LimitError> {
-        let bytes = |tokens: usize| tokens.saturating_mul(size_of::<Token>());
-        // Counting takes time, and four tokens to a byte are more than any real text has.
-        if self.budget.limits().check(Limit::Memory, bytes(text.len()).saturating_mul(4)).is_ok() {
-            return Ok(());
-        }
-        self.budget.check(bytes(match &self.compiled.scanner {
-            Scanner::Chars(alphabet) if !tagged => {
-                text.chars().map(|c| alphabet.terminals(alphabet.atom_of(c)).len().max(1)).sum()
-            }
-            Scanner::Contextual(_) | Scanner::Dynamic(..) if !tagged => 0,
-            _ => text.split_whitespace().count(),
-        }))
-    }
-
-    /// Looks for one parse of raw text with every conflict resolved. Finding none proves nothing.
-    fn guess<'t, T>(
+    /// Tries the steps of the question's plan in order, until one answers.
+    pub(crate) fn answer<'t>(
         &mut self,
-        input: &Input<'t>,
-        run: impl FnOnce(&mut Hybrid, Text<'t>, &Budget) -> Result<T, Halt>,
-    ) -> Result<Option<T>, Error> {
-        let (Form::Text(text), Some(table)) = (&input.0, self.compiled.strategy.guess()) else {
-            return Ok(None);
-        };
-        let hybrid = self.scratch.guess.get_or_insert_with(|| self.compiled.scanner.hybrid(table));
-        match run(hybrid, text.clone(), &self.budget) {
-            Err(Halt::Limit(limit)) => Err(limit.into()),
-            other => Ok(other.ok()),
-        }
-    }
-
-    /// Runs the deterministic LR loop on raw text, if it can read that and does not give up.
-    fn lr_on_text<'t, T>(
-        &mut self,
-        input: &Input<'t>,
-        run: impl FnOnce(&mut Hybrid, Text<'t>, &Budget) -> Result<T, Halt>,
-    ) -> Result<Option<T>, Error> {
-        let (Form::Text(text), Scanner::Contextual(_) | Scanner::Chars(_)) =
-            (&input.0, &self.compiled.scanner)
-        else {
-            return Ok(None);
-        };
-        if !self.compiled.strategy.tries_lr(None) {
-            return Ok(None);
-        }
-        match self.hybrid(|hybrid, budget| run(hybrid, text.clone(), budget)) {
-            Ok(answer) => Ok(Some(answer)),
-            Err(Halt::GaveUp) => Ok(None),
-            Err(Halt::Limit(limit)) => Err(limit.into()),
-            Err(Halt::Rejected(stuck)) => {
-                Err(Rejection::of_text(&self.compiled.vocabulary, text, &stuck).into())
+        question: Question,
+        input: Input<'t>,
+    ) -> Result<Answer<'t>, Error> {
+        let setup = &self.planner.setup;
+        let Scratch { solvers, tokenizer, .. } = self.scratch;
+        let mut task = Task::new(setup, question, &self.budget, tokenizer, input);
+        for step in self.planner.plan(question).steps() {
+            if !step.takes(&mut task)? {
+                continue;
+            }
+            let observed = self.observer.map(|observer| (observer, Instant::now()));
+            let outcome = solvers.get(step, setup).solve(&mut task).transpose();
+            if let Some((observer, started)) = observed {
+                let declined = outcome.is_none();
+                observer(&Attempt { step, declined, elapsed: started.elapsed() });
+            }
+            if let Some(answer) = outcome {
+                return answer;
             }
         }
+        unreachable!("a plan ends with a general engine, which never declines")
     }
 
-    /// Runs the deterministic LR loop on a lattice, if it is worth a try and does not give up.
-    fn lr_on_lattice<T>(
-        &mut self,
-        lattice: &Lattice<'_>,
-        run: impl FnOnce(&mut Hybrid, &Budget) -> Result<T, Halt>,
-    ) -> Result<Option<T>, Error> {
-        if !self.compiled.strategy.tries_lr(Some(lattice.tokens().len())) {
-            return Ok(None);
-        }
-        match self.hybrid(run) {
-            Ok(answer) => Ok(Some(answer)),
-            Err(Halt::Limit(limit)) => Err(limit.into()),
-            Err(Halt::GaveUp) => Ok(None),
-            Err(Halt::Rejected(stuck)) => {
-                let stuck = Stuck::new(stuck.index, stuck.expected, stuck.complete);
-                Err(self.compiled.explain(lattice, Failure::Rejected(stuck)))
-            }
+    fn forest_of<'t>(&self, answer: Answer<'t>) -> Forest<'t> {
+        match answer {
+            Answer::Forest(forest) => forest.by_priority(self.planner.setup.by_priority),
+            _ => unreachable!("a step that is asked for parses gives them"),
         }
     }
+}
 
-    fn hybrid<T>(&mut self, run: impl FnOnce(&mut Hybrid, &Budget) -> T) -> T {
-        let Compiled { scanner, strategy, .. } = self.compiled;
-        let new =
-            || scanner.hybrid(strategy.lalr().expect("the strategy has a table for the loop"));
-        run(self.scratch.hybrid.get_or_insert_with(new), &self.budget)
+impl Scratch {
+    pub(crate) fn bytes(&mut self) -> usize {
+        let solvers = self.solvers.0.iter_mut().map(|(_, solver)| solver.bytes());
+        solvers.sum::<usize>() + self.tokenizer.bytes()
     }
+}
 
-    fn general<T>(
-        &mut self,
-        lattice: &Lattice<'_>,
-        run: impl FnOnce(&mut Runner, &Budget) -> Result<T, Failure>,
-    ) -> Result<T, Error> {
-        let strategy = &self.compiled.strategy;
-        let mut special = strategy.runner_for_length(lattice.last_position() as usize);
-        let runner = special
-            .as_mut()
-            .unwrap_or_else(|| self.scratch.general.get_or_insert_with(|| strategy.runner()));
-        run(runner, &self.budget).map_err(|failure| self.compiled.explain(lattice, failure))
+impl Solvers {
+    fn get(&mut self, step: &Step, setup: &Setup) -> &mut dyn Solver {
+        let known = self.0.iter().position(|(method, _)| *method == step.method());
+        let index = known.unwrap_or_else(|| {
+            self.0.push((step.method(), step.new_solver(setup)));
+            self.0.len() - 1
+        });
+        &mut *self.0[index].1
     }
 }

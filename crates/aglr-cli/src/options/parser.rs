@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use aglr::{Engine, Lexer, Parser, ParserBuilder, TableKind};
+use aglr::{Engine, Lexer, Parser, ParserBuilder, Question, TableKind};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{GrammarOptions, one_of};
@@ -18,7 +18,7 @@ pub(crate) struct ParserOptions {
     #[arg(long, default_value_t, value_parser = one_of::<Engine>(Engine::ALL.iter().map(|it| it.name())), help_heading = "Parser")]
     pub(crate) engine: Engine,
 
-    /// The kind of LR table [default: SLR, built as the input needs it]
+    /// The kind of table for a general LR engine [default: SLR, built as the input needs it]
     #[arg(long, value_name = "KIND", value_parser = table_kind(), help_heading = "Parser")]
     table: Option<TableKind>,
 
@@ -70,7 +70,7 @@ impl ParserOptions {
                 grammar.nonterminals().len(),
                 grammar.terminals().len(),
             ));
-            console.say(&format!("engine:  {}", parser.strategy()));
+            console.say(&format!("lexer:   {}", parser.plan(Question::Forest).lexer()));
         }
         Ok(parser)
     }

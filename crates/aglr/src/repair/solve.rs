@@ -39,9 +39,9 @@ struct Solver<'a, 's> {
 
 /// Repairs an input that is not a sentence.
 pub(super) fn solve(session: &mut Session<'_>, form: &Form<'_>) -> Result<Solution, Error> {
-    let compiled = session.compiled;
+    let compiled = &session.planner.setup;
     let (vocabulary, grammar) = (&compiled.vocabulary, compiled.vocabulary.grammar());
-    let mut stacks = compiled.strategy.lalr().map(|table| Stacks::new(table, &session.budget));
+    let mut stacks = compiled.lr_table().map(|table| Stacks::new(table, &session.budget));
     let lattice = match (form, &compiled.scanner) {
         (Form::Text(text), Scanner::Words) => vocabulary.sentence(text.clone()),
         (Form::Text(text), Scanner::Chars(alphabet)) => alphabet.lattice(text.clone()),
@@ -151,7 +151,7 @@ impl Solver<'_, '_> {
     /// the tokens, but no text is read as those, the tokens themselves are parsed.
     fn finish(&mut self, changes: &[Change], certain: bool) -> Result<Option<Solution>, Error> {
         let raw = matches!(self.form, Form::Text(_))
-            && !matches!(self.session.compiled.scanner, Scanner::Words);
+            && !matches!(self.session.planner.setup.scanner, Scanner::Words);
         let edits = self.speller.edits(&mut self.tokens, changes, !raw);
         let mut forest = None;
         if raw {

@@ -153,7 +153,7 @@ fn the_bounds_hold_and_the_searches_agree_on_longer_inputs() {
         else {
             panic!("no repair of {input} in {grammar:?}");
         };
-        let mut stacks = Stacks::new(parser.compiled().strategy.lalr().unwrap(), &budget);
+        let mut stacks = Stacks::new(parser.setup().lr_table().unwrap(), &budget);
         let needed =
             bound::from_stretches(&mut tokens, &mut stacks, &usable, 50_000, true).unwrap();
         for (at, &needed) in needed.iter().enumerate() {

@@ -4,6 +4,7 @@ mod api;
 mod long;
 mod online;
 mod papers;
+mod plan;
 mod text;
 
 use aglr::{Engine, Parser, ParserBuilder};

@@ -37,7 +37,13 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let mut prefix = Prefix::new(self.parser.build(console, |builder| builder)?);
+        let parser = self.parser.build(console, |builder| builder)?;
+        if self.parser.stats {
+            for step in parser.plan(aglr::Question::Online).steps() {
+                console.say(&format!("engine:  {step}"));
+            }
+        }
+        let mut prefix = Prefix::new(parser);
         let config =
             Config::builder().completion_type(CompletionType::List).auto_add_history(true).build();
         let mut editor =

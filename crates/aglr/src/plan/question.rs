@@ -1,0 +1,60 @@
+//! What can be asked about an input, and the methods that can answer.
+
+use std::fmt;
+
+use crate::options::Engine;
+
+/// What is asked about an input. Each question has its own [`Plan`](crate::Plan).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Question {
+    /// Whether it is a sentence: [`Parser::recognize`](crate::Parser::recognize).
+    Recognize,
+    /// One tree, the best under weights: [`Parser::tree`](crate::Parser::tree).
+    Tree,
+    /// Every parse: [`Parser::parse`](crate::Parser::parse).
+    Forest,
+    /// What may follow it: [`Parser::predict`](crate::Parser::predict).
+    Predict,
+    /// What may follow each token as it arrives: [`Parser::online`](crate::Parser::online).
+    Online,
+    /// An engine's steps: [`Parser::trace`](crate::Parser::trace).
+    Trace,
+}
+
+impl Question {
+    /// Every question, in the order of their declaration.
+    pub const ALL: &[Question] = &[
+        Question::Recognize,
+        Question::Tree,
+        Question::Forest,
+        Question::Predict,
+        Question::Online,
+        Question::Trace,
+    ];
+}
+
+/// An algorithm that can answer a [`Question`]: a fast path or a general engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Plain LR with every conflict resolved, where any one parse will do.
+    ResolvedLr,
+    /// Plain LR on an array, which enters a graph-structured stack at a conflict and comes back.
+    PlainLr,
+    /// A dense chart of best scores, which finds the best tree without a forest.
+    Viterbi,
+    /// An engine that takes any input. It is never [`Engine::Auto`].
+    General(Engine),
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Method::ResolvedLr => "plain LR with conflicts resolved",
+            Method::PlainLr => "plain LR",
+            Method::Viterbi => "viterbi",
+            Method::General(engine) => engine.name(),
+        })
+    }
+}

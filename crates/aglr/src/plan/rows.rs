@@ -1,0 +1,175 @@
+//! Why an input takes the path that it takes: every choice of engine is made in this file.
+//!
+//! Each row looks at the grammar, the options and the question, and may add a step to the plan.
+//! The rows are asked in order, until one adds a general engine for all inputs.
+
+use aglr_chart::Viterbi;
+use aglr_grammar::backbone::Item;
+use aglr_grammar::digraph::{Components, Lists};
+use aglr_grammar::{Grammar, InputKind};
+use aglr_table::Table;
+
+use super::general::General;
+use super::lr::{PlainLr, ResolvedLr};
+use super::question::{Method, Question};
+use super::setup::Setup;
+use super::step::{Inputs, Plan, Step};
+use super::viterbi::BestTree;
+use crate::options::Engine;
+
+/// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
+const LONG_INPUT: usize = 4096;
+/// No engine can afford dense ambiguity at this length, so if plain LR gives up, the likelier cause
+/// is right recursion that one token of look-ahead does not end.
+const VERY_LONG_INPUT: usize = 10_000;
+/// Earley's predictor is too slow to be worth Leo's items on a grammar with more dotted rules.
+const EARLEY_ITEMS: usize = 5000;
+
+type Row = fn(&Setup, Question) -> Option<Step>;
+
+const ROWS: &[Row] = &[
+    // The fast paths, which may decline an input.
+    resolved_lr,
+    viterbi,
+    plain_lr,
+    // The general engines.
+    requested_engine,
+    tomita_for_precedence,
+    preferred_engine,
+    earley_for_right_recursion,
+    drit_for_named_table,
+    left_corner,
+];
+
+/// The plan for one question.
+pub(crate) fn plan(setup: &Setup, question: Question) -> Plan {
+    let mut steps = Vec::new();
+    for step in ROWS.iter().filter_map(|row| row(setup, question)) {
+        let is_last = step.is_last();
+        steps.push(step);
+        if is_last {
+            break;
+        }
+    }
+    Plan { question, lexer: setup.scanner.describe(), steps }
+}
+
+/// Character grammars are full of conflicts whose every reading succeeds, such as where white space
+/// belongs. Any parse that the resolved table finds is a parse of the grammar.
+///
+/// With a lexer, resolving could change the tokens; with weights, any parse is not enough.
+fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
+    let grammar = setup.grammar();
+    let any_parse_will_do = matches!(question, Question::Recognize | Question::Tree)
+        && grammar.input_kind() == InputKind::Chars
+        && !grammar.is_weighted();
+    if !setup.is_automatic() || !any_parse_will_do {
+        return None;
+    }
+    let table = setup.lr_table().filter(|table| !table.is_deterministic())?.resolved();
+    let reason = "any parse will do, and most conflicts of a character grammar are harmless";
+    let new_solver = move |setup: &Setup| ResolvedLr::new(setup, &table);
+    Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))
+}
+
+/// In a treebank grammar nearly every span is live, so a dense chart of scores beats a forest.
+fn viterbi(setup: &Setup, question: Question) -> Option<Step> {
+    let beam = setup.options.beam;
+    let is_wanted = question == Question::Tree
+        && setup.grammar().is_weighted()
+        && (setup.is_automatic() || beam.is_some());
+    // A deterministic table is faster still, and a chart cannot honour a pruned one.
+    let is_left_to_lr = setup.is_pruned() || setup.lr_table().is_some_and(Table::is_deterministic);
+    if !is_wanted || is_left_to_lr {
+        return None;
+    }
+    let viterbi = Viterbi::new(setup.grammar())?;
+    let reason = "the best tree of an ambiguous weighted grammar needs no forest";
+    Some(Step::new(Method::Viterbi, reason, move |_| BestTree::new(viterbi.clone(), beam)))
+}
+
+/// Plain LR costs least wherever the stack is one path, and gives up early where it is not.
+fn plain_lr(setup: &Setup, question: Question) -> Option<Step> {
+    let is_whole_input =
+        matches!(question, Question::Recognize | Question::Tree | Question::Forest);
+    let table = setup.lr_table().filter(|_| setup.is_automatic() && is_whole_input)?;
+    let step = |reason: &str| Step::new(Method::PlainLr, reason, PlainLr::new);
+    if table.is_pruned() {
+        return Some(step("precedence or resolving removes actions from the table"));
+    }
+    if table.is_deterministic() {
+        return Some(step("the LALR(1) table has no conflicts"));
+    }
+    let step = step(&format!(
+        "the LALR(1) table has {} conflicts in {} states, and most of a long input meets none",
+        table.shift_reduce() + table.reduce_reduce(),
+        table.states()
+    ));
+    // A short sentence of words that meets one conflict meets many, so the try would be wasted.
+    Some(step.only_for(match setup.scanner.fuses_with_lr() {
+        true => Inputs::RawTextOrLong(LONG_INPUT),
+        false => Inputs::Long(LONG_INPUT),
+    }))
+}
+
+fn requested_engine(setup: &Setup, _: Question) -> Option<Step> {
+    let engine = setup.options.engine;
+    (engine != Engine::Auto).then(|| general(engine, "it was asked for"))
+}
+
+/// Drits and chart items forget the LR state, so removed readings would return as they recombine.
+fn tomita_for_precedence(setup: &Setup, _: Question) -> Option<Step> {
+    let reason = "no other general engine honours precedence or resolving";
+    setup.is_pruned().then(|| general(Engine::Tomita, reason))
+}
+
+fn preferred_engine(setup: &Setup, _: Question) -> Option<Step> {
+    Some(general(setup.options.preferred?, "its work is to be shown"))
+}
+
+/// Without look-ahead, or with too little, right recursion costs more with each token unless the
+/// engine has Leo's items.
+fn earley_for_right_recursion(setup: &Setup, question: Question) -> Option<Step> {
+    let grammar = setup.grammar();
+    if grammar.backbone().item_count() > EARLEY_ITEMS || !is_right_recursive(grammar) {
+        return None;
+    }
+    let step = general(Engine::Earley, "Leo's items keep the grammar's right recursion linear");
+    Some(match question {
+        Question::Online => step,
+        _ => step.only_for(Inputs::Long(VERY_LONG_INPUT)),
+    })
+}
+
+fn drit_for_named_table(setup: &Setup, _: Question) -> Option<Step> {
+    let reason = "a kind of LR table was named, which only an LR engine can use";
+    setup.options.table.map(|_| general(Engine::Drit, reason))
+}
+
+fn left_corner(setup: &Setup, _: Question) -> Option<Step> {
+    let reason = match setup.lr_table() {
+        Some(_) => "it is the fastest general engine on ambiguous input".to_owned(),
+        None => format!(
+            "with {} dotted rules, the grammar would spend more on LR states than it gains",
+            setup.grammar().backbone().item_count()
+        ),
+    };
+    Some(general(Engine::LeftCorner, reason))
+}
+
+fn general(engine: Engine, reason: impl Into<String>) -> Step {
+    Step::new(Method::General(engine), reason, move |setup| General::new(setup, engine))
+}
+
+/// Whether some nonterminal can end with itself.
+fn is_right_recursive(grammar: &Grammar) -> bool {
+    let backbone = grammar.backbone();
+    let right_corners = (0..backbone.item_count()).map(Item::new).filter_map(|item| {
+        let last = backbone
+            .as_nonterminal(backbone.next(item)?)
+            .filter(|_| backbone.rest_nullable(item.advance(1)))?;
+        Some((backbone.lhs(item).index(), last.index() as u32))
+    });
+    let edges = Lists::group(backbone.nonterminal_count(), right_corners);
+    Components::of(&edges).iter().any(|component| Components::is_cyclic(component, &edges))
+}

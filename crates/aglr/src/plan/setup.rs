@@ -1,0 +1,100 @@
+//! What is compiled once for a grammar and its options, whatever the question.
+
+use std::sync::OnceLock;
+
+use aglr_forest::{Failure, Runner};
+use aglr_grammar::{Grammar, InputKind};
+use aglr_gss::TableSource;
+use aglr_input::{Lattice, Vocabulary};
+use aglr_table::Table;
+
+use super::tables::Tables;
+use crate::error::{BuildError, Error};
+use crate::options::{Engine, Lexer, Options};
+use crate::rejection::Rejection;
+use crate::scanner::Scanner;
+
+/// A grammar with its options, its lexer and its LR tables.
+pub(crate) struct Setup {
+    pub(crate) options: Options,
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) scanner: Scanner,
+    /// Whether the first tree is chosen as Lark's Earley parser chooses it. That unfolds the
+    /// forest, so with the contextual lexer it is done only if rules have priorities.
+    pub(crate) by_priority: bool,
+    tables: Tables,
+    /// An unused instance of each general engine. Its clones share what it compiled.
+    prototypes: [OnceLock<Runner>; Engine::ALL.len()],
+}
+
+impl Setup {
+    /// Builds all that can fail, so that making a plan cannot.
+    pub(crate) fn new(
+        grammar: &Grammar,
+        saved: Option<&Table>,
+        options: Options,
+    ) -> Result<Self, BuildError> {
+        let vocabulary = Vocabulary::new(grammar);
+        let has_priorities = || grammar.rules().any(|rule| rule.info().priority != 0);
+        Ok(Setup {
+            vocabulary: if options.ignore_case { vocabulary.ignore_case() } else { vocabulary },
+            scanner: Scanner::new(grammar, &options)?,
+            by_priority: grammar.input_kind() == InputKind::Text
+                && (options.lexer != Lexer::Contextual || has_priorities()),
+            tables: Tables::new(grammar, saved, &options)?,
+            prototypes: Default::default(),
+            options,
+        })
+    }
+
+    pub(crate) fn grammar(&self) -> &Grammar {
+        self.vocabulary.grammar()
+    }
+
+    /// The table of plain LR and of the contextual lexer, if one was worth building.
+    pub(crate) fn lr_table(&self) -> Option<&Table> {
+        self.tables.plain_lr.as_ref()
+    }
+
+    /// Whether precedence or resolving removed actions from the table, and so parses.
+    pub(crate) fn is_pruned(&self) -> bool {
+        self.lr_table().is_some_and(Table::is_pruned)
+    }
+
+    /// Whether the user left the engine open, so that fast paths may answer in its place.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.options.engine == Engine::Auto && self.options.preferred.is_none()
+    }
+
+    /// A new instance of a general engine.
+    pub(crate) fn runner(&self, engine: Engine) -> Runner {
+        self.prototypes[engine as usize].get_or_init(|| self.compile(engine)).clone()
+    }
+
+    /// A general engine's failure on an input, in the user's terms.
+    pub(crate) fn explain(&self, input: &Lattice<'_>, failure: Failure) -> Error {
+        match failure {
+            Failure::Rejected(stuck) => {
+                Rejection::of_lattice(&self.vocabulary, input, &stuck).into()
+            }
+            Failure::Limit(limit) => limit.into(),
+            _ => Error::Unsuitable(format!("the {} engine only recognises", Engine::Kipps)),
+        }
+    }
+
+    fn compile(&self, engine: Engine) -> Runner {
+        let grammar = self.grammar();
+        let table = self.tables.general.as_ref();
+        let source = table.map_or(TableSource::from(grammar), TableSource::from);
+        match engine {
+            Engine::Drit => aglr_gss::drit(source),
+            Engine::Aglr => aglr_gss::aglr(source),
+            Engine::Yaglr => aglr_gss::yaglr(source),
+            Engine::Kipps => aglr_gss::kipps(source),
+            Engine::Tomita => aglr_gss::tomita(source),
+            Engine::Earley => aglr_chart::earley(grammar),
+            Engine::Chart => aglr_chart::chart(grammar),
+            Engine::LeftCorner | Engine::Auto => aglr_chart::left_corner(grammar),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Every row of the plan: what is planned for a grammar, options and question, and what answers.
+
+use std::sync::mpsc;
+
+use aglr::Question::{Forest, Online, Predict, Recognize, Trace, Tree};
+use aglr::{Engine, Lexer, Parser, ParserBuilder, Question, TableKind};
+use expect_test::expect;
+
+const DETERMINISTIC: &str = "S -> S 'a' | 'a'";
+const AMBIGUOUS: &str = "S -> S 'a' | 'a' 'a' | 'a'";
+const WEIGHTED: &str = "S -> S 'a' [0.4] | 'a' 'a' [0.3] | 'a' [0.3]";
+const RIGHT_RECURSIVE: &str = "T -> S 'a' 'a' \n S -> 'a' S | 'a'";
+const PRECEDENCE: &str = "%left 'a'\n%%\ns: s 'a' s | 'a';";
+const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
+const CHARACTERS: &str = "s = *(w \"a\" w)\nw = *\" \"\n";
+
+/// One line of the table: the methods that are planned, and those that ran on `tokens` times `a`.
+fn row(
+    name: &str,
+    builder: ParserBuilder,
+    grammar: &str,
+    asked: Question,
+    tokens: usize,
+) -> String {
+    let (sender, attempts) = mpsc::channel();
+    let parser = builder.build(grammar).unwrap().with_observer(move |attempt| {
+        let verb = if attempt.declined { "declined" } else { "answered" };
+        sender.send(format!("{} {verb}", attempt.step.method())).unwrap();
+    });
+    let input = vec!["a"; tokens].join(" ");
+    match asked {
+        Recognize => _ = parser.recognize(&input),
+        Tree => _ = parser.tree(&input),
+        Forest => _ = parser.parse(&input),
+        Predict => _ = parser.predict(&input),
+        Trace => _ = parser.trace(&input),
+        _ => {}
+    }
+    let steps = parser.plan(asked).steps();
+    assert!(steps.iter().all(|step| !step.reason().is_empty()));
+    let planned: Vec<String> = steps.iter().map(|step| step.method().to_string()).collect();
+    let ran: Vec<String> = attempts.try_iter().collect();
+    format!("{name}, {asked:?}: [{}] => [{}]\n", planned.join(", "), ran.join(", "))
+}
+
+#[test]
+fn each_row_is_planned_and_reports_what_answered() {
+    let auto = Parser::builder;
+    let large: String = (0..600).map(|n| format!("S -> 'a' | 'w{n}' 'x'\n")).collect();
+    let table = [
+        row("deterministic", auto(), DETERMINISTIC, Forest, 3),
+        row("deterministic", auto(), DETERMINISTIC, Predict, 3),
+        row("ambiguous", auto(), AMBIGUOUS, Forest, 3),
+        row("ambiguous and long", auto(), AMBIGUOUS, Forest, 5000),
+        row("large", auto(), &large, Forest, 1),
+        row("weighted", auto(), WEIGHTED, Tree, 3),
+        row("weighted", auto(), WEIGHTED, Forest, 3),
+        row("weighted and rejected", auto(), WEIGHTED, Tree, 0),
+        row("right recursion", auto(), RIGHT_RECURSIVE, Online, 0),
+        row("right recursion and very long", auto(), RIGHT_RECURSIVE, Predict, 10_000),
+        row("precedence", auto(), PRECEDENCE, Forest, 3),
+        row("text", auto(), TEXT, Forest, 3),
+        row("text, dynamic lexer", auto().lexer(Lexer::Dynamic), TEXT, Forest, 3),
+        row("text, LALR named", auto().table(TableKind::Lalr), TEXT, Forest, 3),
+        row("text, SLR named", auto().table(TableKind::Slr), TEXT, Forest, 3),
+        row("ambiguous, LR(1) named", auto().table(TableKind::Lr1), AMBIGUOUS, Forest, 3),
+        row("characters", auto(), CHARACTERS, Recognize, 3),
+        row("characters", auto(), CHARACTERS, Forest, 3),
+        row("engine named", auto().engine(Engine::Yaglr), DETERMINISTIC, Forest, 3),
+        row("engine and beam", auto().engine(Engine::Earley).beam(9.0), WEIGHTED, Tree, 3),
+        row("engine preferred", auto().prefer(Engine::Drit), DETERMINISTIC, Trace, 3),
+    ];
+    expect![[r#"
+        deterministic, Forest: [plain LR, left-corner] => [plain LR answered]
+        deterministic, Predict: [left-corner] => [left-corner answered]
+        ambiguous, Forest: [plain LR, left-corner] => [left-corner answered]
+        ambiguous and long, Forest: [plain LR, left-corner] => [plain LR answered]
+        large, Forest: [left-corner] => [left-corner answered]
+        weighted, Tree: [viterbi, plain LR, left-corner] => [viterbi answered]
+        weighted, Forest: [plain LR, left-corner] => [left-corner answered]
+        weighted and rejected, Tree: [viterbi, plain LR, left-corner] => [viterbi declined, left-corner answered]
+        right recursion, Online: [earley] => []
+        right recursion and very long, Predict: [earley, left-corner] => [earley answered]
+        precedence, Forest: [plain LR, tomita] => [plain LR answered]
+        text, Forest: [plain LR, left-corner] => [plain LR answered]
+        text, dynamic lexer, Forest: [plain LR, left-corner] => [plain LR answered]
+        text, LALR named, Forest: [plain LR, drit] => [plain LR answered]
+        text, SLR named, Forest: [plain LR, drit] => [plain LR answered]
+        ambiguous, LR(1) named, Forest: [plain LR, drit] => [drit answered]
+        characters, Recognize: [plain LR with conflicts resolved, plain LR, left-corner] => [plain LR with conflicts resolved answered]
+        characters, Forest: [plain LR, left-corner] => [plain LR answered]
+        engine named, Forest: [yaglr] => [yaglr answered]
+        engine and beam, Tree: [viterbi, earley] => [viterbi answered]
+        engine preferred, Trace: [drit] => [drit answered]
+    "#]].assert_eq(&table.concat());
+}
