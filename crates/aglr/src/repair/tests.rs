@@ -134,7 +134,7 @@ fn the_bounds_hold_and_the_searches_agree_on_longer_inputs() {
             random.sentence(&grammar, 20),
         ];
         let input = spell(&grammar, &parts.concat());
-        let mut tokens = Tokens::of_lattice(backbone, &parser.vocabulary().sentence(&input));
+        let mut tokens = Tokens::of_lattice(backbone, &parser.setup().vocabulary.sentence(&input));
         let usable = Speller { grammar: &grammar, text: &input, listed: false }.usable(&tokens);
         let (shortest, budget) = (Shortest::new(backbone, &usable), Limits::default().start());
         if shortest.len(backbone.start().into()) == NEVER {
