@@ -4,7 +4,7 @@ use std::fmt;
 
 use aglr_forest::Runner;
 use aglr_grammar::backbone::Lookahead;
-use aglr_grammar::{Budget, Limit, Terminal};
+use aglr_grammar::{Budget, Limit, Limits, Terminal};
 use aglr_input::{Lattice, Token};
 
 use crate::error::Error;
@@ -85,6 +85,11 @@ impl Online {
         self.marks.push((self.text.len(), self.tokens.len()));
         self.append([terminal].into_iter(), text, 0.0);
         self.advance(at)
+    }
+
+    /// Sets the limits on each call from now on, in place of the parser's.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.parser = self.parser.with_limits(limits);
     }
 
     /// The number of positions pushed so far.

@@ -1,7 +1,6 @@
 //! The parser that most users need and nothing else.
 
 use std::fmt;
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use aglr_forest::Trace;
