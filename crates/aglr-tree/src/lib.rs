@@ -40,20 +40,38 @@
 //! assert_eq!(tree.to_string(), "(S (S a) (S (S a) (S a)))");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Cargo features
+//!
+//! All are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `pictures` | The `draw` module: SVG, DOT, LaTeX and HTML |
+//! | `explain` | The `explain` module: ambiguous spans and the shortest ambiguous sentence |
+//! | `sampling` | Random trees |
+//! | `threads` | Folds over large forests on all cores |
+//! | `simd` | Sums that use the vector instructions of the processor at hand |
 
 mod best;
 mod count;
+#[cfg(feature = "pictures")]
 pub mod draw;
 mod error;
 mod escape;
+#[cfg(feature = "explain")]
 pub mod explain;
 mod fold;
 mod packed;
 mod prune;
 mod ranking;
+#[cfg(any(feature = "explain", feature = "pictures"))]
+mod readings;
 mod tree;
 mod trees;
 mod weights;
+#[cfg(any(feature = "explain", feature = "pictures"))]
+mod wording;
 
 pub use aglr_forest as forest;
 pub use aglr_grammar as grammar;

@@ -9,11 +9,16 @@ use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, LimitError, Limits};
 
 use crate::best::{Best, Score};
+use crate::error::Error;
 use crate::ranking::Ranking;
-use crate::{Error, Tree};
+use crate::tree::Tree;
 
 /// One tree, whatever the weights: at each node the earliest rule that fits, with its first
 /// children as short as they can be. This does not look at the rest of the forest.
+///
+/// # Errors
+///
+/// Fails if the budget runs out.
 pub fn first<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, LimitError> {
     Ok(Tree::of(forest, forest.first(budget)?))
 }
@@ -21,7 +26,10 @@ pub fn first<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, Limit
 /// The tree of the greatest weight. Without weights it is the [`first`], unless the parser goes by
 /// the priorities of a Lark grammar.
 ///
-/// Fails with [`Error::NoBest`] if going round a cycle makes a tree heavier.
+/// # Errors
+///
+/// Fails with [`Error::NoBest`] if going round a cycle makes a tree heavier, or if the budget runs
+/// out.
 pub fn best<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, Error> {
     let derivation = if forest.is_weighted() && !forest.is_single() {
         highest(forest, Score::Weight(forest.grammar().clone()), budget)?
@@ -35,6 +43,7 @@ pub fn best<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, Error>
 fn preferred(forest: &Forest<'_>, budget: &Budget) -> Result<Derivation, Error> {
     if forest.is_by_priority() && !forest.is_single() {
         match highest(forest, Score::Priority(forest.grammar().clone()), budget) {
+            // A cycle gains priority for ever, so priorities cannot choose.
             Err(Error::NoBest) => {}
             found => return found,
         }
@@ -43,7 +52,8 @@ fn preferred(forest: &Forest<'_>, budget: &Budget) -> Result<Derivation, Error> 
 }
 
 fn highest(forest: &Forest<'_>, score: Score, budget: &Budget) -> Result<Derivation, Error> {
-    let (graph, mut best) = (forest.graph(budget)?, Best::new(forest, score, budget)?);
+    let graph = forest.graph(budget)?;
+    let mut best = Best::new(forest, score, budget)?;
     let budget = &budget.holding(bytes_of(&best.scores));
     let choose = |id, ()| (best.family(graph, id), (), ());
     Ok(graph.derive(graph.root(), (), budget, choose)?)
@@ -74,10 +84,15 @@ pub struct Trees<'t> {
 }
 
 enum State {
+    /// No tree has been given, and the first can be read without unfolding the forest.
     First,
+    /// The first tree has been given, and the forest must be unfolded for the others.
     Second,
+    /// No tree has been given, and they are to come by weight.
     Best,
+    /// The trees of a forest without cycles are being listed.
     Counting(Odometer),
+    /// The trees are being listed by weight or by size.
     Ranking(Box<Ranking>),
     Done,
 }
@@ -100,7 +115,6 @@ impl fmt::Debug for Trees<'_> {
 
 impl<'t> Trees<'t> {
     /// The next tree, on a clock that is already running.
-    #[doc(hidden)]
     pub fn next_within(&mut self, budget: &Budget) -> Option<Result<Tree<'t>, Error>> {
         let given = self.given.as_ref().map_or(0, |given| bytes_of(&given.steps));
         let next = self.advance(&budget.holding(given)).transpose();
@@ -147,7 +161,8 @@ impl<'t> Trees<'t> {
 }
 
 fn same(a: &Derivation, b: &Derivation) -> bool {
-    let (x, y) = (a.input_log_weight, b.input_log_weight);
+    let x = a.input_log_weight;
+    let y = b.input_log_weight;
     // A store may add up the weights of the tokens in another order.
     a.steps == b.steps && (x == y || (x - y).abs() <= 1e-9 * x.abs().max(1.0))
 }
@@ -155,10 +170,17 @@ fn same(a: &Derivation, b: &Derivation) -> bool {
 /// Goes through the trees of a forest without cycles, in no more memory than one tree takes.
 #[derive(Default)]
 struct Odometer {
-    /// The nodes of the latest tree that have a choice, in preorder: each with its family, and that
-    /// family's index.
-    wheels: Vec<(NodeId, Family, u32)>,
+    /// The nodes of the latest tree that have a choice, in preorder.
+    wheels: Vec<Wheel>,
     started: bool,
+}
+
+/// A node with the family that the latest tree takes there.
+struct Wheel {
+    node: NodeId,
+    family: Family,
+    /// The family's place among those of the node.
+    index: u32,
 }
 
 impl Odometer {
@@ -166,27 +188,28 @@ impl Odometer {
         if std::mem::replace(&mut self.started, true) && !self.turn(graph) {
             return Ok(None);
         }
-        let (budget, mut at) = (&budget.holding(bytes_of(&self.wheels)), 0);
+        let budget = &budget.holding(bytes_of(&self.wheels));
+        let mut at = 0;
         let choose = |id, ()| {
-            if self.wheels.get(at).is_none_or(|wheel| wheel.0 != id) {
+            if self.wheels.get(at).is_none_or(|wheel| wheel.node != id) {
                 let mut families = graph.families(id);
                 let first = families.next().expect("only leaves have no family");
                 if families.next().is_none() {
                     return (first, (), ());
                 }
-                self.wheels.push((id, first, 0));
+                self.wheels.push(Wheel { node: id, family: first, index: 0 });
             }
             at += 1;
-            (self.wheels[at - 1].1, (), ())
+            (self.wheels[at - 1].family, (), ())
         };
         graph.derive(graph.root(), (), budget, choose).map(Some)
     }
 
     /// Moves the last node that has another family on to it, and forgets the nodes after it.
     fn turn(&mut self, graph: &Graph) -> bool {
-        while let Some((id, _, index)) = self.wheels.pop() {
-            if let Some(family) = graph.families(id).nth(index as usize + 1) {
-                self.wheels.push((id, family, index + 1));
+        while let Some(Wheel { node, index, .. }) = self.wheels.pop() {
+            if let Some(family) = graph.families(node).nth(index as usize + 1) {
+                self.wheels.push(Wheel { node, family, index: index + 1 });
                 return true;
             }
         }

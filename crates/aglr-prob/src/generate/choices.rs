@@ -1,9 +1,7 @@
 //! The rules that lead to a sentence, and what each of them costs.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use aglr_grammar::digraph::{Components, Lists};
+use aglr_grammar::shortest::Hypergraph;
 use aglr_grammar::{Grammar, Nonterminal, Rule, RuleId, Symbol, Terminal};
 use rand::Rng;
 
@@ -92,34 +90,23 @@ fn children(rule: Rule<'_>) -> impl Iterator<Item = usize> + Clone {
     rule.rhs().iter().copied().filter_map(Symbol::nonterminal).map(Nonterminal::index)
 }
 
-/// Each nonterminal's shortest rule and each rule's size, smallest first as in Dijkstra's search.
+/// Each nonterminal's shortest rule, and the size of each rule's smallest tree.
 fn smallest_trees(grammar: &Grammar, rules: &[Rule<'_>]) -> (Vec<Option<RuleId>>, Vec<Size>) {
-    let mut shortest = vec![None; grammar.nonterminals().len()];
-    let uses = rules.iter().flat_map(|&rule| children(rule).map(move |child| (child, rule.id())));
-    let uses = Lists::group(shortest.len(), uses);
-    let mut missing: Vec<usize> = grammar.rules().map(|rule| children(rule).count()).collect();
-    let own_size = |(rule, children): (Rule<'_>, &usize)| {
-        let tokens = (rule.rhs().len() - children) as u64;
-        Size { tokens, nodes: tokens + 1 }
-    };
-    let mut sizes: Vec<Size> = grammar.rules().zip(&missing).map(own_size).collect();
-    let ready = rules.iter().map(|rule| rule.id()).filter(|rule| missing[rule.index()] == 0);
-    let mut ready: BinaryHeap<_> = ready.map(|rule| Reverse((sizes[rule.index()], rule))).collect();
-    while let Some(Reverse((size, rule))) = ready.pop() {
-        let lhs = grammar.rule(rule).lhs().index();
-        if shortest[lhs].is_some() {
-            continue;
-        }
-        shortest[lhs] = Some(rule);
-        for &user in uses.get(lhs) {
-            sizes[user.index()] = sizes[user.index()].plus(size);
-            missing[user.index()] -= 1;
-            if missing[user.index()] == 0 {
-                ready.push(Reverse((sizes[user.index()], user)));
-            }
+    let mut graph = Hypergraph::new(grammar.nonterminals().len());
+    for &rule in rules {
+        let tokens = (rule.rhs().len() - children(rule).count()) as u64;
+        graph.add(rule.lhs().index(), Size { tokens, nodes: tokens + 1 }, children(rule));
+    }
+    let found = graph.shortest(Size::plus);
+    let shortest = |lhs: Nonterminal| found.edge(lhs.index()).map(|edge| rules[edge].id());
+    // A rule without a tree is never chosen, so its size is never read.
+    let mut sizes = vec![Size { tokens: 0, nodes: 0 }; grammar.rules().len()];
+    for (edge, rule) in rules.iter().enumerate() {
+        if let Some(size) = found.edge_cost(edge) {
+            sizes[rule.id().index()] = size;
         }
     }
-    (shortest, sizes)
+    (grammar.nonterminals().map(shortest).collect(), sizes)
 }
 
 fn detours(grammar: &Grammar, rules: &[Rule<'_>], shortest: &[Option<RuleId>]) -> Vec<bool> {

@@ -107,6 +107,7 @@ impl Semiring for Exact<'_> {
     }
 }
 
+/// Adds `a * b` to `sum` by long multiplication. If `go_on` says no, `sum` is left meaningless.
 #[inline]
 fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64], go_on: impl Fn() -> bool) {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };

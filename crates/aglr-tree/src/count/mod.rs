@@ -1,4 +1,9 @@
 //! The exact number of trees.
+//!
+//! A node's count is the sum, over its families, of the product of the children's counts. Each node
+//! is counted once, so the time follows the size of the forest and not the number of trees. A cycle
+//! can be followed any number of times, and every node of a forest is in some tree, so any cycle
+//! makes the count infinite.
 
 mod limbs;
 mod residues;
@@ -9,7 +14,7 @@ use aglr_forest::Forest;
 use aglr_grammar::{Budget, LimitError};
 use num_bigint::BigUint;
 
-use crate::Error;
+use crate::error::Error;
 
 /// A number of trees. It displays in decimal, or as `infinite`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +29,10 @@ pub enum Count {
 const DENSE: usize = 12;
 
 /// Counts the trees without making them.
+///
+/// # Errors
+///
+/// Fails if the budget runs out.
 pub fn count(forest: &Forest<'_>, budget: &Budget) -> Result<Count, LimitError> {
     if forest.is_single() {
         return Ok(1.into());

@@ -23,19 +23,21 @@ const WIDTH: usize = 2;
 pub(super) fn count(forest: &Forest<'_>, budget: &Budget) -> Result<BigUint, Error> {
     // The estimate is good to many digits, so two more bits are ample.
     let bits = (log_count(forest, budget)? / LN_2).ceil() as u64 + 2;
-    let (mut count, mut product) = (BigUint::ZERO, BigUint::from(1u8));
+    let mut count = BigUint::ZERO;
+    let mut product = BigUint::from(1u8);
     let mut candidates = (1..1u64 << BITS).rev();
     while product.bits() <= bits {
-        // Each modulus comes with the product of the earlier ones, and the inverse of that.
         let moduli: [_; WIDTH] = std::array::from_fn(|_| {
             let coprime = |modulus: u64| Some((modulus, product.modinv(&modulus.into())?));
             let (modulus, inverse) = candidates.find_map(coprime).expect("primes abound");
             let earlier = product.clone();
             product *= modulus;
-            (modulus, earlier, inverse)
+            Modulus { modulus, earlier, inverse }
         });
-        let residues = evaluate(forest, &Residues(moduli.each_ref().map(|m| m.0)), budget)?;
-        for ((modulus, earlier, inverse), residue) in moduli.into_iter().zip(residues) {
+        let residues =
+            evaluate(forest, &Residues(moduli.each_ref().map(|next| next.modulus)), budget)?;
+        for (Modulus { modulus, earlier, inverse }, residue) in moduli.into_iter().zip(residues) {
+            // Adding a multiple of `earlier` keeps the residues so far, and this one gives the new.
             let missing = residue + modulus - &count % modulus;
             count += earlier * (missing * inverse % modulus);
         }
@@ -43,6 +45,16 @@ pub(super) fn count(forest: &Forest<'_>, budget: &Budget) -> Result<BigUint, Err
     Ok(count)
 }
 
+/// One step of the Chinese remainder theorem.
+struct Modulus {
+    modulus: u64,
+    /// The product of the moduli before this one.
+    earlier: BigUint,
+    /// The inverse of that product, modulo this one.
+    inverse: BigUint,
+}
+
+/// Counts modulo each of these moduli.
 struct Residues([u64; WIDTH]);
 
 impl Residues {

@@ -8,9 +8,9 @@ use aglr_forest::{Forest, NodeId, NodeKind};
 use aglr_grammar::{Budget, RuleId};
 
 use super::outline::{Kind, outline};
-use crate::explain::readings::Readings;
-use crate::explain::wording::{rule_with_line, word};
 use crate::packed::Packed;
+use crate::readings::Readings;
+use crate::wording::{rule_with_line, word};
 use crate::{Error, Tree};
 
 const DEFAULTS: &str = "  ranksep=0.3;
@@ -44,6 +44,10 @@ pub fn dot(tree: &Tree<'_>) -> impl fmt::Display {
 /// An ambiguous node is a box, with a dot under it for each alternative. A `…` stands for children
 /// that several alternatives share. It shows only for an ambiguous repetition or group, and where
 /// a node has too many readings to spell them out.
+///
+/// # Errors
+///
+/// Fails if the budget runs out or `out` cannot be written.
 pub fn write_forest_dot(
     forest: &Forest<'_>,
     mut out: impl Write,
@@ -53,7 +57,8 @@ pub fn write_forest_dot(
     let graph = packed.graph;
     let mut readings = Readings::new(graph, budget, |id| graph.node(id).kind == NodeKind::Part);
     writeln!(out, "digraph forest {{\n{DEFAULTS}")?;
-    let (mut pending, mut seen) = (vec![graph.root()], vec![false; graph.ids().len()]);
+    let mut pending = vec![graph.root()];
+    let mut seen = vec![false; graph.ids().len()];
     seen[graph.root().index()] = true;
     let mut words = Vec::new();
     while let Some(id) = pending.pop() {
@@ -99,7 +104,9 @@ fn write_node(
     id: NodeId,
     alternatives: &[(Option<RuleId>, Vec<NodeId>)],
 ) -> Result<(), Error> {
-    let (node, grammar, number) = (packed.graph.node(id), forest.grammar(), id.index());
+    let node = packed.graph.node(id);
+    let grammar = forest.grammar();
+    let number = id.index();
     let label = match node.kind {
         NodeKind::Symbol(symbol) if !grammar.nonterminal_info(symbol).helper => {
             format!("{} {}–{}", word(packed.name(id)), node.from, node.to)

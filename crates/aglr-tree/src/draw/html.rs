@@ -12,8 +12,8 @@ use aglr_grammar::{Budget, InputKind, RuleId};
 use serde_json::{Value, json};
 
 use crate::best::{Best, Score};
-use crate::explain::readings::Usual;
-use crate::explain::wording::rule_text;
+use crate::readings::FirstFamilies;
+use crate::wording::rule_text;
 use crate::{Error, count};
 
 const HEAD: &str = concat!(
@@ -34,12 +34,17 @@ const TAIL: &str = concat!(
 ///
 /// It shows the [`best`](crate::best) tree. A click on an ambiguous node, or an arrow key, moves
 /// on to that node's next reading, so every tree can be reached however many there are.
+///
+/// # Errors
+///
+/// Fails if the budget runs out or `out` cannot be written.
 pub fn write_forest_html(
     forest: &Forest<'_>,
     mut out: impl Write,
     budget: &Budget,
 ) -> Result<(), Error> {
-    let (graph, trees) = (forest.graph(budget)?, count(forest, budget)?);
+    let graph = forest.graph(budget)?;
+    let trees = count(forest, budget)?;
     let mut best = match forest.is_weighted() {
         false => None,
         true => match Best::new(forest, Score::Weight(forest.grammar().clone()), budget) {
@@ -47,13 +52,17 @@ pub fn write_forest_html(
             best => Some(best?),
         },
     };
-    let (usual, mut rules) = (Usual::new(graph, budget)?, BTreeSet::new());
+    let first_families = FirstFamilies::new(graph, budget)?;
+    let mut rules = BTreeSet::new();
     write!(out, "{HEAD}{{\"root\":{},\"nodes\":[", graph.root().index())?;
     for id in graph.ids() {
         budget.check(graph.bytes())?;
-        let choose =
-            || best.as_mut().map(|best| best.family(graph, id)).or_else(|| usual.family(id));
-        let start = graph.families(id).nth(1).map(|_| choose).and_then(|mut choose| choose());
+        let has_choice = graph.families(id).nth(1).is_some();
+        let start = match &mut best {
+            _ if !has_choice => None,
+            Some(best) => Some(best.family(graph, id)),
+            None => first_families.family(id),
+        };
         out.write_all(if id.index() > 0 { b"," } else { b"" })?;
         write_json(&mut out, &node(forest, graph, id, start, &mut rules))?;
     }
@@ -93,7 +102,9 @@ fn node(
     start: Option<Family>,
     rules: &mut BTreeSet<RuleId>,
 ) -> Value {
-    let (node, grammar) = (graph.node(id), forest.grammar());
+    let node = graph.node(id);
+    let grammar = forest.grammar();
+    // The kinds are token, end, part, symbol, inlined symbol with a choice, and inlined symbol.
     let kind = match node.kind {
         NodeKind::Token(index) => {
             let token = graph.tokens()[index as usize];

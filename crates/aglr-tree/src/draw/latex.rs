@@ -14,7 +14,8 @@ const DEEPEST: usize = 32;
 pub fn latex(tree: &Tree<'_>) -> impl fmt::Display {
     fmt::from_fn(move |f| {
         f.write_str("\\begin{forest}")?;
-        let (labels, margin) = (outline(tree), format!("\n{}", "  ".repeat(DEEPEST + 1)));
+        let labels = outline(tree);
+        let margin = format!("\n{}", "  ".repeat(DEEPEST + 1));
         for (index, label) in labels.iter().enumerate() {
             let next_depth = labels.get(index + 1).map_or(0, |next| next.depth);
             let is_first = index == label.parent + 1;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::explain::wording::word;
+use crate::wording::word;
 use crate::{Event, Tree};
 
 /// One label in a picture.

@@ -68,7 +68,8 @@ impl<'a> Picture<'a> {
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (width, height) = (self.width, baseline(self.deepest) + BELOW + MARGIN);
+        let width = self.width;
+        let height = baseline(self.deepest) + BELOW + MARGIN;
         writeln!(
             f,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -91,7 +92,8 @@ impl<'a> Picture<'a> {
              stroke-linecap=\"round\">"
         )?;
         for (label, x) in self.labels.iter().zip(&self.xs).skip(1) {
-            let (top, end) = (baseline(label.depth - 1) + BELOW, baseline(label.depth) - ABOVE);
+            let top = baseline(label.depth - 1) + BELOW;
+            let end = baseline(label.depth) - ABOVE;
             writeln!(f, "<path d=\"M{} {top}L{x} {end}\"/>", self.xs[label.parent])?;
             if self.row(label) > label.depth {
                 let word = baseline(self.deepest) - ABOVE;
@@ -104,7 +106,8 @@ impl<'a> Picture<'a> {
     fn write_labels(&self, f: &mut fmt::Formatter<'_>, wanted: fn(Kind) -> bool) -> fmt::Result {
         for (label, x) in self.labels.iter().zip(&self.xs).filter(|(label, _)| wanted(label.kind)) {
             let faint = if label.kind == Kind::Empty { " opacity=\".6\"" } else { "" };
-            let (y, text) = (baseline(self.row(label)), Xml(&label.text));
+            let y = baseline(self.row(label));
+            let text = Xml(&label.text);
             writeln!(f, "<text x=\"{x}\" y=\"{y}\"{faint}>{text}</text>")?;
         }
         Ok(())
@@ -123,6 +126,7 @@ fn columns(labels: &[Label<'_>]) -> Vec<Column> {
         let half = (text_width(&label.text) + GAP).div_ceil(2);
         let Column { inner, first, last, .. } = columns[index];
         let width = inner.max(2 * half);
+        // The label is centred over its outermost children, as far as its own width allows.
         let middle = ((width + inner) / 2 - (first + last) / 2).clamp(half, width - half);
         columns[index] = Column { width, middle, ..columns[index] };
         if index > 0 {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use aglr_input::Span;
 use unicode_width::UnicodeWidthStr;
 
-use super::wording::{phrase, word};
 use crate::Count;
+use crate::wording::{phrase, word};
 
 /// The space between two readings that stand side by side.
 const GUTTER: usize = 4;

@@ -16,13 +16,11 @@
 //! ```
 
 mod ambiguity;
-pub(crate) mod readings;
 mod search;
 mod sketch;
 mod smallest;
 #[cfg(test)]
 mod tests;
-pub(crate) mod wording;
 
 pub use self::ambiguity::Ambiguity;
 pub use self::search::{Verdict, shortest_ambiguous};

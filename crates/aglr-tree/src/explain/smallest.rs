@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use aglr_forest::engine::Meter;
-use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
+use aglr_forest::{Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
 use hashbrown::HashSet;
 
-use super::Ambiguity;
-use super::readings::{Readings, Usual, children};
-use super::sketch::Sketcher;
+use super::ambiguity::Ambiguity;
+use super::sketch::{Reading, Sketcher};
 use crate::Count;
+use crate::readings::{FirstFamilies, Readings, children};
 
 /// The most readings that a report shows.
 const SHOWN: usize = 4;
@@ -25,21 +25,25 @@ const SORTED: usize = 32;
 /// An ambiguous repetition or group counts for the nonterminal in whose rule it stands. A choice
 /// between the words of a lattice counts for the nonterminal above them, and a choice between its
 /// ends for the start symbol. Every engine's forest gives the same spans and numbers.
+///
+/// # Errors
+///
+/// Fails if the budget runs out.
 pub fn ambiguities(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<Ambiguity>, LimitError> {
     if forest.is_single() {
         return Ok(Vec::new());
     }
-    let usual = Usual::new(forest.graph(budget)?, budget)?;
-    let budget = &budget.holding(usual.bytes());
-    let mut finder = Finder::new(forest, &usual, budget)?;
-    let several = finder.readings.several();
+    let first_families = FirstFamilies::new(forest.graph(budget)?, budget)?;
+    let budget = &budget.holding(first_families.bytes());
+    let mut finder = Finder::new(forest, &first_families, budget)?;
+    let several = finder.readings.ambiguous_nodes();
     let constituents = std::mem::take(&mut finder.constituents);
-    let sketcher = Sketcher::new(forest, finder.graph, &usual, budget);
+    let sketcher = Sketcher::new(forest, finder.graph, &first_families, budget);
     let mut found = Vec::<Ambiguity>::new();
     let mut bytes = finder.graph.bytes() + size_of_val(&constituents[..]);
     // Spans come by their end, the shorter first, so each that is found begins after the last.
     for nodes in constituents.chunk_by(|a, b| a.0 == b.0) {
-        let (to, Reverse(from), _) = nodes[0].0;
+        let (Place { to, from: Reverse(from), .. }, _) = nodes[0];
         let nodes: Vec<NodeId> = nodes.iter().map(|&(_, id)| id).collect();
         let holds = |last: &Ambiguity| last.from >= from && (last.from, last.to) != (from, to);
         if found.last().is_some_and(holds) || (nodes.len() == 1 && !several[nodes[0].index()]) {
@@ -59,18 +63,21 @@ pub fn ambiguities(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<Ambiguity
     Ok(found)
 }
 
-/// One reading: the nodes that it goes through in preorder, each with its family.
-pub(super) type Reading = Vec<(NodeId, Family)>;
-
 /// What orders constituents, and is the same for the nodes of one.
-type Place = (u32, Reverse<u32>, Option<Nonterminal>);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    to: u32,
+    from: Reverse<u32>,
+    /// `None` for the choice between the ends of a lattice.
+    symbol: Option<Nonterminal>,
+}
 
 /// A step of a reading, free of all that depends on the engine.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Mark {
     Rule(RuleId),
-    Child(u32, Nonterminal),
-    Token(u32, u32, u32),
+    Child { to: u32, symbol: Nonterminal },
+    Token { to: u32, byte: u32, index: u32 },
     Final(u32),
 }
 
@@ -78,7 +85,7 @@ struct Finder<'a> {
     graph: &'a Graph,
     budget: &'a Budget,
     readings: Readings<'a>,
-    usual: &'a Usual<'a>,
+    first_families: &'a FirstFamilies<'a>,
     constituents: Vec<(Place, NodeId)>,
     /// The nodes that share their symbol and span with another, as precedence can make them.
     twins: HashSet<NodeId>,
@@ -88,10 +95,11 @@ struct Finder<'a> {
 impl<'a> Finder<'a> {
     fn new(
         forest: &'a Forest<'_>,
-        usual: &'a Usual<'a>,
+        first_families: &'a FirstFamilies<'a>,
         budget: &'a Budget,
     ) -> Result<Self, LimitError> {
-        let (graph, grammar) = (forest.graph(budget)?, forest.grammar());
+        let graph = forest.graph(budget)?;
+        let grammar = forest.grammar();
         let is_helper =
             |symbol| grammar.nonterminal_info(symbol).helper && symbol != grammar.start();
         let hidden = |id| match graph.node(id).kind {
@@ -106,14 +114,22 @@ impl<'a> Finder<'a> {
                 NodeKind::Part if id == graph.root() => None,
                 _ => return None,
             };
-            Some(((node.to, Reverse(node.from), symbol), id))
+            Some((Place { to: node.to, from: Reverse(node.from), symbol }, id))
         };
         let mut constituents: Vec<(Place, NodeId)> = graph.ids().filter_map(place).collect();
         constituents.sort_unstable();
         let twins = constituents.chunk_by(|a, b| a.0 == b.0).filter(|nodes| nodes.len() > 1);
         let twins = twins.flatten().map(|&(_, id)| id).collect();
         let readings = Readings::new(graph, budget, hidden);
-        Ok(Finder { graph, budget, readings, usual, constituents, twins, meter: Meter::default() })
+        Ok(Finder {
+            graph,
+            budget,
+            readings,
+            first_families,
+            constituents,
+            twins,
+            meter: Meter::default(),
+        })
     }
 
     /// The number of different readings that the nodes of one constituent have, and the first few.
@@ -123,7 +139,8 @@ impl<'a> Finder<'a> {
         let total = counts.iter().map(Count::finite).sum::<Option<_>>();
         // Readings that differ only in a twin are the same, which only listing them all can show.
         let list_all = total.is_some() && self.meets_twins(nodes);
-        let (mut distinct, mut bytes) = (BTreeMap::new(), self.graph.bytes());
+        let mut distinct = BTreeMap::new();
+        let mut bytes = self.graph.bytes();
         for &top in nodes {
             let mut reading = Reading::new();
             loop {
@@ -145,8 +162,10 @@ impl<'a> Finder<'a> {
         Ok((count, distinct.into_iter().take(SHOWN).map(|(_, reading)| reading).collect()))
     }
 
+    /// Whether some reading of these nodes has a twin in it.
     fn meets_twins(&self, nodes: &[NodeId]) -> bool {
-        let (mut pending, mut seen) = (nodes.to_vec(), HashSet::new());
+        let mut pending = nodes.to_vec();
+        let mut seen = HashSet::new();
         let mut met = nodes.len() > 1;
         while let Some(id) = pending.pop().filter(|_| !met && !self.twins.is_empty()) {
             for child in self.graph.families(id).flat_map(children) {
@@ -159,9 +178,11 @@ impl<'a> Finder<'a> {
         met
     }
 
-    /// Finishes a reading with the usual families, and describes it.
+    /// Finishes a reading with the first families, and describes it.
     fn complete(&mut self, top: NodeId, reading: &mut Reading) -> Result<Vec<Mark>, LimitError> {
-        let (mut marks, mut pending, mut at) = (Vec::new(), vec![top], 0);
+        let mut marks = Vec::new();
+        let mut pending = vec![top];
+        let mut at = 0;
         while let Some(id) = pending.pop() {
             if self.meter.tick() {
                 self.budget.check(self.graph.bytes() + size_of_val(&reading[..]))?;
@@ -170,15 +191,15 @@ impl<'a> Finder<'a> {
             match node.kind {
                 NodeKind::Token(index) => {
                     let start = self.graph.tokens()[index as usize].span.start;
-                    marks.push(Mark::Token(node.to, start, index));
+                    marks.push(Mark::Token { to: node.to, byte: start, index });
                 }
                 NodeKind::Final(index) => marks.push(Mark::Final(index)),
                 NodeKind::Symbol(symbol) if at > 0 && !self.readings.is_hidden(id) => {
-                    marks.push(Mark::Child(node.to, symbol));
+                    marks.push(Mark::Child { to: node.to, symbol });
                 }
                 NodeKind::Symbol(_) | NodeKind::Part => {
                     if at == reading.len() {
-                        reading.extend(self.usual.family(id).map(|family| (id, family)));
+                        reading.extend(self.first_families.family(id).map(|family| (id, family)));
                     }
                     marks.extend(reading[at].1.rule.map(Mark::Rule));
                     pending.extend(children(reading[at].1).rev());
@@ -190,12 +211,12 @@ impl<'a> Finder<'a> {
     }
 
     /// Moves the last node that has another family on to it, and forgets the nodes after it.
-    /// Each node begins with its usual family, so that readings stay finite on a cycle.
+    /// Each node begins with its first family, so that readings stay finite on a cycle.
     fn turn(&self, reading: &mut Reading) -> bool {
         while let Some((id, family)) = reading.pop() {
-            let usual = self.usual.family(id);
-            let others = self.graph.families(id).filter(|&other| Some(other) != usual);
-            let mut all = usual.into_iter().chain(others);
+            let first = self.first_families.family(id);
+            let others = self.graph.families(id).filter(|&other| Some(other) != first);
+            let mut all = first.into_iter().chain(others);
             if let Some(next) = all.find(|&other| other == family).and_then(|_| all.next()) {
                 reading.push((id, next));
                 return true;

@@ -7,8 +7,8 @@ use aglr_forest::{Drit, Forest, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar};
 use aglr_input::Token;
 
-use super::Packed;
-use crate::Error;
+use super::view::Packed;
+use crate::error::Error;
 use crate::escape::{push_number, push_quoted, push_word};
 
 /// One node can have millions of alternatives, so its text is handed on in pieces of this size.
@@ -27,13 +27,18 @@ const PIECE: usize = 1 << 15;
 /// Dynamic Programming)" of 1993, with `_` between the positions. A helper symbol shows only where
 /// it is itself ambiguous. If precedence or pruning leaves several nodes with one symbol and span,
 /// primes tell them apart.
+///
+/// # Errors
+///
+/// Fails if the budget runs out or `out` cannot be written.
 pub fn write_listing(
     forest: &Forest<'_>,
     mut out: impl Write,
     budget: &Budget,
 ) -> Result<(), Error> {
     let mut packed = Packed::new(forest, budget)?;
-    let (order, graph) = (packed.order()?, packed.graph);
+    let order = packed.order()?;
+    let graph = packed.graph;
     let primes = primes(&packed, &order);
     let push_name = |line: &mut String, packed: &Packed<'_>, id: NodeId| {
         push_word(line, packed.name(id));
@@ -74,6 +79,10 @@ pub fn write_listing(
 /// The object has `roots`, a list of ids, and `nodes`. A node has `id` (its index), `symbol`,
 /// `from`, `to` and `families`. A family has `rule` and `children`. A child is `{"node": id}`, or a
 /// token with `terminal`, `text`, `from` and `to`.
+///
+/// # Errors
+///
+/// Fails if the budget runs out or `out` cannot be written.
 pub fn write_json(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> Result<(), Error> {
     let mut packed = Packed::new(forest, budget)?;
     let order = packed.order()?;
@@ -124,9 +133,15 @@ pub fn write_json(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> 
 /// R_0 = { [NP → · n, 1],
 ///         [S → · NP VP, 2] }
 /// ```
+///
+/// # Errors
+///
+/// Fails with [`Error::NoDrits`] if the forest's engine keeps none, and also if the budget runs out
+/// or `out` cannot be written.
 pub fn write_drits(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> Result<(), Error> {
     let sets = forest.drit_sets(budget).ok_or(Error::NoDrits)??;
-    let (mut line, mut meter) = (String::new(), Meter::default());
+    let mut line = String::new();
+    let mut meter = Meter::default();
     for set in sets.iter().filter(|set| !set.is_empty()) {
         let head = format!("R_{} = {{ ", set[0].from);
         let margin = " ".repeat(head.len());
@@ -144,6 +159,7 @@ pub fn write_drits(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) ->
     Ok(())
 }
 
+/// Writes the text out once it is long enough.
 #[inline]
 fn hand_on(text: &mut String, out: &mut impl Write, budget: &Budget) -> Result<(), Error> {
     if text.len() >= PIECE {
@@ -176,7 +192,8 @@ fn primes(packed: &Packed<'_>, order: &[NodeId]) -> Vec<u32> {
     let compare = |&a: &NodeId, &b: &NodeId| {
         span(a).cmp(&span(b)).then_with(|| packed.name(a).cmp(packed.name(b)))
     };
-    let (mut sorted, mut primes) = (order.to_vec(), vec![0; packed.graph.ids().len()]);
+    let mut sorted = order.to_vec();
+    let mut primes = vec![0; packed.graph.ids().len()];
     sorted.sort_by(compare);
     for twins in sorted.chunk_by(|a, b| compare(a, b).is_eq()) {
         twins.iter().zip(0..).for_each(|(id, earlier)| primes[id.index()] = earlier);

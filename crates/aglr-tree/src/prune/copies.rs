@@ -8,7 +8,7 @@ use aglr_grammar::{Budget, LimitError, RuleId};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Constituent, Reading};
+use super::reading::{Constituent, Reading};
 
 type Rules = SmallVec<[RuleId; 4]>;
 
@@ -57,15 +57,25 @@ impl<'a> Copies<'a> {
         budget: &'a Budget,
     ) -> Result<Self, LimitError> {
         let graph = forest.graph(budget)?;
-        let (copies, numbers, families) = Default::default();
         let rules = vec![None; graph.ids().len()];
-        Ok(Copies { forest, graph, keep, budget, copies, numbers, families, rules })
+        Ok(Copies {
+            forest,
+            graph,
+            keep,
+            budget,
+            copies: Vec::new(),
+            numbers: HashMap::new(),
+            families: Lists::default(),
+            rules,
+        })
     }
 
     pub(super) fn into_graph(mut self) -> Result<Option<Graph>, LimitError> {
         let Some(root) = self.variant(self.graph.root(), None) else { return Ok(None) };
         let root = self.number(self.graph.root(), root);
-        let (mut all, mut meter, mut kept) = (0, Meter::default(), Vec::new());
+        let mut all = 0;
+        let mut meter = Meter::default();
+        let mut kept = Vec::new();
         while let Some((id, variant)) = self.copies.get(self.families.len()).cloned() {
             let families = self.graph.families(id).inspect(|_| meter.add(1));
             kept.extend(families.filter_map(|family| self.copy_family(id, &variant, family)));
@@ -93,6 +103,7 @@ impl<'a> Copies<'a> {
         };
         let width = family.left.map_or(0, |left| self.width(left));
         let after = context.map(|context| Context { place: context.place + width, ..context });
+        // Both children must be allowed before either is numbered, or a copy would be made in vain.
         let mut variants = [None, None];
         for (side, (child, context)) in
             [(family.left, context), (family.right, after)].into_iter().enumerate()
@@ -107,22 +118,25 @@ impl<'a> Copies<'a> {
 
     /// The copy that a node needs in this context, unless nothing of it may stand there.
     fn variant(&mut self, id: NodeId, context: Option<Context>) -> Option<Variant> {
-        let (node, grammar) = (self.graph.node(id), self.forest.grammar());
-        let (from, to) = (node.from, node.to);
+        let node = self.graph.node(id);
+        let grammar = self.forest.grammar();
+        let from = node.from;
+        let to = node.to;
         match node.kind {
             NodeKind::Part => Some(context.map_or(Variant::Only, Variant::Part)),
             NodeKind::Final(_) => Some(Variant::Only),
             NodeKind::Token(index) => {
                 let token = self.graph.tokens()[index as usize];
-                let (symbol, word) =
-                    (token.terminal?.into(), &self.forest.text()[token.span.range()]);
+                let symbol = token.terminal?.into();
+                let word = &self.forest.text()[token.span.range()];
                 let child = Constituent { symbol, rule: None, from, to, word: Some(word) };
                 self.fits(context, child).then_some(Variant::Only)
             }
             NodeKind::Symbol(symbol) => {
                 let mut rules = self.rules_of(id);
                 rules.retain(|&mut rule| {
-                    let (symbol, rule) = (symbol.into(), Some(grammar.rule(rule)));
+                    let symbol = symbol.into();
+                    let rule = Some(grammar.rule(rule));
                     self.fits(context, Constituent { symbol, rule, from, to, word: None })
                 });
                 (!rules.is_empty()).then_some(Variant::Symbol(rules))
@@ -137,9 +151,11 @@ impl<'a> Copies<'a> {
         })
     }
 
+    /// The rules of a node that the predicate allows over its span, ascending.
     fn rules_of(&mut self, id: NodeId) -> Rules {
         let find = || {
-            let (from, to) = (self.graph.node(id).from, self.graph.node(id).to);
+            let from = self.graph.node(id).from;
+            let to = self.graph.node(id).to;
             let mut rules: Rules =
                 self.graph.families(id).filter_map(|family| family.rule).collect();
             rules.sort_unstable();
@@ -164,6 +180,7 @@ impl<'a> Copies<'a> {
         width
     }
 
+    /// The number of a copy. A new one is put at the end of the list of those still to be filled.
     fn number(&mut self, id: NodeId, variant: Variant) -> u32 {
         *self.numbers.entry((id, variant)).or_insert_with_key(|key| {
             self.copies.push(key.clone());

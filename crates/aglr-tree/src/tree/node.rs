@@ -1,16 +1,14 @@
 //! Handles on the nodes of a tree.
 
-use std::convert::Infallible;
-use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
-use std::vec::Drain;
 
 use aglr_grammar::{Rule, Terminal};
 use smallvec::SmallVec;
 
+use super::data::Tree;
 use super::shape::Place;
-use super::{Event, Layout, Tree, Walk, print, spans};
+use super::spans;
 
 /// A node of a [`Tree`]: a token, or a use of a rule. It displays as its subtree.
 #[derive(Clone, Copy)]
@@ -24,6 +22,13 @@ pub struct Node<'a> {
 pub struct Children<'a> {
     tree: &'a Tree<'a>,
     backwards: smallvec::IntoIter<[Place; 6]>,
+}
+
+impl Tree<'_> {
+    /// The topmost node. It is a token if the start rule collapses to one.
+    pub fn root(&self) -> Node<'_> {
+        Node::new(self, self.collapsed(Place::of_rule(self.steps().len() - 1)))
+    }
 }
 
 impl<'a> Node<'a> {
@@ -59,7 +64,9 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn span(self) -> Range<usize> {
         let step = self.place.step();
-        spans::token(self.tree.steps()[step]).unwrap_or_else(|| self.tree.span_at(step)).range()
+        let steps = self.tree.steps();
+        let of_rule = || spans::of_rule(steps, &self.tree.nearest, step);
+        spans::token(steps[step]).unwrap_or_else(of_rule).range()
     }
 
     /// The text in the node's [`span`](Self::span).
@@ -78,65 +85,9 @@ impl<'a> Node<'a> {
         Children { tree: self.tree, backwards: places.into_iter() }
     }
 
-    /// Visits this node and all below it, from left to right.
-    pub fn walk(self) -> Walk<'a> {
-        Walk::new(self)
-    }
-
-    /// [`Tree::fold`] for this subtree.
-    pub fn fold<T>(
-        self,
-        mut token: impl FnMut(Node<'a>) -> T,
-        mut rule: impl FnMut(Node<'a>, Drain<'_, T>) -> T,
-    ) -> T {
-        let Ok(value) = self.try_fold::<T, Infallible>(
-            |node| Ok(token(node)),
-            |node, children| Ok(rule(node, children)),
-        );
-        value
-    }
-
-    /// [`Tree::try_fold`] for this subtree.
-    pub fn try_fold<T, E>(
-        self,
-        mut token: impl FnMut(Node<'a>) -> Result<T, E>,
-        mut rule: impl FnMut(Node<'a>, Drain<'_, T>) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let (mut values, mut starts) = (Vec::new(), Vec::new());
-        for event in self.walk() {
-            match event {
-                Event::Enter(_) => starts.push(values.len()),
-                Event::Token(node) => values.push(token(node)?),
-                Event::Leave(node) => {
-                    let start = starts.pop().expect("the node was entered");
-                    let value = rule(node, values.drain(start..))?;
-                    values.push(value);
-                }
-            }
-        }
-        Ok(values.pop().expect("the walk ends with this node"))
-    }
-
-    /// [`Tree::display`] for this subtree.
-    pub fn display(self, layout: Layout) -> impl fmt::Display {
-        fmt::from_fn(move |f| print::write(self, layout, f))
-    }
-
     #[inline]
     pub(super) fn new(tree: &'a Tree<'a>, place: Place) -> Self {
         Node { tree, place }
-    }
-}
-
-impl fmt::Display for Node<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print::write(*self, if f.alternate() { Layout::Pretty } else { Layout::Brackets }, f)
-    }
-}
-
-impl fmt::Debug for Node<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print::write(*self, Layout::Brackets, f)
     }
 }
 

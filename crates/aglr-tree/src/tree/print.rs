@@ -4,7 +4,9 @@ use std::fmt;
 
 use aglr_grammar::InputKind;
 
-use super::{Event, Node, Walk};
+use super::data::Tree;
+use super::node::Node;
+use super::walk::{Event, Walk};
 use crate::escape::{is_word, push_number, push_quoted, push_word};
 
 /// A way to write a tree as text.
@@ -46,6 +48,7 @@ struct Printer<'a> {
     walk: Walk<'a>,
     out: String,
     tagged: bool,
+    /// Whether the input is made of words, and not of raw text.
     words: bool,
     /// Whether the next node needs a separator before it.
     separate: bool,
@@ -53,7 +56,45 @@ struct Printer<'a> {
     rails: Vec<bool>,
 }
 
-pub(super) fn write(node: Node<'_>, layout: Layout, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Tree<'_> {
+    /// The tree as text. It is written piece by piece, and never held in memory as a whole.
+    pub fn display(&self, layout: Layout) -> impl fmt::Display {
+        self.root().display(layout)
+    }
+}
+
+impl Node<'_> {
+    /// [`Tree::display`] for this subtree.
+    pub fn display(self, layout: Layout) -> impl fmt::Display {
+        fmt::from_fn(move |f| write(self, layout, f))
+    }
+}
+
+impl fmt::Display for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.root(), f)
+    }
+}
+
+impl fmt::Debug for Tree<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.root(), f)
+    }
+}
+
+impl fmt::Display for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write(*self, if f.alternate() { Layout::Pretty } else { Layout::Brackets }, f)
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write(*self, Layout::Brackets, f)
+    }
+}
+
+fn write(node: Node<'_>, layout: Layout, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let printer = Printer {
         walk: node.walk(),
         out: String::new(),
@@ -151,6 +192,7 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Starts a line of the outline, with the rails of the open nodes and the node's own branch.
     fn branch(&mut self) {
         self.separator('\n');
         let Some((&followed, above)) = self.rails.split_last() else { return };
@@ -178,6 +220,7 @@ impl<'a> Printer<'a> {
         let level = self.walk.depth() - usize::from(!node.is_token());
         (0..level / 32).for_each(|_| self.out.push_str(SPACES));
         self.out.push_str(&SPACES[..level % 32 * 2]);
+        // Lark puts an only token on the line of its parent.
         let token = match (node.is_token(), self.tagged) {
             (true, _) => Some(node),
             (false, true) => None,

@@ -7,7 +7,7 @@ use aglr_forest::derivation::StepKind;
 use aglr_grammar::{Rule, Symbol, Terminal};
 use smallvec::SmallVec;
 
-use super::Tree;
+use super::data::Tree;
 
 /// A step, with its terminal if it is a token. Only the parent's rule knows that.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,7 @@ pub(super) struct Place {
     terminal: u32,
 }
 
+/// An `Option` would make a `Place` half as large again, and walking a tree mostly copies places.
 const NO_TERMINAL: u32 = u32::MAX;
 
 impl Place {
@@ -49,9 +50,11 @@ impl Tree<'_> {
     #[inline]
     pub(super) fn collapsed(&self, mut place: Place) -> Place {
         while self.rule_at(place.step()).is_some_and(|rule| rule.info().collapse) {
-            let (mut only, mut seen) = (place, 0);
+            let mut only = place;
+            let mut seen = 0;
             self.children_backwards(place, |child| {
-                (only, seen) = (child, seen + 1);
+                only = child;
+                seen += 1;
                 seen < 2
             });
             if seen != 1 {
@@ -67,7 +70,8 @@ impl Tree<'_> {
     #[inline]
     pub(super) fn children_backwards(&self, parent: Place, mut visit: impl FnMut(Place) -> bool) {
         let Some(rule) = self.rule_at(parent.step()) else { return };
-        let (mut symbols, mut dropped) = (rule.rhs(), &*rule.info().dropped);
+        let mut symbols = rule.rhs();
+        let mut dropped = &*rule.info().dropped;
         // The rules that wait while an inlined child is read.
         let mut waiting = SmallVec::<[(&[Symbol], &[u32]); 4]>::new();
         let mut end = parent.step();
@@ -78,7 +82,8 @@ impl Tree<'_> {
                 continue;
             };
             let step = end - 1;
-            (symbols, end) = (before, step);
+            symbols = before;
+            end = step;
             let child = match symbol {
                 Symbol::Terminal(terminal) => match dropped.split_last() {
                     Some((&last, others)) if last as usize == symbols.len() => {
@@ -88,11 +93,13 @@ impl Tree<'_> {
                     _ => Place { step: step as u32, terminal: terminal.index() as u32 },
                 },
                 Symbol::Nonterminal(inner) if self.grammar.nonterminal_info(inner).inline => {
+                    // A left-recursive list has nothing left at this point, so it needs no stack.
                     if !symbols.is_empty() {
                         waiting.push((symbols, dropped));
                     }
                     let rule = self.rule_at(step).expect("a nonterminal's step is a rule");
-                    (symbols, dropped) = (rule.rhs(), &rule.info().dropped);
+                    symbols = rule.rhs();
+                    dropped = &rule.info().dropped;
                     continue;
                 }
                 Symbol::Nonterminal(_) => {

@@ -1,11 +1,9 @@
 //! The place of a node in the text, which a derivation records only for tokens.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use aglr_forest::derivation::{Step, StepKind};
 use aglr_input::Span;
-
-use super::Tree;
 
 /// The most steps that a search for a token looks at.
 const BLOCK: usize = 32;
@@ -32,43 +30,28 @@ impl NearestTokens {
     }
 }
 
-impl Tree<'_> {
-    /// The bytes from the first token under a step to the last, hidden ones included.
-    pub(super) fn span_at(&self, step: usize) -> Span {
-        let steps = self.steps();
-        let lowest = step + 1 - steps[step].size();
-        let span = |at: usize| token(steps[at]).expect("a token was found here");
-        match self.token_before(step) {
-            Some(last) if last >= lowest => {
-                let (first, last) = (span(self.token_after(lowest).unwrap_or(last)), span(last));
-                // The words on a path through a lattice may lie in the text in any order.
-                Span { start: first.start.min(last.start), end: first.end.max(last.end) }
-            }
-            earlier => {
-                let at = earlier.map_or(0, |earlier| span(earlier).end);
-                Span { start: at, end: at }
-            }
+/// The bytes from the first token under a rule's step to the last, hidden tokens included.
+/// `index` is filled only if some token is more than a block away.
+pub(super) fn of_rule(steps: &[Step], index: &OnceLock<Arc<NearestTokens>>, step: usize) -> Span {
+    let nearest = || index.get_or_init(|| Arc::new(NearestTokens::new(steps)));
+    let is_token = |&at: &usize| token(steps[at]).is_some();
+    let span = |at: usize| token(steps[at]).expect("a token was found here");
+    let lowest = step + 1 - steps[step].size();
+    let last = (step.saturating_sub(BLOCK)..=step).rfind(is_token);
+    match last.or_else(|| nearest().before[step / BLOCK].map(|at| at as usize)) {
+        Some(last) if last >= lowest => {
+            let first = (lowest..steps.len().min(lowest + BLOCK)).find(is_token);
+            let first = first.or_else(|| nearest().after[lowest / BLOCK].map(|at| at as usize));
+            let first = span(first.unwrap_or(last));
+            let last = span(last);
+            // The words on a path through a lattice may lie in the text in any order.
+            Span { start: first.start.min(last.start), end: first.end.max(last.end) }
         }
-    }
-
-    /// The last token at or before a step.
-    fn token_before(&self, step: usize) -> Option<usize> {
-        let near = (step.saturating_sub(BLOCK)..=step).rfind(|&at| self.is_token(at));
-        near.or_else(|| self.nearest().before[step / BLOCK].map(|at| at as usize))
-    }
-
-    /// The first token at or after a step.
-    fn token_after(&self, step: usize) -> Option<usize> {
-        let near = (step..self.steps().len().min(step + BLOCK)).find(|&at| self.is_token(at));
-        near.or_else(|| self.nearest().after[step / BLOCK].map(|at| at as usize))
-    }
-
-    fn is_token(&self, step: usize) -> bool {
-        token(self.steps()[step]).is_some()
-    }
-
-    fn nearest(&self) -> &NearestTokens {
-        self.nearest.get_or_init(|| Arc::new(NearestTokens::new(self.steps())))
+        // The node has no token, so it stands at the end of the one before it.
+        earlier => {
+            let at = earlier.map_or(0, |earlier| span(earlier).end);
+            Span { start: at, end: at }
+        }
     }
 }
 

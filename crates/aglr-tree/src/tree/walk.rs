@@ -1,9 +1,12 @@
 //! Visiting a tree without recursion.
 
+use std::convert::Infallible;
 use std::iter::FusedIterator;
+use std::vec::Drain;
 
+use super::data::Tree;
+use super::node::Node;
 use super::shape::Place;
-use super::{Node, Tree};
 
 /// What a [`Walk`] comes to.
 #[derive(Clone, Copy, Debug)]
@@ -22,8 +25,103 @@ pub struct Walk<'a> {
     tree: &'a Tree<'a>,
     /// The nodes still to visit, the next one last.
     pending: Vec<Place>,
-    /// The nodes that were entered and not left, each with the height of `pending` at that time.
-    open: Vec<(u32, u32)>,
+    open: Vec<Open>,
+}
+
+/// A node that was entered and not yet left.
+#[derive(Clone, Copy, Debug)]
+struct Open {
+    step: u32,
+    /// The height of `pending` below the node's children.
+    floor: u32,
+}
+
+impl Tree<'_> {
+    /// Visits every node from left to right.
+    pub fn walk(&self) -> Walk<'_> {
+        self.root().walk()
+    }
+
+    /// Builds a value from the leaves up. `token` makes the value of a token, and `rule` that of
+    /// any other node from the values of its children.
+    ///
+    /// ```
+    /// # let grammar = aglr_testkit::grammar("E -> E + E | 1 | 2");
+    /// # let budget = aglr_grammar::Budget::default();
+    /// # let lattice = aglr_input::Vocabulary::new(&grammar).sentence("1 + 2 + 2");
+    /// # let forest = aglr_chart::left_corner(&grammar).parse(&lattice, &budget)?;
+    /// // With E -> E '+' E | '1' | '2', on "1 + 2 + 2":
+    /// let tree = aglr_tree::first(&forest, &budget)?;
+    /// let sum = tree.fold(|token| token.text().parse().unwrap_or(0), |_, terms| terms.sum());
+    /// assert_eq!(5, sum);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn fold<'a, T>(
+        &'a self,
+        token: impl FnMut(Node<'a>) -> T,
+        rule: impl FnMut(Node<'a>, Drain<'_, T>) -> T,
+    ) -> T {
+        self.root().fold(token, rule)
+    }
+
+    /// As [`fold`](Self::fold), but stops at the first error.
+    ///
+    /// # Errors
+    ///
+    /// Returns the first error of `token` or `rule`.
+    pub fn try_fold<'a, T, E>(
+        &'a self,
+        token: impl FnMut(Node<'a>) -> Result<T, E>,
+        rule: impl FnMut(Node<'a>, Drain<'_, T>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.root().try_fold(token, rule)
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Visits this node and all below it, from left to right.
+    pub fn walk(self) -> Walk<'a> {
+        Walk::new(self)
+    }
+
+    /// [`Tree::fold`] for this subtree.
+    pub fn fold<T>(
+        self,
+        mut token: impl FnMut(Node<'a>) -> T,
+        mut rule: impl FnMut(Node<'a>, Drain<'_, T>) -> T,
+    ) -> T {
+        let Ok(value) = self.try_fold::<T, Infallible>(
+            |node| Ok(token(node)),
+            |node, children| Ok(rule(node, children)),
+        );
+        value
+    }
+
+    /// [`Tree::try_fold`] for this subtree.
+    ///
+    /// # Errors
+    ///
+    /// Returns the first error of `token` or `rule`.
+    pub fn try_fold<T, E>(
+        self,
+        mut token: impl FnMut(Node<'a>) -> Result<T, E>,
+        mut rule: impl FnMut(Node<'a>, Drain<'_, T>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut values = Vec::new();
+        let mut starts = Vec::new();
+        for event in self.walk() {
+            match event {
+                Event::Enter(_) => starts.push(values.len()),
+                Event::Token(node) => values.push(token(node)?),
+                Event::Leave(node) => {
+                    let start = starts.pop().expect("the node was entered");
+                    let value = rule(node, values.drain(start..))?;
+                    values.push(value);
+                }
+            }
+        }
+        Ok(values.pop().expect("the walk ends with this node"))
+    }
 }
 
 impl<'a> Walk<'a> {
@@ -55,7 +153,7 @@ impl<'a> Walk<'a> {
 
     #[inline]
     fn floor(&self) -> usize {
-        self.open.last().map_or(0, |&(_, floor)| floor as usize)
+        self.open.last().map_or(0, |open| open.floor as usize)
     }
 }
 
@@ -66,14 +164,14 @@ impl<'a> Iterator for Walk<'a> {
     fn next(&mut self) -> Option<Event<'a>> {
         let tree = self.tree;
         if self.pending.len() == self.floor() {
-            let (step, _) = self.open.pop()?;
+            let Open { step, .. } = self.open.pop()?;
             return Some(Event::Leave(Node::new(tree, Place::of_rule(step as usize))));
         }
         let node = Node::new(tree, self.pending.pop()?);
         if node.is_token() {
             return Some(Event::Token(node));
         }
-        self.open.push((node.place.step() as u32, self.pending.len() as u32));
+        self.open.push(Open { step: node.place.step() as u32, floor: self.pending.len() as u32 });
         tree.children_backwards(node.place, |child| {
             self.pending.push(tree.collapsed(child));
             true

@@ -130,7 +130,8 @@ fn all_trees(forest: &Forest<'_>) -> Value {
 
 /// Runs `driver.js` on the forest's page, with so many random clicks, and returns its report.
 fn explore(forest: &Forest<'_>, clicks: usize) -> Value {
-    let (mut page, budget) = (Vec::new(), Budget::default());
+    let mut page = Vec::new();
+    let budget = Budget::default();
     aglr_tree::draw::write_forest_html(forest, &mut page, &budget).unwrap();
     let driver = include_str!("driver.js");
     page.extend(format!("<script>const CLICKS = {clicks};\n{driver}</script>").bytes());
@@ -145,8 +146,8 @@ fn explore(forest: &Forest<'_>, clicks: usize) -> Value {
         .arg(&path)
         .output()
         .expect("this test needs chromium on the PATH, or its path in $CHROMIUM");
-    let (dom, log) =
-        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let dom = String::from_utf8_lossy(&output.stdout);
+    let log = String::from_utf8_lossy(&output.stderr);
     let report = dom.split_once(">REPORT").and_then(|(_, rest)| rest.split_once('<'));
     let (report, _) = report.unwrap_or_else(|| panic!("the driver did not finish:\n{log}"));
     let report: Value = serde_json::from_str(report).unwrap();

@@ -22,7 +22,8 @@ fn saturate<'t>(grammar: &Grammar, input: Lattice<'t>) -> ForestBuilder<'t> {
         }
         offers.extend(all.into_iter().map(|positions| (rule.id(), positions)));
     }
-    let (mut builder, mut taken) = (ForestBuilder::new(grammar, input), 0);
+    let mut builder = ForestBuilder::new(grammar, input);
+    let mut taken = 0;
     loop {
         let now =
             offers.iter().filter(|(rule, positions)| builder.add(*rule, positions).is_ok()).count();

@@ -12,12 +12,14 @@ use crate::{assert_close, budget, listing};
 
 /// Runs `check` on accepted sentences, with a forest cut from the left and one cut from the right.
 fn for_forests(seeds: u64, check: impl Fn(&Forest<'_>, &Reference<'_>)) {
-    let (mut finite, mut infinite) = (0, 0);
+    let mut finite = 0;
+    let mut infinite = 0;
     for seed in 0..seeds {
         let mut random = Random::new(seed);
         let grammar = random.weighted_grammar();
         let words = random.sentence(&grammar, 6);
-        let (reference, sentence) = (Reference::new(&grammar, &words), spell(&grammar, &words));
+        let reference = Reference::new(&grammar, &words);
+        let sentence = spell(&grammar, &words);
         if reference.accepted() && reference.count().is_none_or(|count| count < 2000) {
             *if reference.count().is_some() { &mut finite } else { &mut infinite } += 1;
             let lattice = Vocabulary::new(&grammar).sentence(&sentence);
@@ -64,7 +66,8 @@ fn finite_forests_agree_with_enumeration() {
         let total: f64 = expected.iter().map(|tree| tree.weight).sum();
         assert_close(aglr_tree::logprob(forest, &budget()).unwrap(), total.ln());
 
-        let (mut counts, mut spans) = (vec![0.0; forest.grammar().rules().len()], BTreeMap::new());
+        let mut counts = vec![0.0; forest.grammar().rules().len()];
+        let mut spans = BTreeMap::new();
         for tree in &expected {
             for &(rule, from, to) in &tree.rules {
                 counts[rule.index()] += tree.weight / total;
@@ -93,7 +96,8 @@ fn finite_forests_agree_with_enumeration() {
 
 /// The inside weight of the root, by plain iteration from zero over the rules as written.
 fn iterate(forest: &Forest<'_>, join: fn(f64, f64) -> f64) -> f64 {
-    let (grammar, families) = (forest.grammar(), aglr_testkit::families(forest));
+    let grammar = forest.grammar();
+    let families = aglr_testkit::families(forest);
     let mut values: BTreeMap<_, f64> = families.keys().map(|&node| (node, 0.0)).collect();
     for _ in 0..5000 {
         let mut changed = false;
@@ -129,7 +133,8 @@ fn cyclic_forests_agree_with_iteration() {
 
         // Either order must have each tree once, and miss none that the other shows to be due.
         let by_size = take(aglr_tree::trees(forest, &Limits::default()), 40);
-        let (ranked_texts, sized_texts) = (sorted(&ranked), sorted(&by_size));
+        let ranked_texts = sorted(&ranked);
+        let sized_texts = sorted(&by_size);
         for texts in [&ranked_texts, &sized_texts] {
             assert_eq!(texts.iter().collect::<BTreeSet<_>>().len(), 40);
         }

@@ -31,7 +31,8 @@ fn shaped(rules: &str) -> Grammar {
 fn flat(kind: InputKind, pieces: &[&str], tagged: bool) -> Tree<'static> {
     let mut builder = grammar(&format!("S ->{}", " t".repeat(pieces.len()))).to_builder();
     builder.input_kind(kind);
-    let (grammar, mut end) = (builder.build().unwrap(), 0);
+    let grammar = builder.build().unwrap();
+    let mut end = 0;
     let tokens = pieces.iter().zip(0..).map(|(piece, at)| {
         end += piece.len();
         Token::new(grammar.terminal("t"), at, at + 1, (end - piece.len()..end).into())
@@ -125,7 +126,8 @@ fn very_deep_trees_print_in_linear_space() {
         let derivation = Derivation { steps: steps.into(), input_log_weight: 0.0 };
         Tree::new(&shaped(rules), "x".repeat(DEPTH).into(), derivation, false)
     };
-    let (token, more) = (|at: usize| Step::token((at..at + 1).into()), RuleId::new(0));
+    let token = |at: usize| Step::token((at..at + 1).into());
+    let more = RuleId::new(0);
     let last = Step::rule(RuleId::new(1), 1);
     let rules = (1..=DEPTH).map(|depth| Step::rule(more, 2 * depth + 1));
     let right: Vec<_> = (0..DEPTH).map(token).chain([last]).chain(rules.clone()).collect();
@@ -153,8 +155,8 @@ fn the_first_of_all_trees_unfolds_nothing() {
         value
     }
     let forest = forest("S -> S S | b", "b b b b");
-    let (folded, mut trees) =
-        (forest.bytes(), owned(aglr_tree::trees(&forest, &Limits::default())));
+    let folded = forest.bytes();
+    let mut trees = owned(aglr_tree::trees(&forest, &Limits::default()));
     owned(trees.next().unwrap().unwrap());
     assert_eq!(forest.bytes(), folded);
     assert_eq!(trees.count(), 4);

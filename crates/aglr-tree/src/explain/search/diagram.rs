@@ -111,15 +111,25 @@ impl<'a> Diagrams<'a> {
         self.tick()?;
         let start = self.drafts.len();
         let is_leaf = self.of(head)[0].1.is_count();
-        let (mut index, mut last) = (0, (Diagram::NONE, Diagram::NONE));
-        while let Some(&(class, next)) = self.of(if is_leaf { tail } else { head }).get(index) {
-            if is_leaf {
-                last.1 = self.concat(self.follow(head, class), next)?;
-            } else if next != last.0 {
-                last = (next, self.concat(next, tail)?);
+        if is_leaf {
+            // The head has ended, and its count depends on the class that the tail begins with.
+            for index in 0..self.of(tail).len() {
+                let (class, rest) = self.of(tail)[index];
+                let product = self.concat(self.follow(head, class), rest)?;
+                self.draft(class, product);
             }
-            self.draft(class, last.1);
-            index += 1;
+        } else {
+            // Neighbouring classes mostly lead to one node, whose product is then looked up once.
+            let mut previous = Diagram::NONE;
+            let mut product = Diagram::NONE;
+            for index in 0..self.of(head).len() {
+                let (class, rest) = self.of(head)[index];
+                if rest != previous {
+                    previous = rest;
+                    product = self.concat(rest, tail)?;
+                }
+                self.draft(class, product);
+            }
         }
         let product = self.finish(start);
         self.products.insert((head, tail), product);
@@ -149,6 +159,7 @@ impl<'a> Diagrams<'a> {
         Ok(None)
     }
 
+    /// The sum of two diagrams of one length, by merging their edges.
     fn add(&mut self, a: Diagram, b: Diagram) -> Result<Diagram, LimitError> {
         let (a, b) = (a.min(b), a.max(b));
         if a == Diagram::NONE {
@@ -159,12 +170,15 @@ impl<'a> Diagrams<'a> {
             return Ok(known);
         }
         self.tick()?;
-        let (start, mut i, mut j) = (self.drafts.len(), 0, 0);
+        let start = self.drafts.len();
+        let mut i = 0;
+        let mut j = 0;
         loop {
             let heads = [self.of(a).get(i).copied(), self.of(b).get(j).copied()];
             let Some(class) = heads.iter().flatten().map(|edge| edge.0).min() else { break };
             let [x, y] = heads.map(|head| head.filter(|edge| edge.0 == class).map(|edge| edge.1));
-            (i, j) = (i + usize::from(x.is_some()), j + usize::from(y.is_some()));
+            i += usize::from(x.is_some());
+            j += usize::from(y.is_some());
             let sum = self.add(x.unwrap_or(Diagram::NONE), y.unwrap_or(Diagram::NONE))?;
             self.draft(class, sum);
         }

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
 use aglr_grammar::bits::has_bit;
 use aglr_grammar::digraph::{Components, Lists};
+use aglr_grammar::shortest::Hypergraph;
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_table::Table;
 use aglr_table::automaton::StateId;
@@ -51,24 +52,26 @@ impl Equations {
         diagrams: &mut Diagrams<'_>,
         budget: &Budget,
     ) -> Result<Self, LimitError> {
-        let mut maker = Maker {
+        let mut variables = Variables {
             backbone: table.map_or(grammar, Table::grammar).backbone(),
             table,
             drafts: Vec::new(),
             known: HashMap::new(),
         };
-        maker.nonterminal(StateId::START, grammar.start());
-        let (mut equations, mut bytes) = (Equations::default(), 0);
-        while let Some((state, items)) = maker.drafts.get_mut(equations.len()) {
-            let (state, mut items) = (*state, std::mem::take(items));
-            let backbone = maker.backbone;
+        variables.nonterminal(StateId::START, grammar.start());
+        let mut equations = Equations::default();
+        let mut bytes = 0;
+        while let Some((state, items)) = variables.drafts.get_mut(equations.len()) {
+            let state = *state;
+            let mut items = std::mem::take(items);
+            let backbone = variables.backbone;
             items.sort_by_key(|&item| backbone.next(item));
             let (ended, open) =
                 items.split_at(items.partition_point(|&i| backbone.next(i).is_none()));
-            let ends = ended.iter().map(|&item| maker.end(state, item, diagrams)).collect();
+            let ends = ended.iter().map(|&item| variables.end(state, item, diagrams)).collect();
             equations.ends.push(diagrams.sum(ends)?);
             let alike = open.chunk_by(|&a, &b| backbone.next(a) == backbone.next(b));
-            equations.terms.push(alike.filter_map(|items| maker.term(state, items)));
+            equations.terms.push(alike.filter_map(|items| variables.term(state, items)));
             bytes += 128 + 12 * open.len();
             budget.check(bytes)?;
         }
@@ -112,30 +115,24 @@ impl Equations {
         factor.variable().map_or(1, |variable| self.shortest[variable])
     }
 
-    /// Knuth, "A Generalization of Dijkstra's Algorithm".
     fn find_shortest(&mut self) {
-        let all =
-            (0..self.len()).flat_map(|v| self.terms.get(v).iter().map(move |&term| (v, term)));
-        let uses = all.flat_map(|(variable, (factor, rest))| {
-            let used = factor.variable().into_iter().chain([rest as usize]);
-            used.map(move |used| (used, (variable as u32, factor, rest)))
-        });
-        let uses = Lists::group(self.len(), uses);
-        self.shortest = vec![NEVER; self.len()];
-        let ended = (0..self.len()).filter(|&variable| self.ends[variable] != Diagram::NONE);
-        let mut heap: BinaryHeap<_> = ended.map(|variable| (Reverse(0), variable)).collect();
-        while let Some((Reverse(length), variable)) = heap.pop() {
-            if length < self.shortest[variable] {
-                self.shortest[variable] = length;
-                for &(user, factor, rest) in uses.get(variable) {
-                    let length = self.length(factor) + self.shortest[rest as usize];
-                    let is_shorter = length < self.shortest[user as usize];
-                    heap.extend(is_shorter.then_some((Reverse(length), user as usize)));
-                }
+        let mut rules = Hypergraph::new(self.len());
+        for variable in 0..self.len() {
+            if self.ends[variable] != Diagram::NONE {
+                rules.add(variable, 0, []);
+            }
+            for &(factor, rest) in self.terms.get(variable) {
+                let words = usize::from(factor.variable().is_none());
+                rules.add(variable, words, factor.variable().into_iter().chain([rest as usize]));
             }
         }
+        let shortest = rules.shortest(|a, b| (a + b).min(NEVER));
+        self.shortest =
+            (0..self.len()).map(|variable| shortest.cost(variable).unwrap_or(NEVER)).collect();
     }
 
+    /// Dijkstra's algorithm from the start symbol down, where a step costs the shortest string of
+    /// what stands beside it.
     fn find_contexts(&mut self) {
         self.context = vec![NEVER; self.len()];
         let mut heap = BinaryHeap::from([(Reverse(0), Self::START)]);
@@ -165,8 +162,7 @@ impl Equations {
             }));
         }
         self.groups = Components::of(&needs);
-        let is_cyclic =
-            |group: &[u32]| group.len() > 1 || needs.get(group[0] as usize).contains(&group[0]);
+        let is_cyclic = |group| Components::is_cyclic(group, &needs);
         self.order = self.groups.iter().map(is_cyclic).enumerate().collect();
         self.order
             .sort_by_key(|&(group, _)| Reverse(self.context[self.groups.get(group)[0] as usize]));
@@ -182,7 +178,8 @@ impl Factor {
     }
 }
 
-struct Maker<'a> {
+/// Numbers the variables as the equations come to them.
+struct Variables<'a> {
     backbone: &'a Backbone,
     table: Option<&'a Table>,
     drafts: Vec<Draft>,
@@ -190,7 +187,7 @@ struct Maker<'a> {
     known: HashMap<(StateId, Option<Item>), u32>,
 }
 
-impl Maker<'_> {
+impl Variables<'_> {
     fn nonterminal(&mut self, state: StateId, symbol: Nonterminal) -> u32 {
         self.variable(state, self.backbone.rules_of(symbol), 0)
     }

@@ -4,6 +4,9 @@
 //! one or several derivations. Strings that can go on in the same ways share their nodes, so the
 //! work follows the number of such situations and not the number of sentences. A nonterminal is
 //! taken only to the length that its shortest context leaves it.
+//!
+//! With `S -> S S | 'a'`, the diagrams of lengths 1 and 2 give `a` and `a a` one derivation each. At
+//! length 3 both splits give `a a a`, so its count is "several" and the search ends.
 
 mod diagram;
 mod equations;
@@ -57,7 +60,6 @@ pub enum Verdict {
 /// let names: Vec<&str> = words.iter().map(|&word| grammar.name(word)).collect();
 /// assert_eq!(names.join(" "), "if c if c x else x");
 /// ```
-#[doc(hidden)]
 pub fn shortest_ambiguous(
     grammar: &Grammar,
     table: Option<&Table>,
@@ -70,7 +72,8 @@ pub fn shortest_ambiguous(
     }
     let table = table.filter(|table| table.is_pruned());
     let backbone = table.map_or(grammar, Table::grammar).backbone();
-    let (bound, mut length) = (bound.min(LONGEST), 0);
+    let bound = bound.min(LONGEST);
+    let mut length = 0;
     let mut search = || {
         let mut diagrams = Diagrams::new(backbone.class_count(), budget);
         let equations = Equations::new(grammar, table, &mut diagrams, budget)?;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use aglr_grammar::{Grammar, InputKind, Pattern, RuleId, Symbol};
+#[cfg(feature = "explain")]
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::escape::{is_word, push_quoted};
@@ -16,6 +17,7 @@ pub(crate) fn word(text: &str) -> Cow<'_, str> {
 }
 
 /// Some words of the input on one line, with the middle left out if they are wider than `width`.
+#[cfg(feature = "explain")]
 pub(crate) fn phrase(text: &str, width: usize) -> String {
     let plain = text.split(' ').all(is_word);
     let text = if plain { text.to_owned() } else { quoted(text) };

@@ -1,4 +1,7 @@
 //! A node's own readings: the ways to make it, down to the nearest nodes that are not hidden.
+//!
+//! With `E -> E '-' E`, the node over `1 - 2 - 3` has two readings, one for each place of its own
+//! minus sign, however many trees its children have.
 
 use aglr_forest::engine::Meter;
 use aglr_forest::{Family, Graph, NodeId};
@@ -6,7 +9,7 @@ use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 
-use crate::Count;
+use crate::count::Count;
 
 /// Counts readings, and remembers the counts of hidden nodes.
 pub(crate) struct Readings<'a> {
@@ -19,7 +22,7 @@ pub(crate) struct Readings<'a> {
 }
 
 /// For each node, the family that the first tree takes. Following these always ends.
-pub(crate) struct Usual<'a> {
+pub(crate) struct FirstFamilies<'a> {
     graph: &'a Graph,
     ways_out: HashMap<NodeId, Family>,
 }
@@ -31,7 +34,8 @@ impl<'a> Readings<'a> {
         budget: &'a Budget,
         hidden: impl Fn(NodeId) -> bool,
     ) -> Self {
-        let (hidden, bytes) = (graph.ids().map(hidden).collect(), graph.bytes());
+        let hidden = graph.ids().map(hidden).collect();
+        let bytes = graph.bytes();
         Readings { graph, budget, hidden, counts: HashMap::new(), bytes, meter: Meter::default() }
     }
 
@@ -40,13 +44,15 @@ impl<'a> Readings<'a> {
     }
 
     /// For each node, whether it has more than one reading. This takes linear time.
-    pub(crate) fn several(&self) -> Vec<bool> {
+    #[cfg(feature = "explain")]
+    pub(crate) fn ambiguous_nodes(&self) -> Vec<bool> {
         let mut several: Vec<Option<bool>> = vec![None; self.hidden.len()];
         // The search goes on only through nodes with one family, and no cycle is made of those.
         let mut pending: Vec<NodeId> = self.graph.ids().rev().collect();
         while let Some(&id) = pending.last() {
             let mut families = self.graph.families(id);
-            let (only, other) = (families.next(), families.next());
+            let only = families.next();
+            let other = families.next();
             let hidden = || only.into_iter().flat_map(|family| self.hidden_children(family));
             match hidden().find(|child| other.is_none() && several[child.index()].is_none()) {
                 Some(child) => pending.push(child),
@@ -95,11 +101,12 @@ impl<'a> Readings<'a> {
     }
 }
 
-impl<'a> Usual<'a> {
+impl<'a> FirstFamilies<'a> {
     pub(crate) fn new(graph: &'a Graph, budget: &Budget) -> Result<Self, LimitError> {
-        Ok(Usual { graph, ways_out: graph.ways_out(budget)? })
+        Ok(FirstFamilies { graph, ways_out: graph.ways_out(budget)? })
     }
 
+    #[cfg(feature = "explain")]
     pub(crate) fn bytes(&self) -> usize {
         self.ways_out.allocation_size()
     }
