@@ -6,9 +6,9 @@ use aglr_grammar::{Budget, Grammar, LimitError, RuleId, Symbol};
 use aglr_input::Lattice;
 use hashbrown::HashMap;
 
-use crate::forest::Store;
-use crate::graph::Unfolder;
-use crate::{Forest, Graph, NodeKind};
+use crate::forest::Forest;
+use crate::graph::{Graph, NodeKind, Unfolder};
+use crate::store::Store;
 
 /// Makes a [`Forest`] of the uses of rules that another parser found, so that they can be counted,
 /// ranked and drawn. See the [crate's front page](crate) for an example.
@@ -25,6 +25,7 @@ pub struct ForestBuilder<'t> {
 #[error("{0}")]
 pub struct Unfounded(String);
 
+/// The uses so far, as the nodes of a graph.
 #[derive(Clone, Debug)]
 struct Found {
     grammar: Grammar,
@@ -42,19 +43,29 @@ enum Draft {
     Final(aglr_input::Final),
 }
 
-type Children = (Option<RuleId>, Option<u32>, Option<u32>);
+/// A family whose children are handles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Children {
+    rule: Option<RuleId>,
+    left: Option<u32>,
+    right: Option<u32>,
+}
 
 impl<'t> ForestBuilder<'t> {
     /// A builder that knows only the input's tokens.
     pub fn new(grammar: &Grammar, input: Lattice<'t>) -> Self {
-        let (nodes, symbols, parts) = Default::default();
-        let mut found = Found { grammar: grammar.clone(), nodes, symbols, parts };
+        let mut found = Found {
+            grammar: grammar.clone(),
+            nodes: Vec::new(),
+            symbols: HashMap::new(),
+            parts: HashMap::new(),
+        };
         found.inner(NodeKind::Part, 0, input.last_position());
         for &token in input.tokens() {
             let Some(terminal) = token.terminal else { continue };
             let choice = found.symbol(terminal.into(), token.from, token.to);
             let leaf = found.push(Draft::Token(token));
-            found.family(choice, (None, None, Some(leaf)));
+            found.family(choice, Children { rule: None, left: None, right: Some(leaf) });
         }
         ForestBuilder { input, found }
     }
@@ -62,10 +73,13 @@ impl<'t> ForestBuilder<'t> {
     /// Adds a use of a rule. `positions` are the place where it begins and the place after each
     /// symbol of its right side. Adding it again changes nothing.
     ///
-    /// Fails unless each of those symbols is known between its two positions: a terminal from the
+    /// # Errors
+    ///
+    /// Unless each of those symbols is known between its two positions: a terminal from the
     /// input, a nonterminal from an earlier call.
     pub fn add(&mut self, rule: RuleId, positions: &[u32]) -> Result<(), Unfounded> {
-        let (grammar, found) = (self.found.grammar.clone(), &mut self.found);
+        let grammar = self.found.grammar.clone();
+        let found = &mut self.found;
         let rule = grammar.rule(rule);
         if positions.len() != rule.rhs().len() + 1 {
             return Err(Unfounded(format!("`{rule}` needs {} positions", rule.rhs().len() + 1)));
@@ -73,23 +87,32 @@ impl<'t> ForestBuilder<'t> {
         let children = rule.rhs().iter().zip(positions.windows(2));
         let children = children.map(|(&symbol, span)| found.known(symbol, span[0], span[1]));
         let mut children = children.collect::<Result<Vec<_>, _>>()?;
-        let (from, to) = (positions[0], positions[children.len()]);
+        let from = positions[0];
+        let to = positions[children.len()];
         let right = children.pop();
         let firsts = children.into_iter().zip(&positions[1..]);
         let left = firsts.reduce(|(left, _), (right, to)| (found.part(left, right, from, *to), to));
         let parent = found.symbol(rule.lhs().into(), from, to);
-        found.family(parent, (Some(rule.id()), left.map(|(left, _)| left), right));
+        found.family(
+            parent,
+            Children { rule: Some(rule.id()), left: left.map(|(left, _)| left), right },
+        );
         Ok(())
     }
 
-    /// The forest of all trees that can be put together from the uses. Fails if there is none.
+    /// The forest of all trees that can be put together from the uses.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such tree.
     pub fn build(self) -> Result<Forest<'t>, Unfounded> {
         let ForestBuilder { input, mut found } = self;
-        let (grammar, mut ends) = (found.grammar.clone(), 0);
+        let grammar = found.grammar.clone();
+        let mut ends = 0;
         for &end in input.finals() {
             if let Ok(whole) = found.known(grammar.start().into(), 0, end.at) {
                 let leaf = found.push(Draft::Final(end));
-                found.family(0, (None, Some(whole), Some(leaf)));
+                found.family(0, Children { rule: None, left: Some(whole), right: Some(leaf) });
                 ends += 1;
             }
         }
@@ -124,7 +147,7 @@ impl Found {
         let node = *self.parts.entry((left, right)).or_insert(new);
         if node == new {
             self.inner(NodeKind::Part, from, to);
-            self.family(node, (None, Some(left), Some(right)));
+            self.family(node, Children { rule: None, left: Some(left), right: Some(right) });
         }
         node
     }
@@ -149,7 +172,11 @@ impl Found {
         let Draft::Inner { families, .. } = &self.nodes[0] else { return 0 };
         let is_plain = |end: u32| matches!(self.nodes[end as usize], Draft::Final(end) if end.log_weight == 0.0);
         match families.first() {
-            Some(&(_, Some(whole), Some(end))) if families.len() == 1 && is_plain(end) => whole,
+            Some(&Children { left: Some(whole), right: Some(end), .. })
+                if families.len() == 1 && is_plain(end) =>
+            {
+                whole
+            }
             _ => 0,
         }
     }
@@ -164,9 +191,9 @@ impl Store for Found {
                 Draft::Final(end) => unfolder.end(*end),
                 Draft::Inner { kind, from, to, families } => {
                     unfolder.node(*kind, *from, *to);
-                    families
-                        .iter()
-                        .for_each(|&(rule, left, right)| unfolder.family(rule, left, right));
+                    families.iter().for_each(|&Children { rule, left, right }| {
+                        unfolder.family(rule, left, right)
+                    });
                 }
             }
         }

@@ -1,13 +1,17 @@
 //! The one view over all stores.
+//!
+//! Invariant: a forest has a store, a graph, or both. The graph is unfolded from the store at most
+//! once, and all clones of the forest then share it.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use aglr_grammar::{Budget, Grammar, Limit, LimitError, Limits, RuleId};
+use aglr_grammar::{Budget, Grammar, Limit, LimitError, Limits};
 use aglr_input::Text;
 
-use crate::Graph;
 use crate::derivation::Derivation;
+use crate::graph::Graph;
+use crate::store::{Drit, Store};
 
 /// Every parse of one input: at least one, and perhaps infinitely many. Clones share the parses.
 #[derive(Clone)]
@@ -23,51 +27,6 @@ pub struct Forest<'t> {
 struct Parses {
     store: Option<Box<dyn Store>>,
     graph: OnceLock<Graph>,
-}
-
-/// What an engine leaves behind about an accepted input.
-pub trait Store: Send + Sync {
-    /// The nodes that the root reaches, with all their families.
-    fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError>;
-
-    /// One parse, if the store can find it faster than by unfolding.
-    fn first(&self, _budget: &Budget) -> Option<Result<Derivation, LimitError>> {
-        None
-    }
-
-    /// Whether the store knows without unfolding that it holds exactly one parse.
-    fn is_single(&self) -> bool {
-        false
-    }
-
-    /// A graph with as many trees that leaves out what has only one, if the store can make that
-    /// faster than the whole graph. It serves only for counting.
-    fn choices(&self, _budget: &Budget) -> Option<Result<Graph, LimitError>> {
-        None
-    }
-
-    /// The drits by their start, sorted, if the store is made of them.
-    fn drits(&self, _budget: &Budget) -> Option<Result<Vec<Vec<Drit>>, LimitError>> {
-        None
-    }
-
-    /// The memory that the store takes.
-    fn bytes(&self) -> usize;
-}
-
-/// A dot reverse item: the symbols of `rule` after the first `dot` cover the input between two
-/// positions. The papers write it as `[A → α·β, to]` in the set `R_from`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Drit {
-    /// The position of the dot.
-    pub from: u32,
-    /// The position of the rule's end.
-    pub to: u32,
-    /// The rule.
-    pub rule: RuleId,
-    /// The number of symbols before the dot.
-    pub dot: u32,
 }
 
 impl<'t> Forest<'t> {
@@ -92,6 +51,10 @@ impl<'t> Forest<'t> {
     }
 
     /// The nodes and their families, unfolded on the first call.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn graph(&self, budget: &Budget) -> Result<&Graph, LimitError> {
         let Parses { store, graph } = &*self.parses;
         if let (None, Some(store)) = (graph.get(), store) {
@@ -120,8 +83,7 @@ impl<'t> Forest<'t> {
         Forest { grammar, text: text.into_owned(), tagged, weighted, by_priority, parses }
     }
 
-    /// The forest of a store.
-    #[doc(hidden)]
+    /// The forest of the parses of `text` that a store holds.
     pub fn new(grammar: &Grammar, text: Text<'t>, store: Box<dyn Store>) -> Self {
         let parses = Arc::new(Parses { store: Some(store), graph: OnceLock::new() });
         Forest {
@@ -135,57 +97,62 @@ impl<'t> Forest<'t> {
     }
 
     /// Records whether the input was tagged, and whether it had weights.
-    #[doc(hidden)]
     #[must_use]
     pub fn of_input(self, tagged: bool, weighted: bool) -> Self {
         Forest { tagged, weighted, ..self }
     }
 
     /// Sets whether Lark's priorities choose the first tree, which needs the whole graph.
-    #[doc(hidden)]
     #[must_use]
     pub fn by_priority(self, by_priority: bool) -> Self {
         Forest { by_priority, ..self }
     }
 
-    /// What [`by_priority`](Self::by_priority) set.
-    #[doc(hidden)]
+    /// Whether Lark's priorities choose the first tree.
     pub fn is_by_priority(&self) -> bool {
         self.by_priority
     }
 
-    /// A forest of the same input with other parses.
-    #[doc(hidden)]
+    /// A forest of the same input with other parses, such as those that a filter has left.
     #[must_use]
     pub fn with_graph(&self, graph: Graph) -> Self {
         Forest { parses: Arc::new(Parses { store: None, graph: graph.into() }), ..self.clone() }
     }
 
-    /// The [`drits`](Self::drits) of each start.
-    #[doc(hidden)]
+    /// The [`drits`](Self::drits), listed by the position of their dot, within a budget.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn drit_sets(&self, budget: &Budget) -> Option<Result<Vec<Vec<Drit>>, LimitError>> {
         self.parses.store.as_ref()?.drits(budget)
     }
 
-    /// A forest with as many trees, which serves only for counting them.
-    #[doc(hidden)]
+    /// A forest with as many trees, which may leave out the nodes that have only one. It is often
+    /// far smaller, and serves only for counting.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn for_counting(&self, budget: &Budget) -> Result<Self, LimitError> {
-        let folded = self.parses.store.as_ref().filter(|_| self.parses.graph.get().is_none());
-        Ok(match folded.and_then(|store| store.choices(budget)) {
+        let store = self.parses.store.as_ref().filter(|_| self.parses.graph.get().is_none());
+        Ok(match store.and_then(|store| store.choices(budget)) {
             Some(choices) => self.with_graph(choices?.beside(self.bytes())),
             None => self.clone(),
         })
     }
 
     /// Whether it is known without unfolding that there is exactly one parse.
-    #[doc(hidden)]
     pub fn is_single(&self) -> bool {
         self.parses.store.as_ref().is_some_and(|store| store.is_single())
     }
 
     /// One parse, whatever the weights: at each node the earliest rule that fits and does not go
     /// round a cycle, with its first children as short as they can be.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn first(&self, budget: &Budget) -> Result<Derivation, LimitError> {
         let direct = self.parses.store.as_ref().and_then(|store| store.first(budget));
         direct.unwrap_or_else(|| self.graph(budget)?.first(budget))

@@ -1,4 +1,8 @@
 //! Running an engine over a whole lattice.
+//!
+//! The runner builds one stage for each position, with the classes of the tokens that leave the
+//! position as look-ahead. It stops when no token from a live position reaches further. To say what
+//! was expected at an error, it builds the last live stage once more, without look-ahead.
 
 use std::fmt;
 
@@ -8,9 +12,11 @@ use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Terminal};
 use aglr_input::{Final, Lattice, Token};
 
-use crate::engine::{Engine, bytes_of};
-use crate::forest::Store;
-use crate::{Forest, Trace};
+use crate::engine::Engine;
+use crate::forest::Forest;
+use crate::meter::bytes_of;
+use crate::store::Store;
+use crate::trace::Trace;
 
 /// Working memory beyond this is given back when a parse is done, for what reads the forest.
 const KEPT_BYTES: u64 = 64 << 20;
@@ -64,8 +70,41 @@ struct Stage<'a> {
     alive: bool,
 }
 
+/// The last live position of an input, with the tokens that reach it.
+#[derive(Clone, Copy)]
+struct Furthest<'a> {
+    position: u32,
+    arriving: &'a [Token],
+}
+
+/// A token, seen from the position that it leaves.
+#[derive(Clone, Copy)]
+struct Leaving {
+    class: Class,
+    to: u32,
+}
+
+impl Default for Leaving {
+    fn default() -> Self {
+        Leaving { class: Class::END, to: 0 }
+    }
+}
+
+/// What may follow the end of an input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// Nothing: the input is meant to be a whole sentence.
+    Closed,
+    /// Anything: the input is a prefix.
+    Open,
+}
+
 impl Runner {
     /// Finds every parse of the input.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a sentence, the budget runs out, or the engine keeps no parses.
     pub fn parse<'t>(
         &mut self,
         input: &Lattice<'t>,
@@ -75,6 +114,7 @@ impl Runner {
         if !self.is_large(budget) {
             return self.forest(input, &finals?, budget);
         }
+        // A large store is moved out of the engine, since a copy would double the peak of memory.
         let budget = &budget.holding(bytes_of(input.tokens()));
         let store = finals.and_then(|finals| Ok(self.engine.take_store(&finals, budget)?));
         self.release();
@@ -82,14 +122,23 @@ impl Runner {
     }
 
     /// Succeeds if the input is a sentence.
+    ///
+    /// # Errors
+    ///
+    /// If it is not, or the budget runs out.
     pub fn recognize(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<(), Failure> {
         self.accepted_finals(input, budget).map(drop)
     }
 
     /// Reads the input as the beginning of a sentence, and says how that can go on.
+    ///
+    /// # Errors
+    ///
+    /// If no sentence begins so, or the budget runs out.
     pub fn predict(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Stuck, Failure> {
-        let (mut classes, mut complete) = (self.no_classes(), false);
-        let furthest = self.walk(input, true, budget, |engine, stage| {
+        let mut classes = self.no_classes();
+        let mut complete = false;
+        let furthest = self.walk(input, Ending::Open, budget, |engine, stage| {
             if stage.alive && !stage.ending.is_empty() {
                 engine.expected(&mut classes);
                 complete |= engine.accepts();
@@ -103,13 +152,18 @@ impl Runner {
         if self.is_large(budget) {
             self.release();
         }
-        Ok(Stuck { position: furthest.0, expected, complete })
+        Ok(Stuck { position: furthest.position, expected, complete })
     }
 
     /// Shows the engine's work on the input, whether or not it is a sentence.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn trace(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<Trace, LimitError> {
-        let (mut trace, mut steps) = (Trace::default(), self.engine.steps());
-        self.walk(input, false, budget, |engine, stage| {
+        let mut trace = Trace::default();
+        let mut steps = self.engine.steps();
+        self.walk(input, Ending::Closed, budget, |engine, stage| {
             let mut words: Vec<&str> =
                 stage.arriving.iter().map(|token| input.word(token)).collect();
             words.dedup();
@@ -126,19 +180,16 @@ impl Runner {
     }
 
     /// Wraps an engine that was made for `grammar`.
-    #[doc(hidden)]
     pub fn new(grammar: &Grammar, engine: impl Engine + 'static) -> Runner {
         Runner { grammar: grammar.clone(), engine: Box::new(engine) }
     }
 
     /// The engine, for stepping it by hand or reading its counters.
-    #[doc(hidden)]
     pub fn engine(&mut self) -> &mut dyn Engine {
         &mut *self.engine
     }
 
     /// How the engine's last stage, at `position` and built without look-ahead, can go on.
-    #[doc(hidden)]
     pub fn outlook(&mut self, position: u32) -> Stuck {
         let mut classes = self.no_classes();
         self.engine.expected(&mut classes);
@@ -146,7 +197,10 @@ impl Runner {
     }
 
     /// The forest of an input that the engine has read and accepted at `finals`.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out, or the engine keeps no parses.
     pub fn forest<'t>(
         &self,
         input: &Lattice<'t>,
@@ -170,6 +224,7 @@ impl Runner {
         self.engine.bytes() as u64 > KEPT_BYTES.min(budget.limits().get(Limit::Memory) / 8)
     }
 
+    /// Gives the engine's memory back. A fork has no spare capacity.
     fn release(&mut self) {
         self.engine.truncate(0);
         self.engine = self.engine.fork();
@@ -182,7 +237,7 @@ impl Runner {
         budget: &Budget,
     ) -> Result<Vec<Final>, Failure> {
         let mut accepted = Vec::new();
-        let furthest = self.walk(input, false, budget, |engine, stage| {
+        let furthest = self.walk(input, Ending::Closed, budget, |engine, stage| {
             if stage.accepts(engine) {
                 accepted.extend_from_slice(stage.ending);
             }
@@ -191,21 +246,22 @@ impl Runner {
         if accepted.is_empty() { Err(self.rejection(furthest, budget)) } else { Ok(accepted) }
     }
 
-    /// Builds stages for as long as any can be alive, and shows each to `visit`. With `open_end`,
-    /// anything may follow where the input ends. Returns the last live position and its tokens.
+    /// Builds stages for as long as any can be alive, and shows each to `visit`.
     fn walk<'a>(
         &mut self,
         input: &'a Lattice<'_>,
-        open_end: bool,
+        end: Ending,
         budget: &Budget,
         mut visit: impl FnMut(&mut dyn Engine, Stage<'_>) -> Result<(), LimitError>,
-    ) -> Result<(u32, &'a [Token]), LimitError> {
-        let per_token = size_of::<Token>() + size_of::<(Class, u32)>() + size_of::<u32>();
+    ) -> Result<Furthest<'a>, LimitError> {
+        let per_token = size_of::<Token>() + size_of::<Leaving>() + size_of::<u32>();
         let budget = &budget.holding(input.tokens().len() * per_token);
         budget.check(0)?;
         let leaving = self.leaving_classes(input);
-        let (mut tokens, mut finals) = (input.tokens(), input.finals());
-        let (mut furthest, mut classes) = ((0, &tokens[..0]), Vec::new());
+        let mut tokens = input.tokens();
+        let mut finals = input.finals();
+        let mut furthest = Furthest { position: 0, arriving: &[] };
+        let mut classes = Vec::new();
         // No token from a live position reaches beyond this one.
         let mut reach = 0;
         self.engine.truncate(0);
@@ -214,11 +270,11 @@ impl Runner {
             let ending = take_while(&mut finals, |end| end.at == position);
             let leaving = leaving.get(position as usize);
             classes.clear();
-            classes.extend(leaving.iter().map(|&(class, _)| class));
+            classes.extend(leaving.iter().map(|token| token.class));
             classes.extend(ending.first().map(|_| Class::END));
             classes.sort_unstable();
             classes.dedup();
-            let ahead = if open_end && !ending.is_empty() {
+            let ahead = if end == Ending::Open && !ending.is_empty() {
                 Lookahead::Any
             } else {
                 Lookahead::OneOf(&classes)
@@ -228,8 +284,8 @@ impl Runner {
                 budget.check(self.engine.bytes())?;
             }
             if alive {
-                furthest = (position, arriving);
-                reach = leaving.iter().fold(reach, |reach, &(_, to)| reach.max(to));
+                furthest = Furthest { position, arriving };
+                reach = leaving.iter().fold(reach, |reach, token| reach.max(token.to));
             }
             visit(&mut *self.engine, Stage { arriving, ending, ahead, alive })?;
             if position >= reach {
@@ -240,7 +296,8 @@ impl Runner {
     }
 
     /// Builds the last live stage anew, without look-ahead, to see what could have followed.
-    fn rejection(&mut self, (position, arriving): (u32, &[Token]), budget: &Budget) -> Failure {
+    fn rejection(&mut self, furthest: Furthest<'_>, budget: &Budget) -> Failure {
+        let Furthest { position, arriving } = furthest;
         self.engine.truncate(position as usize);
         match self.engine.step(arriving, Lookahead::Any, budget) {
             Ok(_) => Failure::Rejected(self.outlook(position)),
@@ -260,18 +317,20 @@ impl Runner {
     }
 
     /// For each position, the class and the end of each known token that leaves it.
-    fn leaving_classes(&self, input: &Lattice<'_>) -> Lists<(Class, u32)> {
+    fn leaving_classes(&self, input: &Lattice<'_>) -> Lists<Leaving> {
         let backbone = self.grammar.backbone();
         let known = input.tokens().iter().filter_map(|token| {
-            Some((token.from as usize, (backbone.class_of(token.terminal?), token.to)))
+            Some((
+                token.from as usize,
+                Leaving { class: backbone.class_of(token.terminal?), to: token.to },
+            ))
         });
         Lists::group(input.last_position() as usize + 1, known)
     }
 }
 
 impl Stuck {
-    /// For parsers that are not a [`Runner`].
-    #[doc(hidden)]
+    /// The report of a parser that is not a [`Runner`].
     pub fn new(position: u32, expected: Vec<Terminal>, complete: bool) -> Self {
         Stuck { position, expected, complete }
     }

@@ -3,6 +3,11 @@
 //! This is the subpacking of Nederhof, "Generalized Left-Corner Parsing", section 5, which keeps a
 //! forest cubic however long the rules are. Drits cut a rule from the right, Earley items from the
 //! left, and a trie shares the prefixes of one nonterminal's rules. A schema hides the difference.
+//!
+//! ```text
+//! A → x y z    suffixes:  [x y z] = x [y z]     [y z] = y z
+//!              prefixes:  [x y z] = [x y] z     [x y] = x y
+//! ```
 
 use std::ops::Range;
 
@@ -79,7 +84,9 @@ impl Schema {
         let backbone = grammar.backbone();
         let mut schema = Schema::new(grammar);
         let mut edges = Vec::with_capacity(backbone.item_count());
-        let (mut symbols, mut rules, mut path) = (Vec::new(), Vec::new(), Vec::new());
+        let mut symbols = Vec::new();
+        let mut rules = Vec::new();
+        let mut path = Vec::new();
         for lhs in grammar.nonterminals() {
             symbols.clear();
             for &item in backbone.rules_of(lhs) {
@@ -87,6 +94,7 @@ impl Schema {
                 symbols.extend(backbone.rest(item));
                 rules.push((start..symbols.len(), backbone.rule(item)));
             }
+            // Sorted rules share a prefix with the rule before them, if with any.
             rules.sort_unstable_by_key(|(rhs, _)| &symbols[rhs.clone()]);
             // The parts along the rule before, from the empty one.
             path.clear();
@@ -98,7 +106,8 @@ impl Schema {
                 let shared = rhs.iter().zip(before).take_while(|(a, b)| a == b).count();
                 path.truncate(shared + 1);
                 for (length, &sym) in rhs.iter().enumerate().skip(shared) {
-                    let (from, to) = (path[length], schema.parts.len());
+                    let from = path[length];
+                    let to = schema.parts.len();
                     edges.push((schema.part_key(from), (sym, schema.part_key(to))));
                     schema.parts.push(schema.extend(from, sym));
                     path.push(to);
@@ -175,6 +184,7 @@ impl Schema {
         }
     }
 
+    /// A schema with one part for each item of the backbone, under the item's own index.
     fn of_items(grammar: &Grammar, part: impl Fn(&Schema, &Backbone, Item) -> Part) -> Schema {
         let backbone = grammar.backbone();
         let mut schema = Schema::new(grammar);

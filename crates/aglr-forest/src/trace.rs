@@ -12,10 +12,16 @@ const SHOWN: usize = 24;
 /// An engine's work on one input, stage by stage. It displays as text.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
-    /// Each stage with the words that led to it.
-    pub(crate) stages: Vec<(String, Snapshot)>,
+    stages: Vec<Stage>,
     pub(crate) accepted: bool,
     pub(crate) bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Stage {
+    /// The words that led to the stage.
+    words: String,
+    snapshot: Snapshot,
 }
 
 /// One stage in the notation of the engine's paper.
@@ -29,6 +35,23 @@ pub struct Snapshot {
     pub edges: Vec<(String, String, String)>,
 }
 
+impl Snapshot {
+    /// Adds a titled list of lines, such as actions, ancestors tables or drits.
+    pub fn section(&mut self, title: &'static str, lines: Vec<String>) {
+        self.sections.push((title, lines));
+    }
+
+    /// Adds a vertex to the drawing, under a name that no other stage uses.
+    pub fn vertex(&mut self, name: String, label: String) {
+        self.vertices.push((name, label));
+    }
+
+    /// Adds an arrow between two vertices of this or earlier stages.
+    pub fn edge(&mut self, from: String, to: String, label: String) {
+        self.edges.push((from, to, label));
+    }
+}
+
 impl Trace {
     /// Whether the input is a sentence.
     pub fn accepted(&self) -> bool {
@@ -39,7 +62,7 @@ impl Trace {
     pub fn to_dot(&self) -> String {
         let mut dot =
             String::from("digraph trace {\n  rankdir=RL;\n  node [shape=box, style=rounded];\n");
-        for (position, (words, stage)) in self.stages.iter().enumerate() {
+        for (position, Stage { words, snapshot: stage }) in self.stages.iter().enumerate() {
             let title = DotString(&format!("U{position} {words}")).to_string();
             _ = writeln!(
                 dot,
@@ -69,14 +92,14 @@ impl Trace {
         let texts = lines.chain(vertices).chain(edges).chain([&words]);
         // Most texts are short, so what the allocator and the lists add to each is most of it.
         self.bytes += texts.map(|text| 3 * size_of::<String>() + text.capacity()).sum::<usize>();
-        self.bytes += size_of::<(String, Snapshot)>() + size_of_val(&stage.sections[..]);
-        self.stages.push((words, stage));
+        self.bytes += size_of::<Stage>() + size_of_val(&stage.sections[..]);
+        self.stages.push(Stage { words, snapshot: stage });
     }
 }
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, (words, stage)) in self.stages.iter().enumerate() {
+        for (position, Stage { words, snapshot: stage }) in self.stages.iter().enumerate() {
             writeln!(f, "Stage U{position}{}{words}", if words.is_empty() { "" } else { ": " })?;
             for (title, lines) in stage.sections.iter().filter(|(_, lines)| !lines.is_empty()) {
                 writeln!(f, "  {title}")?;
@@ -92,11 +115,14 @@ impl fmt::Display for Trace {
 pub fn dotted_rule(grammar: &Grammar, item: Item) -> String {
     let backbone = grammar.backbone();
     let rule = grammar.rule(backbone.rule(item));
-    let (rhs, dot) = (rule.rhs(), backbone.dot(item));
-    let (first, end) = (dot.saturating_sub(SHOWN), rhs.len().min(dot + SHOWN));
+    let rhs = rule.rhs();
+    let dot = backbone.dot(item);
+    let first = dot.saturating_sub(SHOWN);
+    let end = rhs.len().min(dot + SHOWN);
     let mut names: Vec<&str> = rhs[first..end].iter().map(|&symbol| grammar.name(symbol)).collect();
     names.insert(dot - first, "·");
-    let (before, after) = (format!("…{first}"), format!("…{}", rhs.len() - end));
+    let before = format!("…{first}");
+    let after = format!("…{}", rhs.len() - end);
     names.splice(..0, (first > 0).then_some(&*before));
     names.extend((end < rhs.len()).then_some(&*after));
     format!("{} → {}", grammar.name(rule.lhs()), names.join(" "))

@@ -5,6 +5,12 @@
 //! Table", section 3.1. Departures: the drits of one item and one end are a bitset of positions, so
 //! the inner loop of the paper's algorithm is one union. And they are made once for each top, when
 //! it has all its parents, rather than at each of its reduce actions.
+//!
+//! When `S → NP VP` is reduced at position 3 by a top whose ancestors lie at positions {1} and {0},
+//! the drits are `[S → NP · VP, 3]` in R1 and `[S → · NP VP, 3]` in R0.
+//!
+//! Invariant: a drit says only that the symbols after its dot cover its span. That is true in any
+//! LR state, which is why drits can be recombined, and why a pruned table cannot be honoured.
 
 use std::sync::Arc;
 
@@ -58,6 +64,11 @@ impl Drits {
         }
     }
 
+    /// The drits of the finished stages.
+    pub(crate) fn spans(&self) -> &SpanStore {
+        &self.store
+    }
+
     /// Ends the current stage.
     #[inline]
     pub(crate) fn push_stage(&mut self, arriving: &[Token]) {
@@ -74,7 +85,8 @@ impl Drits {
 
     /// The drits of the last stage, the shortest first.
     pub(crate) fn section(&self, notation: &Notation<'_>) -> Section {
-        let (schema, to) = (self.store.schema(), self.store.columns() as u32 - 1);
+        let schema = self.store.schema();
+        let to = self.store.columns() as u32 - 1;
         let mut drits = Vec::new();
         for entry in self.store.column(to) {
             let Some(item) = schema.part_index(entry.key).map(Item::new) else { continue };
@@ -85,13 +97,14 @@ impl Drits {
             let rules = notation.dotted(item, from);
             rules.into_iter().map(move |rule| format!("R{from} ∋ [{rule}, {to}]"))
         });
-        ("drits", lines.collect())
+        Section { title: "drits", lines: lines.collect() }
     }
 
     /// Makes the drits of a top's reductions. Returns the number of table entries that it read.
     #[inline]
     fn add_top(&mut self, id: VertexId, top: Top, tops: &Tops, stack: &Stack) -> usize {
-        let (reach, reductions) = (top.longest.min(DEPTH) as usize, tops.popping(top));
+        let reach = top.longest.min(DEPTH) as usize;
+        let reductions = tops.popping(top);
         let mut positions = [Set::default(); DEPTH as usize];
         let mut parents = stack.earlier_parents(id);
         let Some(first) = parents.next() else { return 0 };

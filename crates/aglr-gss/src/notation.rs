@@ -1,6 +1,6 @@
 //! Actions, rules and symbols as the papers write them, for traces.
 
-use aglr_forest::trace::dotted_rule;
+use aglr_forest::trace::{Snapshot, dotted_rule};
 use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
 use aglr_grammar::{Grammar, RuleId, Terminal};
 use aglr_input::Token;
@@ -9,7 +9,16 @@ use aglr_table::automaton::{Automaton, StateId};
 use crate::tops::Tops;
 
 /// A title and its lines.
-pub(crate) type Section = (&'static str, Vec<String>);
+pub(crate) struct Section {
+    pub(crate) title: &'static str,
+    pub(crate) lines: Vec<String>,
+}
+
+impl Section {
+    pub(crate) fn add_to(self, snapshot: &mut Snapshot) {
+        snapshot.section(self.title, self.lines);
+    }
+}
 
 /// Writes about one stage, whose tokens tell which word of a class was read.
 pub(crate) struct Notation<'a> {
@@ -73,7 +82,7 @@ impl Notation<'_> {
                 rows.push([name, "acc".into(), String::new(), String::new()]);
             }
         }
-        ("actions", columns(&rows))
+        Section { title: "actions", lines: columns(&rows) }
     }
 
     /// The rules that a reduction stands for, with a dot before any tail that it leaves empty.
@@ -105,14 +114,15 @@ impl Notation<'_> {
     }
 
     fn shifts(&self, view: &impl View, automaton: &mut Automaton, tops: &Tops) -> Vec<[String; 4]> {
-        let (backbone, mut rows) = (self.grammar.backbone(), Vec::new());
+        let backbone = self.grammar.backbone();
+        let mut rows = Vec::new();
         for token in self.arriving {
             let Some(word) = token.terminal else { continue };
             let sym = backbone.class_sym(backbone.class_of(word));
             for under in view.tops(token.from) {
                 let Some(state) = automaton.goto(under.state, sym) else { continue };
-                let (action, push) =
-                    (format!("sh{}", state.index()), push_text(view, tops, state, &under));
+                let action = format!("sh{}", state.index());
+                let push = push_text(view, tops, state, &under);
                 rows.push([under.name, action, self.grammar.name(word).into(), push]);
             }
         }
@@ -121,7 +131,8 @@ impl Notation<'_> {
 
     /// The item's rule; or, if that reads just a class, the rules for the words that came.
     fn rules(&self, item: Item, from: Option<u32>) -> Vec<RuleId> {
-        let (backbone, rule) = (self.grammar.backbone(), self.grammar.backbone().rule(item));
+        let backbone = self.grammar.backbone();
+        let rule = self.grammar.backbone().rule(item);
         let Some(class) = only_class(backbone, item) else { return vec![rule] };
         let words = self.words(Some(class), |position| from.is_none_or(|from| from == position));
         words.into_iter().map(|word| backbone.lexical_rule(rule, word)).collect()
@@ -139,9 +150,11 @@ impl Notation<'_> {
 
     /// One of the [`rules`](Self::rules) of an item, with its dot.
     fn rule(&self, id: RuleId, item: Item) -> String {
-        let (grammar, rule) = (self.grammar, self.grammar.rule(id));
+        let grammar = self.grammar;
+        let rule = self.grammar.rule(id);
         let &[only] = rule.rhs() else { return dotted_rule(grammar, item) };
-        let (lhs, only) = (grammar.name(rule.lhs()), grammar.name(only));
+        let lhs = grammar.name(rule.lhs());
+        let only = grammar.name(only);
         match grammar.backbone().dot(item) {
             0 => format!("{lhs} → · {only}"),
             _ => format!("{lhs} → {only} ·"),
@@ -171,7 +184,9 @@ fn columns(rows: &[[String; 4]]) -> Vec<String> {
     let width = |column: usize| {
         rows.iter().map(|row| row[column].chars().count()).filter(|&w| w <= 40).max().unwrap_or(0)
     };
-    let (a, b, c) = (width(0), width(1), width(2));
+    let a = width(0);
+    let b = width(1);
+    let c = width(2);
     let line = |[place, action, what, pushes]: &[String; 4]| match pushes.is_empty() {
         true => format!("{place:a$}  {action}"),
         false => format!("{place:a$}  {action:b$}  {what:c$}  ⇒ {pushes}"),

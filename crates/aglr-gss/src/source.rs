@@ -14,6 +14,13 @@ pub struct TableSource<'a> {
     table: Option<&'a Table>,
 }
 
+/// An engine was asked to run on a table that precedence or resolving has pruned, and would find
+/// readings that were removed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("precedence or resolving applies to this table, which only Tomita's engine honours")]
+#[non_exhaustive]
+pub struct PrunedTable;
+
 impl<'a> From<&'a Grammar> for TableSource<'a> {
     fn from(grammar: &'a Grammar) -> Self {
         TableSource { grammar, table: None }
@@ -29,6 +36,12 @@ impl<'a> From<&'a Table> for TableSource<'a> {
 impl<'a> TableSource<'a> {
     pub(crate) fn grammar(self) -> &'a Grammar {
         self.grammar
+    }
+
+    /// The same source, if its automaton has every action and is meant to.
+    pub(crate) fn unpruned(self) -> Result<Self, PrunedTable> {
+        let pruned = self.table.map_or_else(|| self.grammar.has_precedence(), Table::is_pruned);
+        if pruned { Err(PrunedTable) } else { Ok(self) }
     }
 
     pub(crate) fn automaton(self) -> Automaton {

@@ -9,7 +9,8 @@ pub(crate) struct Tops {
     tops: Vec<Top>,
     /// The reductions of those tops that the look-ahead allows.
     reductions: Vec<Reduction>,
-    /// For each state, the place where it last was.
+    /// For each state, the place where it last was. A stale entry is told by looking there, so
+    /// nothing has to be cleared between stages.
     place_of: Vec<u32>,
 }
 
@@ -18,8 +19,10 @@ pub(crate) struct Top {
     pub(crate) state: StateId,
     /// The length of the longest reduction.
     pub(crate) longest: u32,
-    /// Where the reductions begin, where those that pop something begin, and where all end.
-    bounds: [u32; 3],
+    /// Where its reductions begin. Those that pop nothing come first.
+    first: u32,
+    first_popping: u32,
+    end: u32,
 }
 
 impl Tops {
@@ -54,7 +57,9 @@ impl Tops {
         state: StateId,
         ahead: Lookahead<'_>,
     ) -> usize {
-        let (first, mut empty, mut longest) = (self.reductions.len() as u32, 0, 0);
+        let first = self.reductions.len() as u32;
+        let mut empty = 0;
+        let mut longest = 0;
         for reduction in automaton.reductions(state).map(|index| automaton.reduction(index)) {
             if automaton.applies(&reduction, ahead) {
                 empty += u32::from(reduction.len == 0);
@@ -66,20 +71,20 @@ impl Tops {
             self.place_of.resize(automaton.state_count(), 0);
         }
         self.place_of[state.index()] = self.tops.len() as u32;
-        let bounds = [first, first + empty, self.reductions.len() as u32];
-        self.tops.push(Top { state, longest, bounds });
+        let end = self.reductions.len() as u32;
+        self.tops.push(Top { state, longest, first, first_popping: first + empty, end });
         self.tops.len() - 1
     }
 
     /// The reductions of a top that pop nothing.
     #[inline]
     pub(crate) fn empty(&self, top: Top) -> &[Reduction] {
-        &self.reductions[top.bounds[0] as usize..top.bounds[1] as usize]
+        &self.reductions[top.first as usize..top.first_popping as usize]
     }
 
     /// The reductions of a top that pop something.
     #[inline]
     pub(crate) fn popping(&self, top: Top) -> &[Reduction] {
-        &self.reductions[top.bounds[1] as usize..top.bounds[2] as usize]
+        &self.reductions[top.first_popping as usize..top.end as usize]
     }
 }

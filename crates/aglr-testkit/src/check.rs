@@ -11,6 +11,10 @@ use crate::{Random, Reference, begins_sentence, spell};
 /// Runs an engine on `grammars` random grammars. For sentences it checks the verdict, every node
 /// and family of the forest, the count, the first tree, and where a rejected one fails and what is
 /// expected there. For lattices it checks the count against the sum over the paths.
+///
+/// # Panics
+///
+/// If the engine and the reference disagree. The message has the grammar and the input.
 pub fn check_engine(grammars: u64, engine: impl Fn(&Grammar) -> Runner) {
     for seed in 0..grammars {
         let mut random = Random::new(seed);
@@ -36,7 +40,8 @@ pub fn check_engine(grammars: u64, engine: impl Fn(&Grammar) -> Runner) {
 }
 
 fn check_sentence(grammar: &Grammar, runner: &mut Runner, words: &[Terminal]) {
-    let (sentence, budget) = (spell(grammar, words), Budget::default());
+    let sentence = spell(grammar, words);
+    let budget = Budget::default();
     let case = format!("{grammar:?} on {sentence:?}");
     let reference = Reference::new(grammar, words);
     match runner.parse(&Vocabulary::new(grammar).sentence(&sentence), &budget) {
@@ -120,35 +125,41 @@ fn children(graph: &Graph, left: Option<NodeId>, right: Option<NodeId>) -> Vec<V
         .collect()
 }
 
-/// A derivation in brackets, as `(S a (A))`. Panics unless it is a tree of the grammar.
+/// A derivation in brackets, as `(S a (A))`.
+///
+/// # Panics
+///
+/// Unless it is a tree of the grammar, with the right size at each step.
 pub fn render(forest: &Forest<'_>, derivation: &Derivation) -> String {
+    struct Subtree<'a> {
+        symbol: &'a str,
+        text: String,
+        size: usize,
+    }
+
     let grammar = forest.grammar();
-    let mut stack: Vec<(String, String, usize)> = Vec::new();
+    let mut stack: Vec<Subtree<'_>> = Vec::new();
     for step in derivation.steps.iter() {
-        let (name, text) = match step.kind() {
+        let subtree = match step.kind() {
             StepKind::Token(span) => {
-                (&forest.text()[span.range()], forest.text()[span.range()].to_owned())
+                let word = &forest.text()[span.range()];
+                Subtree { symbol: word, text: word.to_owned(), size: 1 }
             }
             StepKind::Rule(rule) => {
-                let (name, rhs) =
-                    (grammar.name(grammar.rule(rule).lhs()), grammar.rule(rule).rhs());
+                let symbol = grammar.name(grammar.rule(rule).lhs());
+                let rhs = grammar.rule(rule).rhs();
                 let children = stack.split_off(stack.len() - rhs.len());
-                assert!(
-                    children
-                        .iter()
-                        .map(|c| &c.0)
-                        .eq(rhs.iter().map(|&symbol| grammar.name(symbol)))
-                );
-                assert_eq!(children.iter().map(|child| child.2).sum::<usize>() + 1, step.size());
-                (
-                    name,
-                    children.iter().fold(format!("({name}"), |text, child| text + " " + &child.1)
-                        + ")",
-                )
+                let wanted = rhs.iter().map(|&symbol| grammar.name(symbol));
+                assert!(children.iter().map(|child| child.symbol).eq(wanted));
+                assert_eq!(children.iter().map(|child| child.size).sum::<usize>() + 1, step.size());
+                let text = children
+                    .iter()
+                    .fold(format!("({symbol}"), |text, child| text + " " + &child.text);
+                Subtree { symbol, text: text + ")", size: step.size() }
             }
         };
-        stack.push((name.to_owned(), text, step.size()));
+        stack.push(subtree);
     }
-    assert!(stack.len() == 1 && stack[0].0 == grammar.name(grammar.start()));
-    stack.remove(0).1
+    assert!(stack.len() == 1 && stack[0].symbol == grammar.name(grammar.start()));
+    stack.remove(0).text
 }

@@ -19,6 +19,10 @@ pub use reference::{Reference, Tree, begins_sentence};
 
 /// A grammar from rules such as `S -> S a [0.5] | ; T -> b`. Names that begin with a capital are
 /// nonterminals.
+///
+/// # Panics
+///
+/// If the rules make no grammar.
 pub fn grammar(rules: &str) -> Grammar {
     let mut builder = GrammarBuilder::new();
     for (lhs, alternatives) in rules.split([';', '\n']).filter_map(|rule| rule.split_once("->")) {
@@ -40,6 +44,10 @@ pub fn grammar(rules: &str) -> Grammar {
 }
 
 /// The terminals of a sentence whose words are all known.
+///
+/// # Panics
+///
+/// If the grammar lacks a word.
 pub fn words(grammar: &Grammar, sentence: &str) -> Vec<Terminal> {
     sentence.split_whitespace().map(|word| grammar.terminal(word).expect("a known word")).collect()
 }

@@ -72,11 +72,14 @@ impl Random {
 
     /// A small weighted lattice with parallel, repeated and long tokens and several ends.
     pub fn lattice(&mut self, grammar: &Grammar) -> Lattice<'static> {
-        let (mut text, mut tokens, mut finals) = (String::new(), Vec::new(), Vec::new());
+        let mut text = String::new();
+        let mut tokens = Vec::new();
+        let mut finals = Vec::new();
         for _ in 0..1 + self.below(3) {
             let mut at = 0;
             for word in self.sentence(grammar, 4) {
-                let (to, start) = (at + 1 + u32::from(self.below(4) == 0), text.len());
+                let to = at + 1 + u32::from(self.below(4) == 0);
+                let start = text.len();
                 text += grammar.name(word);
                 let token = Token::new(Some(word), at, to, (start..text.len()).into());
                 tokens.push(token.weighted(-self.0.random_range(0.0..2.0)));
@@ -89,7 +92,8 @@ impl Random {
 
     /// Every path of a lattice, as its words and the logarithm of its weight.
     pub fn paths(lattice: &Lattice<'_>) -> Vec<(Vec<Terminal>, f64)> {
-        let (mut paths, mut open) = (Vec::new(), vec![(0, Vec::new(), 0.0)]);
+        let mut paths = Vec::new();
+        let mut open = vec![(0, Vec::new(), 0.0)];
         while let Some((at, words, weight)) = open.pop() {
             let ends = lattice.finals().iter().filter(|end| end.at == at);
             paths.extend(ends.map(|end| (words.clone(), weight + end.log_weight)));
@@ -107,7 +111,8 @@ impl Random {
     }
 
     fn derive(&mut self, grammar: &Grammar, longest: usize) -> Option<Vec<Terminal>> {
-        let (mut words, mut pending) = (Vec::new(), vec![Symbol::from(grammar.start())]);
+        let mut words = Vec::new();
+        let mut pending = vec![Symbol::from(grammar.start())];
         for _ in 0..40 {
             match pending.pop() {
                 None => return (words.len() <= longest).then_some(words),

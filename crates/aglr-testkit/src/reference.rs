@@ -1,4 +1,7 @@
 //! Parsing by the definition: try every rule on every span in every way.
+//!
+//! It shares no code with the engines, and reads the rules as written, not the backbone. A fixed
+//! point finds every symbol over every span; the parses are then read from the root down.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -34,8 +37,8 @@ impl<'g> Reference<'g> {
     pub fn new(grammar: &'g Grammar, words: &[Terminal]) -> Self {
         let known = constituents(grammar, words, false);
         let root = (grammar.start().into(), 0, words.len());
-        let (mut families, mut pending) =
-            (Families::new(), Vec::from_iter(known.get(&root).copied()));
+        let mut families = Families::new();
+        let mut pending = Vec::from_iter(known.get(&root).copied());
         while let Some(node @ (symbol, from, to)) = pending.pop() {
             let Some(lhs) = symbol.nonterminal().filter(|_| !families.contains_key(&node)) else {
                 continue;
@@ -81,6 +84,7 @@ impl<'g> Reference<'g> {
         } else if let Some(&known) = memo.get(&node) {
             return known;
         }
+        // A node that is met again while it is being counted lies on a cycle, and reads as infinite.
         memo.insert(node, None);
         let ways = self.families.get(&node).into_iter().flatten();
         let product = |children: &[Constituent], memo: &mut _| -> Option<u128> {
@@ -106,8 +110,8 @@ impl<'g> Reference<'g> {
         above.push(node);
         let mut trees = Vec::new();
         for (rule, children) in self.families.get(&node).into_iter().flatten() {
-            let (rules, weight) =
-                (vec![(*rule, node.1, node.2)], self.grammar.rule(*rule).weight());
+            let rules = vec![(*rule, node.1, node.2)];
+            let weight = self.grammar.rule(*rule).weight();
             let mut partial = vec![Tree { text: format!("({name}"), rules, weight }];
             for &child in children {
                 let subtrees = self.trees_below(child, repeats, above);
@@ -155,6 +159,7 @@ fn constituents(grammar: &Grammar, words: &[Terminal], open_end: bool) -> BTreeS
     }
 }
 
+/// Every way in which the symbols can cover a span, one after the other.
 fn splits(
     known: &BTreeSet<Constituent>,
     rhs: &[Symbol],

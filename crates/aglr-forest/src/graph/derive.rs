@@ -1,22 +1,21 @@
 //! Reading one parse from a graph.
 
-use aglr_grammar::{Budget, LimitError, RuleId};
+use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;
 
-use super::{Bundle, Family, Graph, NodeId, NodeKind};
-use crate::derivation::{Derivation, Step};
-use crate::engine::{Meter, bytes_of};
-
-enum Task<S> {
-    Visit(NodeId, S),
-    Close(RuleId, usize),
-}
+use super::node::{Family, NodeId, NodeKind};
+use super::sppf::{Bundle, Graph};
+use crate::derivation::{Derivation, Writer};
+use crate::meter::Meter;
 
 impl Graph {
     /// The parse under `node` that `choose` picks. It is asked in preorder, for each node that is
     /// not a leaf, with the state that it gave for that node. It answers with a family and the
     /// states of the left and the right child.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn derive<S>(
         &self,
         node: NodeId,
@@ -24,38 +23,32 @@ impl Graph {
         budget: &Budget,
         mut choose: impl FnMut(NodeId, S) -> (Family, S, S),
     ) -> Result<Derivation, LimitError> {
-        let (mut steps, mut input_log_weight) = (Vec::new(), 0.0);
-        let (mut tasks, mut meter) = (vec![Task::Visit(node, state)], Meter::default());
-        while let Some(task) = tasks.pop() {
-            if meter.tick() {
-                budget.check(self.bytes() + bytes_of(&steps) + bytes_of(&tasks))?;
-            }
-            match task {
-                Task::Close(rule, start) => steps.push(Step::rule(rule, steps.len() - start + 1)),
-                Task::Visit(id, state) => match self.node(id).kind {
-                    NodeKind::Token(index) => {
-                        input_log_weight += self.tokens[index as usize].log_weight;
-                        steps.push(Step::token(self.tokens[index as usize].span));
+        let mut out = Writer::new((node, state));
+        while let Some((id, state)) = out.next_node(budget, || self.bytes())? {
+            match self.node(id).kind {
+                NodeKind::Token(index) => out.token(&self.tokens[index as usize]),
+                NodeKind::Final(index) => out.weigh(self.finals[index as usize].log_weight),
+                NodeKind::Symbol(_) | NodeKind::Part => {
+                    let (family, left, right) = choose(id, state);
+                    if let Some(rule) = family.rule {
+                        out.rule(rule);
                     }
-                    NodeKind::Final(index) => {
-                        input_log_weight += self.finals[index as usize].log_weight
-                    }
-                    NodeKind::Symbol(_) | NodeKind::Part => {
-                        let (family, left, right) = choose(id, state);
-                        tasks.extend(family.rule.map(|rule| Task::Close(rule, steps.len())));
-                        tasks.extend(family.right.map(|child| Task::Visit(child, right)));
-                        tasks.extend(family.left.map(|child| Task::Visit(child, left)));
-                    }
-                },
+                    out.children(family.right.map(|child| (child, right)));
+                    out.children(family.left.map(|child| (child, left)));
+                }
             }
         }
-        Ok(Derivation { steps: steps.into(), input_log_weight })
+        Ok(out.finish())
     }
 
     /// For each node on a cycle, a family that leads out: following these never comes back.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn ways_out(&self, budget: &Budget) -> Result<HashMap<NodeId, Family>, LimitError> {
-        let (mut ways, mut meter) = (HashMap::new(), Meter::default());
+        let mut ways = HashMap::new();
+        let mut meter = Meter::default();
         let mut parents: HashMap<NodeId, Vec<(NodeId, Family)>> = HashMap::new();
         for cycle in &self.cycles {
             meter.add(cycle.len());
@@ -68,6 +61,8 @@ impl Graph {
                     .flatten()
                     .filter(|c| cycle.contains(&c.index()))
             };
+            // Breadth first from the nodes that can leave the cycle at once. A node gets a family only
+            // when its children within the cycle have theirs, so the chosen families form no loop.
             let mut ready = Vec::new();
             for id in cycle.clone().map(NodeId::new) {
                 let leaving = self.leading_families(id).filter(|&f| inner(f).next().is_none());
@@ -90,6 +85,7 @@ impl Graph {
         Ok(ways)
     }
 
+    /// The parse that [`Forest::first`](crate::Forest::first) describes.
     pub(crate) fn first(&self, budget: &Budget) -> Result<Derivation, LimitError> {
         let ways_out = self.ways_out(budget)?;
         let budget = &budget.holding(ways_out.allocation_size());
@@ -100,7 +96,8 @@ impl Graph {
         })
     }
 
-    /// The first family of each bundle.
+    /// The first family of each bundle. The others have the same rule and a longer left child, and
+    /// lie on no cycle, so they are never preferred.
     fn leading_families(&self, id: NodeId) -> impl Iterator<Item = Family> {
         self.bundles(id).filter_map(|bundle| match bundle {
             Bundle::One(family) => Some(family),

@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::{Graph, NodeId};
+use super::node::NodeId;
 
 /// A possible child, with the position at which it meets its sibling.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Link {
-    /// The end of a left child, or the start of a right child.
+    /// The end of a left child, or the start of a right child. Only the order of these numbers
+    /// matters, so a store may number the positions in its own way.
     pub at: u32,
     /// The child: a handle while the graph is being unfolded, then a node.
     pub node: u32,
@@ -20,24 +21,6 @@ pub struct Pairs<'g> {
     right: &'g [Link],
 }
 
-impl Graph {
-    /// All lists of links, end to end. A link that is in no pair may name no node.
-    #[doc(hidden)]
-    #[inline]
-    pub fn links(&self) -> &[Link] {
-        &self.links
-    }
-
-    /// An upper bound on the number of families, found without joining any lists.
-    #[doc(hidden)]
-    pub fn most_families(&self) -> usize {
-        self.bundles
-            .iter()
-            .map(|bundle| bundle.left_len.min(bundle.right_len).max(1) as usize)
-            .sum()
-    }
-}
-
 impl<'g> Pairs<'g> {
     /// Joins two lists that are sorted by position.
     #[inline]
@@ -45,7 +28,7 @@ impl<'g> Pairs<'g> {
         Pairs { left, right }
     }
 
-    /// The left and the right list. Both are parts of [`Graph::links`].
+    /// The left and the right list. Both are parts of [`Graph::links`](crate::Graph::links).
     #[inline]
     pub fn lists(&self) -> (&'g [Link], &'g [Link]) {
         (self.left, self.right)
@@ -55,12 +38,14 @@ impl<'g> Pairs<'g> {
     #[inline]
     pub(crate) fn next_links(&mut self) -> Option<(&'g Link, &'g Link)> {
         loop {
-            let (left, right) = (self.left.first()?, self.right.first()?);
+            let left = self.left.first()?;
+            let right = self.right.first()?;
             match left.at.cmp(&right.at) {
                 Ordering::Less => self.left = &self.left[1..],
                 Ordering::Greater => self.right = &self.right[1..],
                 Ordering::Equal => {
-                    (self.left, self.right) = (&self.left[1..], &self.right[1..]);
+                    self.left = &self.left[1..];
+                    self.right = &self.right[1..];
                     return Some((left, right));
                 }
             }
@@ -73,6 +58,8 @@ impl Iterator for Pairs<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_links().map(|(left, right)| (NodeId(left.node), NodeId(right.node)))
+        self.next_links().map(|(left, right)| {
+            (NodeId::new(left.node as usize), NodeId::new(right.node as usize))
+        })
     }
 }

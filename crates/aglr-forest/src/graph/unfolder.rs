@@ -7,18 +7,38 @@ use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Limit, LimitError, RuleId};
 use aglr_input::{Final, Token};
 
-use super::{Graph, Link, NONE, Node, NodeId, NodeKind, Pairs, StoredBundle};
-use crate::engine::{Meter, bytes_of};
+use super::join::{Link, Pairs};
+use super::node::{Node, NodeId, NodeKind};
+use super::sppf::{Bounds, Graph, NONE, StoredBundle};
+use crate::meter::{Meter, bytes_of};
 
 /// Collects the nodes that a root reaches.
 ///
 /// A store names its nodes by *handles*, small numbers of its own choice. It takes handles from
 /// [`next`](Self::next) and says for each what it is, then which families it has. The children
 /// named there come out of `next` in their turn, once each.
+///
+/// ```
+/// use aglr_forest::NodeKind;
+/// use aglr_forest::grammar::{Budget, Nonterminal, RuleId};
+/// use aglr_forest::graph::Unfolder;
+///
+/// // The empty sentence under `S → A A` and `A → ε`. Handle 0 is `S`, and handle 1 is `A`.
+/// let budget = Budget::default();
+/// let mut out = Unfolder::new(0, &budget);
+/// while let Some(handle) = out.next(|| 0)? {
+///     out.node(NodeKind::Symbol(Nonterminal::new(handle as usize)), 0, 0);
+///     let child = (handle == 0).then_some(1);
+///     out.family(Some(RuleId::new(handle as usize)), child, child);
+/// }
+/// assert_eq!(out.finish().ids().len(), 2);
+/// # Ok::<(), aglr_forest::grammar::LimitError>(())
+/// ```
 #[derive(Debug)]
 pub struct Unfolder<'b> {
     /// Nodes are numbered here in order of discovery.
     graph: Graph,
+    /// The handle of each node. Those beyond the nodes described so far are the agenda.
     handles: Vec<u32>,
     /// For each handle, its node plus 1, or 0.
     seen: Vec<u32>,
@@ -31,6 +51,13 @@ pub struct Unfolder<'b> {
 impl<'b> Unfolder<'b> {
     /// Starts from the handle of the root.
     pub fn new(root: u32, budget: &'b Budget) -> Self {
+        let mut unfolder = Unfolder::without_root(budget);
+        unfolder.visit(root);
+        unfolder
+    }
+
+    /// An unfolder whose root will be the first handle that it visits.
+    pub(crate) fn without_root(budget: &'b Budget) -> Self {
         let graph = Graph {
             nodes: Vec::new(),
             bounds: Vec::new(),
@@ -39,18 +66,25 @@ impl<'b> Unfolder<'b> {
             tokens: Vec::new(),
             finals: Vec::new(),
             cycles: Vec::new(),
-            root: NodeId(0),
+            root: NodeId::new(0),
             store_bytes: 0,
         };
-        let (handles, seen, paired) = Default::default();
-        let mut unfolder =
-            Unfolder { graph, handles, seen, paired, meter: Meter::default(), budget };
-        unfolder.visit(root);
-        unfolder
+        Unfolder {
+            graph,
+            handles: Vec::new(),
+            seen: Vec::new(),
+            paired: Vec::new(),
+            meter: Meter::default(),
+            budget,
+        }
     }
 
     /// The next handle to describe, by one call of `node`, `token` or `end`. Now and then, `held`
     /// is asked for the memory that the store and the caller take.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     #[inline]
     pub fn next(&mut self, held: impl FnOnce() -> usize) -> Result<Option<u32>, LimitError> {
         if self.meter.tick() {
@@ -76,7 +110,7 @@ impl<'b> Unfolder<'b> {
     pub fn node(&mut self, kind: NodeKind, from: u32, to: u32) {
         let start = self.graph.bundles.len() as u32;
         self.graph.nodes.push(Node { kind, from, to });
-        self.graph.bounds.push((start, start));
+        self.graph.bounds.push(Bounds { start, end: start });
     }
 
     /// Says that the current handle is a token.
@@ -94,6 +128,10 @@ impl<'b> Unfolder<'b> {
     }
 
     /// Adds a family to the current node. An only child goes on the right.
+    ///
+    /// # Panics
+    ///
+    /// If no node has been described yet.
     #[inline]
     pub fn family(&mut self, rule: Option<RuleId>, left: Option<u32>, right: Option<u32>) {
         let left = left.map_or(NONE, |handle| self.visit(handle));
@@ -108,6 +146,10 @@ impl<'b> Unfolder<'b> {
     }
 
     /// Adds to the current node a family for each pair of links that meet. Neither range is empty.
+    ///
+    /// # Panics
+    ///
+    /// If no node has been described yet.
     pub fn join(&mut self, rule: Option<RuleId>, left: Range<usize>, right: Range<usize>) {
         self.paired.resize(self.graph.links.len().div_ceil(64), 0);
         // On dense input nearly every child has been met before, and this keeps unfolding quadratic.
@@ -125,8 +167,10 @@ impl<'b> Unfolder<'b> {
             self.meter.add(left.len() + right.len());
             self.graph.links = links;
         }
-        let (left_len, right_len) = (left.len() as u32, right.len() as u32);
-        let (left, right) = (left.start as u32, right.start as u32);
+        let left_len = left.len() as u32;
+        let right_len = right.len() as u32;
+        let left = left.start as u32;
+        let right = right.start as u32;
         self.push(StoredBundle { rule: encode(rule), left, right, left_len, right_len });
     }
 
@@ -143,19 +187,22 @@ impl<'b> Unfolder<'b> {
         order.into_iter().zip(0..).for_each(|(old, new)| renumbered[old as usize] = new);
         let new = |old: u32| renumbered.get(old as usize).copied().unwrap_or(NONE);
         for bundle in graph.bundles.iter_mut().filter(|bundle| bundle.left_len == 0) {
-            (bundle.left, bundle.right) = (new(bundle.left), new(bundle.right));
+            bundle.left = new(bundle.left);
+            bundle.right = new(bundle.right);
         }
+        // Without a join, nothing refers to the links.
         if paired.is_empty() {
             graph.links = Vec::new();
         }
         for link in &mut graph.links {
             link.node = new(seen.get(link.node as usize).map_or(NONE, |seen| seen.wrapping_sub(1)));
         }
-        Graph { root: NodeId(new(0)), ..graph }
+        Graph { root: NodeId::new(new(0) as usize), ..graph }
     }
 
+    /// The node of a handle, which goes on the agenda if it is new.
     #[inline]
-    fn visit(&mut self, handle: u32) -> u32 {
+    pub(crate) fn visit(&mut self, handle: u32) -> u32 {
         if handle as usize >= self.seen.len() {
             self.seen.resize(handle as usize + 1, 0);
         }
@@ -170,7 +217,7 @@ impl<'b> Unfolder<'b> {
     #[inline]
     fn push(&mut self, bundle: StoredBundle) {
         self.graph.bundles.push(bundle);
-        self.graph.bounds.last_mut().expect("a node is described before its families").1 += 1;
+        self.graph.bounds.last_mut().expect("a node is described before its families").end += 1;
         self.meter.add(1);
     }
 }
@@ -179,8 +226,10 @@ fn encode(rule: Option<RuleId>) -> u32 {
     rule.map_or(NONE, |rule| rule.index() as u32)
 }
 
+/// Whether all bits in a range, which is not empty, are set.
 fn all_set(bits: &[u64], range: Range<usize>) -> bool {
-    let (first, last) = (range.start / 64, (range.end - 1) / 64);
+    let first = range.start / 64;
+    let last = (range.end - 1) / 64;
     (first..=last).all(|word| {
         let below = if word == first { !(u64::MAX << (range.start % 64)) } else { 0 };
         let above = if word == last { u64::MAX << ((range.end - 1) % 64) << 1 } else { 0 };
@@ -195,7 +244,8 @@ fn children_first(graph: &Graph) -> (Vec<u32>, Vec<Range<usize>>) {
     let has_loops = edges.iter().zip(0..).any(|(children, node)| children.contains(&node));
     let edges = has_loops.then_some(edges);
     let by_span = by_span(&graph.nodes, &components);
-    let (mut order, mut cycles) = (Vec::with_capacity(graph.nodes.len()), Vec::new());
+    let mut order = Vec::with_capacity(graph.nodes.len());
+    let mut cycles = Vec::new();
     for component in by_span.iter().flatten().map(|&index| components.get(index as usize)) {
         let loops = |edges| Components::is_cyclic(component, edges);
         if component.len() > 1 || edges.as_ref().is_some_and(loops) {
@@ -210,7 +260,7 @@ fn children_first(graph: &Graph) -> (Vec<u32>, Vec<Range<usize>>) {
 /// can be out of order or on a cycle.
 fn same_span_edges(graph: &Graph) -> Lists<u32> {
     let mut edges = Lists::default();
-    for (node, &(start, end)) in graph.nodes.iter().zip(&graph.bounds) {
+    for (node, &Bounds { start, end }) in graph.nodes.iter().zip(&graph.bounds) {
         let same_span = |&child: &u32| {
             graph.nodes.get(child as usize).is_some_and(|c| (c.from, c.to) == (node.from, node.to))
         };

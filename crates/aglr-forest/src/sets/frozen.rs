@@ -32,6 +32,13 @@ impl Set {
     }
 }
 
+/// The words with the indices from `first` to before `end`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Run {
+    pub(super) first: u32,
+    pub(super) end: u32,
+}
+
 /// Holds frozen sets. A set of several words is one header for each run, then the runs' words.
 /// A header has the run's first word index in its high half, and in its low half the number of
 /// words up to the run's end.
@@ -85,8 +92,10 @@ impl SetArena {
             let run = self.run_at(set, least / 64);
             let (first, words) = self.run(set, run);
             let skip = ((least / 64).saturating_sub(first) as usize).min(words.len() - 1);
-            (members.next_run, members.word) = (run + 1, first + skip as u32);
-            (members.bits, members.rest) = (words[skip], &words[skip + 1..]);
+            members.next_run = run + 1;
+            members.word = first + skip as u32;
+            members.bits = words[skip];
+            members.rest = &words[skip + 1..];
         }
         let below = least.saturating_sub(members.word * 64);
         members.bits &= u64::MAX.checked_shl(below).unwrap_or(0);
@@ -107,7 +116,8 @@ impl SetArena {
         if set.runs == 0 {
             return set;
         }
-        let (at, source) = (self.words.len() as u64, &from.words[set.bits as usize..]);
+        let at = self.words.len() as u64;
+        let source = &from.words[set.bits as usize..];
         let len = set.runs + source[set.runs as usize - 1] as u32;
         self.words.extend_from_slice(&source[..len as usize]);
         Set { bits: at, ..set }
@@ -116,7 +126,8 @@ impl SetArena {
     /// The first word index and the words of one run.
     #[inline]
     pub(super) fn run(&self, set: Set, run: u32) -> (u32, &[u64]) {
-        let (at, run) = (set.bits as usize, run as usize);
+        let at = set.bits as usize;
+        let run = run as usize;
         let header = self.words[at + run];
         let start = if run == 0 { 0 } else { self.words[at + run - 1] as u32 as usize };
         let words = at + set.runs as usize;
@@ -124,13 +135,14 @@ impl SetArena {
     }
 
     /// Freezes the `runs` of a dense row: ascending, disjoint ranges of words, none empty.
-    pub(super) fn push(&mut self, row: &[u64], runs: &[(u32, u32)]) -> Set {
-        let (at, mut total) = (self.words.len() as u64, 0);
-        for &(first, end) in runs {
+    pub(super) fn push(&mut self, row: &[u64], runs: &[Run]) -> Set {
+        let at = self.words.len() as u64;
+        let mut total = 0;
+        for &Run { first, end } in runs {
             total += end - first;
             self.words.push(u64::from(first) << 32 | u64::from(total));
         }
-        for &(first, end) in runs {
+        for &Run { first, end } in runs {
             self.words.extend_from_slice(&row[first as usize..end as usize]);
         }
         Set { bits: at, word: 0, runs: runs.len() as u32 }
@@ -138,7 +150,8 @@ impl SetArena {
 
     /// Freezes some words, given their ascending indices.
     pub(super) fn push_sparse(&mut self, indices: &[u32], words: &[u64]) -> Set {
-        let (at, mut total) = (self.words.len(), 0);
+        let at = self.words.len();
+        let mut total = 0;
         for run in indices.chunk_by(|a, b| a + 1 == *b) {
             total += run.len() as u64;
             self.words.push(u64::from(run[0]) << 32 | total);
@@ -156,6 +169,7 @@ impl SetArena {
     }
 }
 
+/// Iterates over a set: the `bits` left of the current `word`, the `rest` of its run, then later runs.
 struct Members<'a> {
     arena: &'a SetArena,
     set: Set,
@@ -172,10 +186,14 @@ impl Iterator for Members<'_> {
     fn next(&mut self) -> Option<u32> {
         while self.bits == 0 {
             if let Some((&bits, rest)) = self.rest.split_first() {
-                (self.word, self.bits, self.rest) = (self.word + 1, bits, rest);
+                self.word += 1;
+                self.bits = bits;
+                self.rest = rest;
             } else if self.next_run < self.set.runs {
                 let (first, words) = self.arena.run(self.set, self.next_run);
-                (self.word, self.bits, self.rest) = (first, words[0], &words[1..]);
+                self.word = first;
+                self.bits = words[0];
+                self.rest = &words[1..];
                 self.next_run += 1;
             } else {
                 return None;

@@ -64,7 +64,8 @@ mod tests {
                 let mut source: Vec<u64> = row.iter().map(|bits| bits & 0xff00).collect();
                 source[word] |= 1;
                 assert!(lacks(&row, &source) && lacks_portably(&row, &source));
-                let (mut wide, mut portable) = (row.clone(), row.clone());
+                let mut wide = row.clone();
+                let mut portable = row.clone();
                 unite(&mut wide, &source);
                 unite_portably(&mut portable, &source);
                 assert_eq!(wide, portable);

@@ -3,6 +3,18 @@
 //! A set grows in a [`SetTable`] during one stage, and is then frozen into a [`SetArena`]. A set
 //! within one 64-bit word needs no memory of its own, and a larger one keeps only the runs of
 //! words that are in use. Without that, long unambiguous input would take quadratic space.
+//!
+//! ```
+//! use aglr_forest::sets::{SetArena, SetTable};
+//!
+//! let mut arena = SetArena::default();
+//! let mut table = SetTable::new(2);
+//! table.extend(1, [3, 70_000].into_iter());
+//! let mut frozen = Vec::new();
+//! table.drain(&mut arena, |_key, set| frozen.push(set));
+//! assert!(arena.members(frozen[0]).eq([3, 70_000]));
+//! assert!(arena.bytes() <= 32);
+//! ```
 
 mod frozen;
 mod kernels;
@@ -25,7 +37,8 @@ mod tests {
             seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             (seed >> 33) as u32 % below
         };
-        let (mut arena, mut table) = (SetArena::default(), SetTable::new(5000));
+        let mut arena = SetArena::default();
+        let mut table = SetTable::new(5000);
         let mut frozen: Vec<(Set, BTreeSet<u32>)> = vec![(Set::single(7), [7].into())];
         for round in 0..600 {
             let universe = [40, 200, 3000, 100_000][round % 4];
@@ -33,7 +46,8 @@ mod tests {
             let mut models = keys.map(|_| BTreeSet::new());
             for _ in 0..random(12) {
                 let which = random(3) as usize;
-                let (key, model) = (keys[which], &mut models[which]);
+                let key = keys[which];
+                let model = &mut models[which];
                 let (set, members) = &frozen[random(frozen.len() as u32) as usize];
                 match random(9) {
                     0 => table.union(key, *set, &arena),

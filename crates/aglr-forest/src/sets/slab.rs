@@ -1,6 +1,6 @@
 //! A growing set of more than one word.
 
-use super::{Set, SetArena};
+use super::frozen::{Run, Set, SetArena};
 
 /// Runs with at most this many words between them are kept as one.
 const GAP: u32 = 8;
@@ -19,8 +19,10 @@ const SPARSE: usize = 32;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Slab {
     words: Vec<u64>,
-    hull: (u32, u32),
-    runs: Vec<(u32, u32)>,
+    /// The range that was written last. Writes within it need no bookkeeping.
+    hull: Run,
+    /// The other ranges that were written, in any order. They may overlap.
+    runs: Vec<Run>,
     list: Option<Box<List>>,
 }
 
@@ -40,7 +42,7 @@ impl Slab {
     #[inline]
     pub(super) fn open(&mut self, first: u32, len: usize) -> &mut [u64] {
         let end = first + len as u32;
-        if first < self.hull.0 || end > self.hull.1 {
+        if first < self.hull.first || end > self.hull.end {
             return &mut self.open_beyond(first, end)[..len];
         }
         &mut self.words[first as usize..][..len]
@@ -48,7 +50,7 @@ impl Slab {
 
     /// Moves the set to the arena. `runs` is scratch.
     #[inline(never)]
-    pub(super) fn freeze(&mut self, arena: &mut SetArena, runs: &mut Vec<(u32, u32)>) -> Set {
+    pub(super) fn freeze(&mut self, arena: &mut SetArena, runs: &mut Vec<Run>) -> Set {
         let set = match self.list.as_deref().filter(|list| !list.indices.is_empty()) {
             Some(list) => arena.push_sparse(&list.indices, &list.words),
             None => {
@@ -61,7 +63,7 @@ impl Slab {
     }
 
     pub(super) fn clear(&mut self) {
-        for (first, end) in self.runs.drain(..).chain([std::mem::take(&mut self.hull)]) {
+        for Run { first, end } in self.runs.drain(..).chain([std::mem::take(&mut self.hull)]) {
             self.words[first as usize..end as usize].fill(0);
         }
         if let Some(list) = &mut self.list {
@@ -74,9 +76,10 @@ impl Slab {
         self.words.len() * 8 + self.list.as_ref().map_or(0, |list| list.words.len() * 12)
     }
 
+    /// As [`open`](Self::open), for words outside the hull.
     #[inline(never)]
     fn open_beyond(&mut self, first: u32, end: u32) -> &mut [u64] {
-        if let Some(list) = self.list.as_deref_mut().filter(|_| self.hull.0 == self.hull.1) {
+        if let Some(list) = self.list.as_deref_mut().filter(|_| self.hull.first == self.hull.end) {
             let row = list.indices.last().map_or(end, |&last| end.max(last + 1)) as usize;
             let listed = list.indices.len() + (end - first) as usize;
             if row > self.words.len().max(SPARSE * listed) {
@@ -98,30 +101,32 @@ impl Slab {
         self.list = Some(list);
     }
 
+    /// Makes the hull cover a range of words.
     #[inline]
     fn widen(&mut self, first: u32, end: u32) {
         if end as usize > self.words.len() {
             self.words.resize(end as usize, 0);
         }
-        let (low, high) = self.hull;
+        let Run { first: low, end: high } = self.hull;
         if low < high && first <= high + NEAR && low <= end + NEAR {
-            self.hull = (low.min(first), high.max(end));
+            self.hull = Run { first: low.min(first), end: high.max(end) };
         } else {
             self.runs.extend((low < high).then_some(self.hull));
-            self.hull = (first, end);
+            self.hull = Run { first, end };
         }
     }
 
-    fn find_runs(&mut self, runs: &mut Vec<(u32, u32)>) {
+    /// Lists the runs of words that have members, ascending.
+    fn find_runs(&mut self, runs: &mut Vec<Run>) {
         self.runs.push(std::mem::take(&mut self.hull));
         self.runs.sort_unstable();
         runs.clear();
         let mut scanned = 0;
-        for &(first, end) in &self.runs {
+        for &Run { first, end } in &self.runs {
             for word in (first.max(scanned)..end).filter(|&word| self.words[word as usize] != 0) {
                 match runs.last_mut() {
-                    Some(run) if word <= run.1 + GAP => run.1 = word + 1,
-                    _ => runs.push((word, word + 1)),
+                    Some(run) if word <= run.end + GAP => run.end = word + 1,
+                    _ => runs.push(Run { first: word, end: word + 1 }),
                 }
             }
             scanned = scanned.max(end);
@@ -148,7 +153,9 @@ mod tests {
 
     #[test]
     fn a_list_freezes_to_the_same_set_as_a_row() {
-        let (mut arena, mut runs, mut listed) = (SetArena::default(), Vec::new(), 0);
+        let mut arena = SetArena::default();
+        let mut runs = Vec::new();
+        let mut listed = 0;
         for count in 1..60u32 {
             let mut slabs = [Slab::new(false), Slab::new(true)];
             for round in 0..3 {

@@ -1,12 +1,17 @@
 //! Sets that are still growing.
+//!
+//! Invariant: a key is marked as used exactly if its set has a member.
 
+use super::frozen::{Run, Set, SetArena};
+use super::kernels;
 use super::slab::Slab;
-use super::{Set, SetArena, kernels};
 
 /// The slabs that are dense from the start. Most stages need no more.
 const DENSE_SLABS: usize = 64;
 
 /// One growing set for each key. Clearing it costs only what was touched.
+///
+/// Every method that takes a key panics unless the table has room for it.
 #[derive(Clone, Debug, Default)]
 pub struct SetTable {
     cells: Vec<Cell>,
@@ -17,7 +22,7 @@ pub struct SetTable {
     slabs: Vec<Slab>,
     slabs_in_use: usize,
     /// The runs of the set that is being frozen.
-    runs: Vec<(u32, u32)>,
+    runs: Vec<Run>,
 }
 
 /// One word of bits until a second word is needed; from then on a slab.
@@ -62,12 +67,14 @@ impl SetTable {
     /// Adds members that come in order, a word at a time.
     #[inline]
     pub fn extend(&mut self, key: usize, members: impl Iterator<Item = u32>) {
-        let (mut word, mut bits) = (0, 0);
+        let mut word = 0;
+        let mut bits = 0;
         for member in members {
             if member / 64 != word && bits != 0 {
                 self.add_word(key, word, std::mem::take(&mut bits));
             }
-            (word, bits) = (member / 64, bits | 1 << (member % 64));
+            word = member / 64;
+            bits |= 1 << (member % 64);
         }
         if bits != 0 {
             self.add_word(key, word, bits);
@@ -173,7 +180,8 @@ impl SetTable {
         let target = if cell.slab != 0 {
             &mut self.slabs[cell.slab as usize - 1].open(word, 1)[0]
         } else if cell.bits == 0 {
-            (cell.word, cell.bits) = (word, bits);
+            cell.word = word;
+            cell.bits = bits;
             self.mark_used(key);
             return bits;
         } else if cell.word == word {

@@ -1,14 +1,18 @@
 //! Finding the links of a key at a position, which is most of what unfolding does.
+//!
+//! A position with few keys is searched. Otherwise it gets a bit for every key, and the rank of a
+//! key among the bits that are set is its index.
 
 use std::ops::Range;
 
-use crate::engine::bytes_of;
+use crate::meter::bytes_of;
 use crate::schema::Key;
 
 /// A shorter list of keys is searched as fast as it is ranked.
 const SEARCHED: usize = 16;
 
 /// For each position, some keys in ascending order. Their ranges of links follow each other.
+#[derive(Debug)]
 pub(super) struct Directory {
     /// Where each position's keys begin, and where the last ones end.
     bounds: Vec<u32>,
@@ -21,7 +25,7 @@ pub(super) struct Directory {
 }
 
 /// Which of 64 keys a position has, and the index of the first.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Block {
     present: u64,
     first: u32,
@@ -48,11 +52,13 @@ impl Directory {
 
     /// Makes look-ups take constant time, if the keys in use are enough of the `all` to pay for it.
     pub(super) fn finish(&mut self, all: usize) {
-        let (positions, width) = (self.bounds.len() - 1, all.div_ceil(64));
+        let positions = self.bounds.len() - 1;
+        let width = all.div_ceil(64);
         if self.keys.len() < positions * width.max(SEARCHED) {
             return;
         }
-        (self.blocks, self.width) = (vec![Block::default(); positions * width], width);
+        self.blocks = vec![Block::default(); positions * width];
+        self.width = width;
         for (blocks, bounds) in self.blocks.chunks_mut(width).zip(self.bounds.windows(2)) {
             for index in (bounds[0]..bounds[1]).rev() {
                 let key = self.keys[index as usize].index();
@@ -87,7 +93,8 @@ impl Directory {
     #[inline]
     fn find(&self, key: Key, at: usize) -> Option<usize> {
         if self.width == 0 {
-            let (first, end) = (self.bounds[at] as usize, self.bounds[at + 1] as usize);
+            let first = self.bounds[at] as usize;
+            let end = self.bounds[at + 1] as usize;
             return Some(first + self.keys[first..end].binary_search(&key).ok()?);
         }
         let Block { present, first } = self.blocks[at * self.width + key.index() / 64];

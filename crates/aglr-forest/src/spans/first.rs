@@ -3,82 +3,75 @@
 //! This is Earley's tree extraction, which section 5 of Tanaka, Suresh and Yamada, "A Family of
 //! Generalized LR Parsing Algorithms Using Ancestors Table", adapts to drits. Departure: it also
 //! ends on cyclic grammars, by searching each chain of equally long nodes for a way out.
+//!
+//! Invariant: every fact that is visited is in the store, so some choice for it always works out.
+//! Only a child with the same span can lead back to its parent, as `S → S` does, and so only such
+//! chains are searched; all other choices are final.
 
 use aglr_grammar::backbone::Sym;
-use aglr_grammar::{Budget, LimitError, RuleId};
 use hashbrown::HashSet;
 
-use super::{Kind, SpanStore};
-use crate::derivation::{Derivation, Step};
-use crate::engine::{Meter, bytes_of};
-use crate::forest::Store;
+use super::store::{Fact, Kind, SpanStore};
+use crate::derivation::Writer;
 use crate::schema::Key;
 
-enum Task {
-    Visit(Key, u32, u32),
-    Close(RuleId, usize),
+/// Picks the parse that [`Forest::first`](crate::Forest::first) describes, one fact at a time.
+#[derive(Debug)]
+pub struct FirstParse<'s> {
+    store: &'s SpanStore,
+    chain: Chain,
 }
 
 /// A way to make a node: a part, and where its right child begins.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Choice {
     part: usize,
     split: u32,
 }
 
-pub(super) fn first(store: &SpanStore, budget: &Budget) -> Result<Derivation, LimitError> {
-    let end = store.finals[0];
-    let (mut steps, mut input_log_weight) = (Vec::new(), end.log_weight);
-    let mut tasks = vec![Task::Visit(store.start_key(), 0, end.at)];
-    let (mut chain, mut meter) = (Chain::default(), Meter::default());
-    while let Some(task) = tasks.pop() {
-        if meter.tick() {
-            budget.check(store.bytes() + bytes_of(&steps) + bytes_of(&tasks))?;
-        }
-        let (key, from, to) = match task {
-            Task::Visit(key, from, to) => (key, from, to),
-            Task::Close(rule, start) => {
-                steps.push(Step::rule(rule, steps.len() - start + 1));
-                continue;
-            }
-        };
+impl<'s> FirstParse<'s> {
+    /// A reader of this store.
+    pub fn new(store: &'s SpanStore) -> Self {
+        FirstParse { store, chain: Chain::default() }
+    }
+
+    /// Describes the fact that `out` has just given as its next node.
+    ///
+    /// # Panics
+    ///
+    /// If the fact is not in the store, or is a given subtree.
+    #[inline]
+    pub fn describe<N: From<Fact>>(&mut self, fact: Fact, out: &mut Writer<N>) {
+        let store = self.store;
+        let Fact { key, from, to } = fact;
         let first_token = |class| store.tokens_of(class, from, to).next().expect("it is recorded");
         let kind = store.kind(key);
         let choice = match kind {
-            Kind::Class(class) => {
-                let token = &store.tokens[first_token(class)];
-                input_log_weight += token.log_weight;
-                steps.push(Step::token(token.span));
-                continue;
-            }
+            Kind::Class(class) => return out.token(&store.tokens[first_token(class)]),
             Kind::Nonterminal(lhs) if from == to => {
                 let grammar = store.schema.grammar();
                 let rule = grammar.backbone().empty_rule(lhs).expect("it covers an empty span");
                 let children = grammar.rule(rule).rhs().iter().filter_map(|s| s.nonterminal());
-                tasks.push(Task::Close(rule, steps.len()));
-                tasks.extend(children.rev().map(|n| Task::Visit(Sym::from(n).into(), from, to)));
-                continue;
+                out.rule(rule);
+                return out
+                    .children(children.map(|n| Fact { key: Sym::from(n).into(), ..fact }.into()));
             }
             Kind::Part(part) if from == to => Choice { part, split: from },
-            _ => chain.next(store, key, from, to),
+            _ => self.chain.next(store, key, from, to),
         };
         let part = store.schema.part(choice.part);
         if let (Kind::Nonterminal(_), Some(rule)) = (kind, part.rule) {
-            let lexical = store.only_class(choice.part).map(first_token);
-            tasks.push(Task::Close(
-                lexical.map_or(rule, |t| store.lexical_rule(rule, t)),
-                steps.len(),
-            ));
+            let word = store.only_class(choice.part).map(first_token);
+            out.rule(word.map_or(rule, |token| store.lexical_rule(rule, token)));
         }
-        tasks.extend(part.right.map(|right| Task::Visit(right, choice.split, to)));
-        tasks.extend(part.left.map(|left| Task::Visit(left, from, choice.split)));
+        out.children(part.right.map(|key| Fact { key, from: choice.split, to }.into()));
+        out.children(part.left.map(|key| Fact { key, from, to: choice.split }.into()));
     }
-    Ok(Derivation { steps: steps.into(), input_log_weight })
 }
 
 /// Plans the choices from a node down through children with the same span, which is not empty.
 /// A family has at most one such child, and nothing else that needs a plan is visited before it.
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Chain {
     /// The choices made, the next one last.
     planned: Vec<Choice>,
@@ -95,6 +88,7 @@ impl Chain {
         self.planned.pop().expect("a plan has a choice for its first node")
     }
 
+    /// Searches depth first for a chain that ends in a token or in shorter children.
     fn plan(&mut self, store: &SpanStore, top: Key, from: u32, to: u32) {
         self.untried.clear();
         self.visited.clear();
@@ -111,7 +105,12 @@ impl Chain {
             match same_span.filter(|&child| !matches!(store.kind(child), Kind::Class(_))) {
                 None => break,
                 Some(child) if child != top && self.visited.insert(child) => {
+                    let offered = self.untried.len();
                     self.offer(store, child, from, to);
+                    // A given subtree has no choices, and ends the chain as a token does.
+                    if self.untried.len() == offered {
+                        break;
+                    }
                 }
                 Some(_) => {}
             }
@@ -121,7 +120,8 @@ impl Chain {
 
     /// Adds the choices for a node. Of the splits inside the span, the first is enough.
     fn offer(&mut self, store: &SpanStore, key: Key, from: u32, to: u32) {
-        let (depth, start) = (self.planned.len(), self.untried.len());
+        let depth = self.planned.len();
+        let start = self.untried.len();
         let mut offer_part = |index: usize| {
             let part = store.schema.part(index);
             let (Some(left), Some(right)) = (part.left, part.right) else {

@@ -5,15 +5,15 @@ use std::ops::Range;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 
-use super::SpanStore;
 use super::directory::Directory;
-use crate::engine::{Meter, bytes_of};
-use crate::forest::Store;
+use super::store::SpanStore;
 use crate::graph::Link;
+use crate::meter::{Meter, bytes_of};
 use crate::schema::Key;
 
 /// Numbers the facts by end, then key, then start. A fact's number is its handle, and also the
 /// place of its link as a right child.
+#[derive(Debug)]
 pub(super) struct Columns {
     by_end: Directory,
     /// For each fact, its key and its end.
@@ -29,7 +29,9 @@ impl Columns {
     ) -> Result<Self, LimitError> {
         /// Links by end and by start, key and end, and the scratch for sorting.
         const BYTES_PER_FACT: usize = 40;
-        let (mut by_end, mut facts, mut meter) = (Directory::new(0), Vec::new(), Meter::default());
+        let mut by_end = Directory::new(0);
+        let mut facts = Vec::new();
+        let mut meter = Meter::default();
         for to in 0..store.columns() as u32 {
             for entry in store.column(to) {
                 let before = links.len();
@@ -74,7 +76,9 @@ impl Columns {
     /// The same facts by start, then key, then end. Their links as left children are appended to
     /// `links`.
     pub(super) fn rows(&self, store: &SpanStore, links: &mut Vec<Link>) -> Directory {
-        let (keys, all) = (self.by_end.keys(), store.schema.key_count());
+        let keys = self.by_end.keys();
+        let all = store.schema.key_count();
+        // Two stable passes, by key and then by start, keep the ends ascending.
         let mut entries: Vec<u32> = (0..keys.len() as u32).collect();
         entries.sort_by_key(|&entry| keys[entry as usize]);
         let facts = entries.iter().flat_map(|&entry| self.by_end.links(entry as usize));

@@ -1,34 +1,36 @@
 //! From spans to a graph. The splits of a node are the positions where its left child can end,
 //! coming from its start, and its right child can begin, going to its end.
+//!
+//! Invariant: a fact's handle is its number in [`Columns`], which is also the index of its link as a
+//! right child. So the right children of a node are one range of links, and need no look-up.
 
 use std::ops::Range;
 
 use aglr_grammar::{Budget, LimitError, RuleId};
+use aglr_input::Final;
 use hashbrown::HashMap;
 
 use super::directory::Directory;
 use super::index::Columns;
-use super::{Kind, SpanStore};
-use crate::engine::bytes_of;
-use crate::forest::Store;
-use crate::graph::{Link, Unfolder};
+use super::store::{Fact, Kind, SpanStore};
+use crate::graph::{Graph, Link, NodeKind, Unfolder};
+use crate::meter::bytes_of;
 use crate::schema::Key;
-use crate::{Graph, NodeKind};
 
 /// Up to this many candidates for a split are looked up one by one and stored as families.
 const FEW: usize = 4;
 
-/// The nodes that are not facts of the store. Their handles follow those of the facts.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Extra {
-    Ends,
-    End(usize),
-    Token(usize),
-    Empty(Key, u32),
-}
-
-struct Unfolding<'a> {
+/// Unfolds the facts of a store into a graph that may also have nodes of the caller's.
+///
+/// The caller names the [`root`](Self::root), and takes handles from
+/// [`next_handle`](Self::next_handle). It describes its own nodes and the given subtrees,
+/// and leaves the others
+/// to [`describe`](Self::describe).
+#[derive(Debug)]
+pub struct Unfolding<'a> {
     store: &'a SpanStore,
+    /// The position of each column, or nothing if they are the same.
+    positions: &'a [u32],
     out: Unfolder<'a>,
     columns: Columns,
     /// Built for the first node with many splits; most sentences have none.
@@ -37,72 +39,183 @@ struct Unfolding<'a> {
     extra_handles: HashMap<Extra, u32>,
 }
 
-pub(super) fn unfold(store: &SpanStore, budget: &Budget) -> Result<Graph, LimitError> {
-    let mut links = Vec::new();
-    let columns = Columns::new(store, &mut links, budget)?;
-    let (root, extra) = match store.finals[..] {
-        [end] if end.log_weight == 0.0 && end.at > 0 => {
-            (columns.get(store.start_key(), end.at).start, None)
-        }
-        [end] if end.log_weight == 0.0 => (columns.len(), Some(Extra::Empty(store.start_key(), 0))),
-        _ => (columns.len(), Some(Extra::Ends)),
-    };
-    let mut out = Unfolder::new(root as u32, budget);
-    *out.links() = links;
-    let (extras, extra_handles) = Default::default();
-    let mut unfolding = Unfolding { store, out, columns, rows: None, extras, extra_handles };
-    if let Some(root) = extra {
-        unfolding.extra(root);
-    }
-    while let Some(handle) = unfolding.next()? {
-        unfolding.describe(handle as usize);
-    }
-    let out = { unfolding }.out;
-    Ok(out.finish())
+/// Whose node a handle of an [`Unfolding`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Handle {
+    /// The store's.
+    Store,
+    /// The caller's, with the number that it gave to [`Unfolding::own_handle`].
+    Own(u32),
 }
 
-impl Unfolding<'_> {
-    #[inline]
-    fn next(&mut self) -> Result<Option<u32>, LimitError> {
-        self.out.next(|| {
-            let extras = bytes_of(&self.extras) + self.extra_handles.allocation_size();
-            self.store.bytes()
-                + self.columns.bytes()
-                + self.rows.as_ref().map_or(0, Directory::bytes)
-                + extras
-        })
-    }
+/// The nodes of a store that are not facts. Their handles follow those of the facts, and alternate
+/// with the caller's, since neither side knows in advance how many it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Extra {
+    Token(usize),
+    Empty { key: Key, at: u32 },
+}
 
-    fn describe(&mut self, handle: usize) {
-        let store = self.store;
-        let Some(extra) = handle.checked_sub(self.columns.len()) else {
-            let ((key, to), from) = (self.columns.fact(handle), self.out.links()[handle].at);
-            return self.describe_span(key, from, to);
-        };
-        match self.extras[extra] {
-            Extra::Empty(key, at) => self.describe_span(key, at, at),
-            Extra::Token(index) => self.out.token(store.tokens[index]),
-            Extra::End(index) => self.out.end(store.finals[index]),
-            Extra::Ends => {
-                self.out.node(NodeKind::Part, 0, store.finals.last().map_or(0, |end| end.at));
-                for (index, end) in store.finals.iter().enumerate() {
-                    let sentence = self.handle(store.start_key(), 0, end.at);
-                    let end = self.extra(Extra::End(index));
-                    self.out.family(None, sentence, Some(end));
+/// The two children of a part.
+#[derive(Clone, Copy)]
+struct Children {
+    left: Key,
+    right: Key,
+}
+
+/// The graph of the parses that end at `finals`.
+pub(super) fn unfold(
+    store: &SpanStore,
+    finals: &[Final],
+    budget: &Budget,
+) -> Result<Graph, LimitError> {
+    let mut this = Unfolding::new(store, &[], budget)?;
+    let sentence = |end: &Final| Fact { key: store.start_key(), from: 0, to: end.at };
+    // Own node `i` is the end `finals[i]`, and the one after them is the choice between all ends.
+    let root = match finals {
+        [end] if end.log_weight == 0.0 => this.fact_handle(sentence(end)).expect("it is accepted"),
+        _ => this.own_handle(finals.len() as u32),
+    };
+    this.root(root);
+    while let Some(handle) = this.next_handle(|| 0)? {
+        match this.owner(handle) {
+            Handle::Store => this.describe(handle),
+            Handle::Own(index) if (index as usize) < finals.len() => {
+                this.out.end(finals[index as usize])
+            }
+            Handle::Own(_) => {
+                this.out.node(NodeKind::Part, 0, finals.last().map_or(0, |end| end.at));
+                for (end, index) in finals.iter().zip(0..) {
+                    let sentence = this.fact_handle(sentence(end));
+                    this.out.family(None, sentence, Some(this.own_handle(index)));
                 }
             }
         }
     }
+    Ok(this.finish())
+}
+
+impl<'a> Unfolding<'a> {
+    /// Indexes the store. If its columns are only some of the input's positions, `positions` lists
+    /// them; otherwise it is empty.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
+    pub fn new(
+        store: &'a SpanStore,
+        positions: &'a [u32],
+        budget: &'a Budget,
+    ) -> Result<Self, LimitError> {
+        let mut out = Unfolder::without_root(budget);
+        let columns = Columns::new(store, out.links(), budget)?;
+        Ok(Unfolding {
+            store,
+            positions,
+            out,
+            columns,
+            rows: None,
+            extras: Vec::new(),
+            extra_handles: HashMap::new(),
+        })
+    }
+
+    /// Names the root. This comes before the first [`next_handle`](Self::next_handle).
+    pub fn root(&mut self, handle: u32) {
+        self.out.visit(handle);
+    }
+
+    /// As [`Unfolder::next`]. The store's own memory is counted here.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
+    #[inline]
+    pub fn next_handle(&mut self, held: impl FnOnce() -> usize) -> Result<Option<u32>, LimitError> {
+        self.out.next(|| {
+            let extras = bytes_of(&self.extras) + self.extra_handles.allocation_size();
+            let rows = self.rows.as_ref().map_or(0, Directory::bytes);
+            self.store.bytes() + self.columns.bytes() + rows + extras + held()
+        })
+    }
+
+    /// Where the caller describes its own nodes.
+    #[inline]
+    pub fn out(&mut self) -> &mut Unfolder<'a> {
+        &mut self.out
+    }
+
+    /// The handle of a fact, if it is true and recorded.
+    #[inline]
+    pub fn fact_handle(&mut self, fact: Fact) -> Option<u32> {
+        self.handle(fact.key, fact.from, fact.to)
+    }
+
+    /// The handle of the caller's node with this number. Numbers should be small.
+    #[inline]
+    pub fn own_handle(&self, number: u32) -> u32 {
+        self.columns.len() as u32 + 2 * number + 1
+    }
+
+    /// Whose node a handle is.
+    #[inline]
+    pub fn owner(&self, handle: u32) -> Handle {
+        match handle.checked_sub(self.columns.len() as u32) {
+            Some(beyond) if beyond % 2 == 1 => Handle::Own(beyond / 2),
+            _ => Handle::Store,
+        }
+    }
+
+    /// Describes a node of the store's, which [`next_handle`](Self::next_handle) has just given.
+    #[inline]
+    pub fn describe(&mut self, handle: u32) {
+        let handle = handle as usize;
+        let Some(beyond) = handle.checked_sub(self.columns.len()) else {
+            let (key, to) = self.columns.fact(handle);
+            let from = self.out.links()[handle].at;
+            return self.describe_span(key, from, to);
+        };
+        match self.extras[beyond / 2] {
+            Extra::Empty { key, at } => self.describe_span(key, at, at),
+            Extra::Token(index) => self.token(index),
+        }
+    }
+
+    /// The graph, once [`next_handle`](Self::next_handle) has no more.
+    pub fn finish(self) -> Graph {
+        // The index is dropped first, because memory peaks while the nodes are ordered.
+        let out = { self }.out;
+        out.finish()
+    }
+
+    #[inline]
+    fn position(&self, column: u32) -> u32 {
+        self.positions.get(column as usize).copied().unwrap_or(column)
+    }
+
+    #[inline]
+    fn node(&mut self, kind: NodeKind, from: u32, to: u32) {
+        self.out.node(kind, self.position(from), self.position(to));
+    }
+
+    #[inline]
+    fn token(&mut self, index: usize) {
+        let mut token = self.store.tokens[index];
+        token.from = self.position(token.from);
+        token.to = self.position(token.to);
+        self.out.token(token);
+    }
 
     fn describe_span(&mut self, key: Key, from: u32, to: u32) {
-        let (store, schema) = (self.store, self.store.schema());
+        let store = self.store;
+        let schema = self.store.schema();
         match store.kind(key) {
             Kind::Part(part) => {
-                self.out.node(NodeKind::Part, from, to);
+                self.node(NodeKind::Part, from, to);
                 self.add_families(None, part, from, to);
             }
             Kind::Nonterminal(lhs) if from == to => {
-                self.out.node(NodeKind::Symbol(lhs), from, to);
+                self.node(NodeKind::Symbol(lhs), from, to);
                 for part in schema.parts_of(lhs).filter(|&part| schema.part(part).nullable) {
                     if let Some(rule) = schema.part(part).rule {
                         self.add_families(Some(rule), part, from, to);
@@ -110,7 +223,7 @@ impl Unfolding<'_> {
                 }
             }
             Kind::Nonterminal(lhs) => {
-                self.out.node(NodeKind::Symbol(lhs), from, to);
+                self.node(NodeKind::Symbol(lhs), from, to);
                 for part in store.whole_rules(lhs, from, to) {
                     self.add_families(schema.part(part).rule, part, from, to);
                 }
@@ -118,9 +231,9 @@ impl Unfolding<'_> {
             Kind::Class(class) => {
                 let tokens = store.tokens_of(class, from, to);
                 if let (Some(only), None) = (tokens.clone().next(), tokens.clone().nth(1)) {
-                    return self.out.token(store.tokens[only]);
+                    return self.token(only);
                 }
-                self.out.node(NodeKind::Part, from, to);
+                self.node(NodeKind::Part, from, to);
                 for token in tokens {
                     let leaf = self.extra(Extra::Token(token));
                     self.out.family(None, None, Some(leaf));
@@ -130,7 +243,9 @@ impl Unfolding<'_> {
     }
 
     fn add_families(&mut self, rule: Option<RuleId>, part: usize, from: u32, to: u32) {
-        let (store, schema) = (self.store, self.store.schema());
+        let store = self.store;
+        let schema = self.store.schema();
+        // The words of one class have rules of their own, so each token is a family.
         if let (Some(class), Some(rule)) = (store.only_class(part), rule) {
             for token in store.tokens_of(class, from, to) {
                 let leaf = self.extra(Extra::Token(token));
@@ -142,13 +257,15 @@ impl Unfolding<'_> {
             let only = schema.part(part).right.and_then(|child| self.handle(child, from, to));
             return self.out.family(rule, None, only);
         };
+        let children = Children { left, right };
+        // Empty spans are not stored, so splits at either end are tried apart from those inside.
         if schema.nullable(left) {
-            self.add_split(rule, (left, right), from, from, to);
+            self.add_split(rule, children, from, from, to);
         }
         if from < to {
-            self.add_inner_splits(rule, (left, right), from, to);
+            self.add_inner_splits(rule, children, from, to);
             if schema.nullable(right) {
-                self.add_split(rule, (left, right), from, to, to);
+                self.add_split(rule, children, from, to, to);
             }
         }
     }
@@ -156,26 +273,29 @@ impl Unfolding<'_> {
     fn add_split(
         &mut self,
         rule: Option<RuleId>,
-        keys: (Key, Key),
+        children: Children,
         from: u32,
         split: u32,
         to: u32,
     ) {
-        if let Some(left) = self.handle(keys.0, from, split)
-            && let Some(right) = self.handle(keys.1, split, to)
+        if let Some(left) = self.handle(children.left, from, split)
+            && let Some(right) = self.handle(children.right, split, to)
         {
             self.out.family(rule, Some(left), Some(right));
         }
     }
 
-    fn add_inner_splits(&mut self, rule: Option<RuleId>, keys: (Key, Key), from: u32, to: u32) {
-        let rights = self.columns.get(keys.1, to);
+    /// Adds the splits that leave neither child empty. Whichever side has few candidates is looked
+    /// up in the other; if both have many, the two lists are stored and joined when they are read.
+    fn add_inner_splits(&mut self, rule: Option<RuleId>, children: Children, from: u32, to: u32) {
+        let rights = self.columns.get(children.right, to);
         let mut rights = between(self.out.links(), rights, from + 1, to);
         if rights.len() > FEW {
             let links = self.out.links();
             let rows = self.rows.get_or_insert_with(|| self.columns.rows(self.store, links));
-            let (least, most) = (links[rights.start].at, links[rights.end - 1].at);
-            let lefts = between(links, rows.get(keys.0, from), least, most + 1);
+            let least = links[rights.start].at;
+            let most = links[rights.end - 1].at;
+            let lefts = between(links, rows.get(children.left, from), least, most + 1);
             if lefts.len() <= FEW {
                 for index in lefts {
                     let left = self.out.links()[index];
@@ -194,7 +314,7 @@ impl Unfolding<'_> {
         }
         for right in rights {
             let split = self.out.links()[right].at;
-            if let Some(left) = self.handle(keys.0, from, split) {
+            if let Some(left) = self.handle(children.left, from, split) {
                 self.out.family(rule, Some(left), Some(right as u32));
             }
         }
@@ -204,7 +324,11 @@ impl Unfolding<'_> {
     #[inline]
     fn handle(&mut self, key: Key, from: u32, to: u32) -> Option<u32> {
         if from == to {
-            return self.store.schema.nullable(key).then(|| self.extra(Extra::Empty(key, from)));
+            return self
+                .store
+                .schema
+                .nullable(key)
+                .then(|| self.extra(Extra::Empty { key, at: from }));
         }
         let facts = self.columns.get(key, to);
         let place =
@@ -215,7 +339,7 @@ impl Unfolding<'_> {
     fn extra(&mut self, extra: Extra) -> u32 {
         *self.extra_handles.entry(extra).or_insert_with(|| {
             self.extras.push(extra);
-            (self.columns.len() + self.extras.len() - 1) as u32
+            (self.columns.len() + 2 * (self.extras.len() - 1)) as u32
         })
     }
 }

@@ -11,24 +11,26 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use aglr_forest::derivation::{Derivation, Step};
-use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_forest::derivation::{Derivation, Writer};
+use aglr_forest::engine::Meter;
 use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
 use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId};
 use aglr_input::Token;
 use hashbrown::HashSet;
 
-use super::{AncestorItem, AncestorStore};
+use super::items::{AncestorItem, AncestorTables};
 use crate::ancestors::Stack;
 use crate::notation::only_class;
 
 /// Tables that were lengthened for long rules are dropped when they take this much.
 const LONG_TABLES_BYTES: usize = 64 << 20;
 
-enum Task {
-    Visit(Sym, u32, u32),
-    /// The children of a rule, whose first step has this index, are done.
-    Close(RuleId, usize),
+/// A symbol over a span.
+#[derive(Clone, Copy)]
+struct Node {
+    sym: Sym,
+    from: u32,
+    to: u32,
 }
 
 /// How a node begins: with the first child that covers any input.
@@ -43,13 +45,14 @@ struct Opening<'a> {
 }
 
 struct LeftParse<'a> {
-    store: &'a AncestorStore,
+    store: &'a AncestorTables,
     backbone: &'a Backbone,
     budget: &'a Budget,
     /// Copied only if a rule is longer than the tables.
     vertices: Cow<'a, Stack>,
-    tasks: Vec<Task>,
-    steps: Vec<Step>,
+    out: Writer<Node>,
+    /// Scratch: the children of the current node.
+    children: Vec<Node>,
     /// The openings of a chain of equally long nodes, the next one last, each with its child's end.
     planned: Vec<(Opening<'a>, u32)>,
     /// The openings still to try, the next one last, each with the length of the chain above it.
@@ -58,44 +61,33 @@ struct LeftParse<'a> {
     meter: Meter,
 }
 
-pub(super) fn left_parse(store: &AncestorStore, budget: &Budget) -> Result<Derivation, LimitError> {
-    let (backbone, end) = (store.items.schema.grammar().backbone(), store.finals[0]);
-    let (steps, planned, untried, visited, meter) = Default::default();
-    let tasks = vec![Task::Visit(backbone.start().into(), 0, end.at)];
-    let vertices = Cow::Borrowed(&store.vertices);
+pub(super) fn left_parse(
+    store: &AncestorTables,
+    budget: &Budget,
+) -> Result<Derivation, LimitError> {
+    let backbone = store.items.schema.grammar().backbone();
+    let end = store.finals[0];
     let mut parse = LeftParse {
         store,
         backbone,
         budget,
-        vertices,
-        tasks,
-        steps,
-        planned,
-        untried,
-        visited,
-        meter,
+        vertices: Cow::Borrowed(&store.vertices),
+        out: Writer::new(Node { sym: backbone.start().into(), from: 0, to: end.at }),
+        children: Vec::new(),
+        planned: Vec::new(),
+        untried: Vec::new(),
+        visited: HashSet::new(),
+        meter: Meter::default(),
     };
-    let mut input_log_weight = end.log_weight;
-    while let Some(task) = parse.tasks.pop() {
-        if parse.meter.tick() {
-            parse.check()?;
-        }
-        match task {
-            Task::Close(rule, first) => {
-                parse.steps.push(Step::rule(rule, parse.steps.len() - first + 1));
-            }
-            Task::Visit(sym, from, to) => match backbone.as_class(sym) {
-                Some(class) => {
-                    let token = parse.token(class, from, to);
-                    input_log_weight += token.log_weight;
-                    parse.steps.push(Step::token(token.span));
-                }
-                None if from == to => parse.visit_empty(Nonterminal::new(sym.index()), from),
-                None => parse.visit(Nonterminal::new(sym.index()), from, to)?,
-            },
+    parse.out.weigh(end.log_weight);
+    while let Some(Node { sym, from, to }) = parse.out.next_node(budget, || store.held_bytes())? {
+        match backbone.as_class(sym) {
+            Some(class) => parse.out.token(parse.token(class, from, to)),
+            None if from == to => parse.visit_empty(Nonterminal::new(sym.index()), from),
+            None => parse.visit(Nonterminal::new(sym.index()), from, to)?,
         }
     }
-    Ok(Derivation { steps: parse.steps.into(), input_log_weight })
+    Ok(parse.out.finish())
 }
 
 impl<'a> LeftParse<'a> {
@@ -105,10 +97,11 @@ impl<'a> LeftParse<'a> {
             self.plan(lhs, from, to)?;
         }
         let (opening, end) = self.planned.pop().expect("an edge of the stack has a derivation");
-        let (backbone, opens_at) = (self.backbone, self.backbone.dot(opening.child));
+        let backbone = self.backbone;
+        let opens_at = self.backbone.dot(opening.child);
         let rule = opening.child.retreat(opens_at);
-        self.tasks.push(Task::Close(self.written_rule(rule, from, to), self.steps.len()));
-        let (first, mut at) = (self.tasks.len(), from);
+        self.out.rule(self.written_rule(rule, from, to));
+        let mut at = from;
         for (dot, sym) in backbone.rest(rule).enumerate() {
             let end = if dot < opens_at || at == to {
                 at
@@ -118,19 +111,19 @@ impl<'a> LeftParse<'a> {
                 let end = self.child_end(opening.items, rule.advance(dot), at, at..=to)?;
                 end.expect("an ancestor lies on a path from the item's vertex")
             };
-            self.tasks.push(Task::Visit(sym, at, end));
+            self.children.push(Node { sym, from: at, to: end });
             at = end;
         }
-        self.tasks[first..].reverse();
+        self.out.children(self.children.drain(..));
         Ok(())
     }
 
     fn visit_empty(&mut self, lhs: Nonterminal, at: u32) {
         let rule = self.backbone.empty_rule(lhs).expect("it covers an empty span");
         let rhs = self.store.items.schema.grammar().rule(rule).rhs();
-        let children = rhs.iter().rev().filter_map(|symbol| symbol.nonterminal());
-        self.tasks.push(Task::Close(rule, self.steps.len()));
-        self.tasks.extend(children.map(|child| Task::Visit(child.into(), at, at)));
+        let children = rhs.iter().filter_map(|symbol| symbol.nonterminal());
+        self.out.rule(rule);
+        self.out.children(children.map(|child| Node { sym: child.into(), from: at, to: at }));
     }
 
     /// Searches depth first for a chain that ends in a token or in shorter children. Until it
@@ -160,7 +153,8 @@ impl<'a> LeftParse<'a> {
 
     /// Adds the openings of a node, so that earlier rules and shorter children are tried first.
     fn offer(&mut self, lhs: Nonterminal, from: u32, to: u32) -> Result<(), LimitError> {
-        let (backbone, all) = (self.backbone, self.store.items.ending_at(to));
+        let backbone = self.backbone;
+        let all = self.store.items.ending_at(to);
         let of_lhs = &all[all.partition_point(|found| backbone.lhs(found.item) < lhs)..];
         let of_lhs = &of_lhs[..of_lhs.partition_point(|found| backbone.lhs(found.item) == lhs)];
         for items in of_lhs.chunk_by(|a, b| backbone.rule(a.item) == backbone.rule(b.item)).rev() {
@@ -176,6 +170,7 @@ impl<'a> LeftParse<'a> {
         Ok(())
     }
 
+    /// Whether the items' rule can begin at `from`.
     fn begins_at(&mut self, items: &[AncestorItem], from: u32) -> Result<bool, LimitError> {
         for found in items {
             let popped = self.backbone.dot(found.item);
@@ -209,12 +204,14 @@ impl<'a> LeftParse<'a> {
                 stack.members_in(vertex.parents, from..=from).next().is_some()
             });
             if let Some(vertex) = fitting {
-                (least, ends) = (Some(vertex.stage), *ends.start()..=vertex.stage);
+                least = Some(vertex.stage);
+                ends = *ends.start()..=vertex.stage;
             }
         }
         Ok(least)
     }
 
+    /// Makes sure that the table of an item's vertex reaches a distance.
     fn fill(&mut self, found: &AncestorItem, distance: usize) -> Result<(), LimitError> {
         if self.meter.tick() {
             self.check()?;
@@ -236,17 +233,20 @@ impl<'a> LeftParse<'a> {
 
     /// The rule as written, which for a class of words depends on the word.
     fn written_rule(&self, rule: Item, from: u32, to: u32) -> RuleId {
-        let (backbone, id) = (self.backbone, self.backbone.rule(rule));
+        let backbone = self.backbone;
+        let id = self.backbone.rule(rule);
         let word = only_class(backbone, rule).and_then(|c| self.token(c, from, to).terminal);
         word.map_or(id, |word| backbone.lexical_rule(id, word))
     }
 
+    /// Checks the budget, and drops the lengthened tables if they have grown large.
     fn check(&mut self) -> Result<(), LimitError> {
-        let (stored, stages) = (self.store.vertices.bytes(), self.vertices.stages());
+        let stored = self.store.vertices.bytes();
+        let stages = self.vertices.stages();
         if self.vertices.bytes() > 2 * stored + LONG_TABLES_BYTES {
             self.vertices.to_mut().truncate(stages as usize);
         }
         let copy = if let Cow::Owned(copy) = &self.vertices { copy.bytes() } else { 0 };
-        self.budget.check(self.store.bytes() + copy + bytes_of(&self.steps) + bytes_of(&self.tasks))
+        self.budget.check(self.store.held_bytes() + copy + self.out.bytes())
     }
 }

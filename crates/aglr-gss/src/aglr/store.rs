@@ -1,4 +1,4 @@
-//! What AGLR leaves behind: the ancestor items and the vertex table.
+//! AGLR's tables as the store of a forest.
 
 use aglr_forest::Graph;
 use aglr_forest::derivation::Derivation;
@@ -6,24 +6,20 @@ use aglr_forest::engine::{Meter, Store};
 use aglr_forest::sets::Set;
 use aglr_grammar::backbone::Item;
 use aglr_grammar::{Budget, LimitError};
-use aglr_input::Final;
 
-use super::{AncestorItem, AncestorItems, left_parse};
-use crate::ancestors::{DEPTH, Recorder, Stack, Walk};
+use super::items::{AncestorItem, AncestorTables};
+use super::left_parse::left_parse;
+use crate::ancestors::{DEPTH, Recorder, Walk};
 use crate::drit::Drits;
 
-pub(super) struct AncestorStore {
-    pub(super) items: AncestorItems,
-    pub(super) vertices: Stack,
-    pub(super) finals: Vec<Final>,
-}
-
-impl Store for AncestorStore {
+impl Store for AncestorTables {
     /// Reads the drits off the ancestor items, as the footnote to section 3.2 says one can.
     fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError> {
-        let (stack, backbone) = (&self.vertices, self.items.schema.grammar().backbone());
+        let stack = &self.vertices;
+        let backbone = self.items.schema.grammar().backbone();
         let mut drits = Drits::with_schema(self.items.schema.clone());
-        let (mut walk, mut meter) = (Walk::default(), Meter::default());
+        let mut walk = Walk::default();
+        let mut meter = Meter::default();
         for to in 0..stack.stages() {
             for &AncestorItem { item, vertex } in self.items.ending_at(to) {
                 let popped = backbone.dot(item);
@@ -51,15 +47,15 @@ impl Store for AncestorStore {
     }
 
     fn first(&self, budget: &Budget) -> Option<Result<Derivation, LimitError>> {
-        Some(left_parse::left_parse(self, budget))
+        Some(left_parse(self, budget))
     }
 
     fn bytes(&self) -> usize {
-        self.items.bytes() + self.vertices.bytes()
+        self.held_bytes()
     }
 }
 
-impl AncestorStore {
+impl AncestorTables {
     fn add_drits(&self, drits: &mut Drits, item: Item, from: Set, to: u32) {
         let arena = self.vertices.arena();
         let mut add = |from| drits.add(item, from, arena);

@@ -1,4 +1,4 @@
-//! The graph-structured stack, whose vertices carry ancestors tables.
+//! The graph-structured stack (GSS), whose vertices carry ancestors tables.
 //!
 //! An entry of a table is a bitset of vertices. Tables are filled on first use, and only for
 //! vertices that have all their parents, whose ancestors can never change; so they are never patched.
@@ -43,6 +43,7 @@ struct TableRef {
     len: u32,
 }
 
+/// The lengths of the arrays at the beginning of a stage.
 #[derive(Clone, Copy, Debug, Default)]
 struct Mark {
     vertices: usize,
@@ -67,9 +68,15 @@ pub(crate) struct Stack {
 
 impl Stack {
     pub(crate) fn new() -> Self {
-        let (vertices, entries, arena, trail, parents) = Default::default();
-        let (marks, scratch) = (vec![Mark::default()], SetTable::new(1));
-        Stack { vertices, entries, arena, marks, trail, parents, scratch }
+        Stack {
+            vertices: Vec::new(),
+            entries: Vec::new(),
+            arena: SetArena::default(),
+            marks: vec![Mark::default()],
+            trail: Vec::new(),
+            parents: SetTable::default(),
+            scratch: SetTable::new(1),
+        }
     }
 
     /// The number of finished stages, which is the position of the unfinished one.
@@ -106,7 +113,8 @@ impl Stack {
         set: Set,
         stages: RangeInclusive<u32>,
     ) -> impl Iterator<Item = VertexId> {
-        let (first, end) = (self.stage(*stages.start()).start, self.stage(*stages.end()).end);
+        let first = self.stage(*stages.start()).start;
+        let end = self.stage(*stages.end()).end;
         let members = self.arena.members_from(set, first as u32).map(|member| member as usize);
         members.take_while(move |&member| member < end).map(VertexId::new)
     }
@@ -195,7 +203,8 @@ impl Stack {
     }
 
     fn extend_table(&mut self, id: VertexId, len: u32) -> usize {
-        let (old, start) = (self.vertex(id).table, self.entries.len());
+        let old = self.vertex(id).table;
+        let start = self.entries.len();
         match old.len {
             0 => self.entries.push(self.own(id)),
             _ => {

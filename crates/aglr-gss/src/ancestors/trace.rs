@@ -4,38 +4,57 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use aglr_forest::trace::Snapshot;
+use aglr_grammar::Grammar;
 use aglr_grammar::backbone::Lookahead;
 use aglr_input::Token;
-use aglr_table::automaton::StateId;
+use aglr_table::automaton::{Automaton, StateId};
 
-use super::{AncestorsEngine, DEPTH, Recorder, Stack, VertexId};
+use super::recorder::Recorder;
+use super::stack::{Stack, VertexId};
+use super::walk::DEPTH;
 use crate::notation::{Named, Notation, View, braces};
+use crate::tops::Tops;
 
-pub(super) fn snapshot<R: Recorder>(
-    engine: &mut AncestorsEngine<R>,
-    arriving: &[Token],
-    ahead: Lookahead<'_>,
-) -> Snapshot {
-    let AncestorsEngine { grammar, automaton, stack, tops, recorder, .. } = engine;
-    let (notation, backbone) = (Notation { grammar, arriving }, grammar.backbone());
-    let longest_rule = backbone.rules().map(|rule| backbone.rest(rule).count() as u32).max();
-    let depth = longest_rule.unwrap_or(0).min(DEPTH);
-    let (mut snapshot, mut vertices) = (Snapshot::default(), Vec::new());
-    for id in stack.stage(stack.stages() - 1).map(VertexId::new) {
-        let vertex = *stack.vertex(id);
-        let head = format!("{} = ⟨{}, {}", name(id), vertex.stage, vertex.state.index());
-        let table = table_text(stack, id, 1..=depth);
-        vertices.push(format!("{head}, {table}⟩"));
-        snapshot.vertices.push((name(id), format!("{head}, A⟩\nA = {table}")));
-        for parent in stack.members(vertex.parents) {
-            let label = notation.label(automaton, vertex.state, &[stack.vertex(parent).stage]);
-            snapshot.edges.push((name(id), name(parent), label));
+/// An engine whose last stage has just been finished.
+pub(super) struct Tracer<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) automaton: &'a mut Automaton,
+    pub(super) stack: &'a mut Stack,
+    pub(super) tops: &'a Tops,
+}
+
+impl Tracer<'_> {
+    pub(super) fn snapshot(
+        self,
+        recorder: &impl Recorder,
+        arriving: &[Token],
+        ahead: Lookahead<'_>,
+    ) -> Snapshot {
+        let Tracer { grammar, automaton, stack, tops } = self;
+        let notation = Notation { grammar, arriving };
+        let backbone = grammar.backbone();
+        let longest_rule = backbone.rules().map(|rule| backbone.rest(rule).count() as u32).max();
+        let depth = longest_rule.unwrap_or(0).min(DEPTH);
+        let mut snapshot = Snapshot::default();
+        let mut vertices = Vec::new();
+        for id in stack.stage(stack.stages() - 1).map(VertexId::new) {
+            let vertex = *stack.vertex(id);
+            let head = format!("{} = ⟨{}, {}", name(id), vertex.stage, vertex.state.index());
+            let table = table_text(stack, id, 1..=depth);
+            vertices.push(format!("{head}, {table}⟩"));
+            snapshot.vertex(name(id), format!("{head}, A⟩\nA = {table}"));
+            for parent in stack.members(vertex.parents) {
+                let label = notation.label(automaton, vertex.state, &[stack.vertex(parent).stage]);
+                snapshot.edge(name(id), name(parent), label);
+            }
         }
+        notation.actions(stack, automaton, tops, ahead).add_to(&mut snapshot);
+        snapshot.section("vertices", vertices);
+        if let Some(record) = recorder.describe(&notation, stack) {
+            record.add_to(&mut snapshot);
+        }
+        snapshot
     }
-    snapshot.sections.push(notation.actions(stack, automaton, tops, ahead));
-    snapshot.sections.push(("vertices", vertices));
-    snapshot.sections.extend(recorder.describe(&notation, stack));
-    snapshot
 }
 
 /// Some entries of a vertex's ancestors table, as `{⟨1, {v2, v3}⟩, ⟨2, {v0}⟩}`.

@@ -9,7 +9,7 @@ use aglr_forest::engine::bytes_of;
 use aglr_forest::sets::{Set, SetArena, SetTable};
 use aglr_grammar::backbone::{Backbone, Item};
 
-use super::{Stack, VertexId};
+use super::stack::{Stack, VertexId};
 
 /// The greatest distance that parsing asks of an ancestors table.
 pub(crate) const DEPTH: u32 = 8;

@@ -19,18 +19,22 @@ use crate::tomita::forest::{NONE, cyclic_nonterminals};
 /// The index of a row's first cell.
 pub(super) type Row = u32;
 
+/// The cells that have been reached so far.
 #[derive(Clone)]
 pub(super) struct Actions {
     pub(super) cells: Vec<Action>,
+    /// The row of each state, or `NONE` until it is reached.
     rows: Vec<Row>,
     width: usize,
     pub(super) layout: Arc<Layout>,
 }
 
+/// What the clones of a parser share.
 pub(super) struct Layout {
     pub(super) table: Table,
     /// The classes of each input column.
     pub(super) columns: Lists<Class>,
+    /// For each nonterminal, whether it derives itself.
     pub(super) cyclic: Vec<bool>,
 }
 
@@ -48,6 +52,7 @@ pub(super) struct Action {
 pub(super) const SHIFT: u8 = 253;
 /// Anything but one shift or one ordinary reduction. Errors and accepting are left to the graph too.
 pub(super) const GRAPH: u8 = 254;
+/// A cell that has not been read yet.
 pub(super) const UNKNOWN: u8 = 255;
 
 /// The column of no class.
@@ -136,10 +141,12 @@ impl Actions {
         bytes_of(&self.cells)
     }
 
+    /// Works a cell out from the table.
     #[cold]
     fn find(&mut self, state: StateId, column: usize) -> Action {
         let layout = self.layout.clone();
-        let (table, backbone) = (&layout.table, layout.table.grammar().backbone());
+        let table = &layout.table;
+        let backbone = layout.table.grammar().backbone();
         if let Some(lhs) = column.checked_sub(layout.columns.len()) {
             let target = table.target(state, Sym::new(lhs));
             return target.map_or(Action::bare(GRAPH), |target| self.shift(target));

@@ -63,7 +63,8 @@ impl Collector {
         self.copy_nodes(stack);
 
         // The tops were reached first and must come last, so the vertices go back in reverse.
-        let (first, last) = (self.old.vertices, self.vertices.copies.len() as VertexId - 1);
+        let first = self.old.vertices;
+        let last = self.vertices.copies.len() as VertexId - 1;
         let young = self.edges.iter_mut().filter(|edge| edge.target >= first);
         young.for_each(|edge| edge.target = first + last - (edge.target - first));
         replace(&mut stack.vertices, first, self.vertices.copies.drain(..).rev());
@@ -93,13 +94,15 @@ impl Collector {
     }
 
     fn copy_nodes(&mut self, stack: &Stack) {
-        let (forest, backbone) = (&stack.forest, stack.grammar.backbone());
+        let forest = &stack.forest;
+        let backbone = stack.grammar.backbone();
         let mut scanned = 0;
         while let Some(&node) = self.nodes.copies.get(scanned) {
             if let Content::Families(first) = node.content() {
                 let mut next = NONE;
                 for family in forest.families(first) {
-                    let (item, cell) = (forest.item(family), self.cells.len() as u32);
+                    let item = forest.item(family);
+                    let cell = self.cells.len() as u32;
                     self.cells.push(next);
                     self.cells.push(item.index() as u32);
                     for &child in forest.labels(family, backbone.dot(item)) {

@@ -1,4 +1,8 @@
-//! Between the array and the graph.
+//! Between the array and the GSS.
+//!
+//! Invariant: while the GSS is in use, the array is empty, and the vertices from `floor` on are the
+//! current stage. Every token gets a step, in whichever mode it is read, so that the position of a
+//! step is the number of token steps before it.
 
 use aglr_forest::derivation::Step;
 use aglr_grammar::backbone::{Class, Lookahead};
@@ -90,7 +94,8 @@ impl Machine {
             let label = self.label(frame);
             self.path.push(label);
         }
-        let (backbone, rule) = (self.stack.grammar.backbone(), action.rule());
+        let backbone = self.stack.grammar.backbone();
+        let rule = action.rule();
         let automaton = &self.stack.automaton;
         let reductions = automaton.reductions(self.actions.state(self.frames[self.depth].row));
         let reduction = (reductions.map(|index| automaton.reduction(index)))
@@ -122,12 +127,13 @@ impl Machine {
     /// The node for a frame's subtree.
     #[inline]
     fn label(&mut self, frame: usize) -> Label {
-        let (from, Frame { end, position, .. }) =
-            (self.frames[frame - 1].position, self.frames[frame]);
+        let from = self.frames[frame - 1].position;
+        let Frame { end, position, .. } = self.frames[frame];
         let flat = || self.stack.forest.push(Node::new(from, position, Content::Flat(end - 1)));
         referent(self.steps[end as usize - 1]).unwrap_or_else(flat)
     }
 
+    /// Makes the reductions of the current stage.
     fn reduce(&mut self, source: &impl Source, budget: &Budget) -> Result<(), LimitError> {
         let mut classes = self.actions.layout.columns.get(self.column);
         if !source.words().is_empty() {
@@ -142,8 +148,10 @@ impl Machine {
         self.stack.reduce(self.floor, Lookahead::OneOf(classes), self.allowance, budget)
     }
 
+    /// Shifts the next token from the current stage, whose position is `from`.
     fn shift<S: Source, const BUILD: bool>(&mut self, source: &S, from: u32) {
-        let (stage, to) = (self.floor..self.stack.len(), from + 1);
+        let stage = self.floor..self.stack.len();
+        let to = from + 1;
         let step = Content::Flat(self.steps.len() as u32);
         if BUILD {
             self.steps.push(Step::token(source.span()));

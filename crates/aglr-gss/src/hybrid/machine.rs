@@ -16,7 +16,7 @@ use aglr_table::automaton::{Automaton, StateId};
 use super::actions::{Actions, Row, SHIFT};
 use super::collect::Collector;
 use super::source::Source;
-use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses};
+use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses, Root};
 use crate::tomita::pages;
 use crate::tomita::stack::{Extent, Packing, Stack, VertexId};
 
@@ -29,6 +29,7 @@ const MOST_RESERVED: usize = 1 << 24;
 /// A stack beyond this size gives its memory back, for whatever works on the input next.
 const KEPT_BYTES: usize = 4 << 20;
 
+/// An LR stack as an array, on top of a GSS.
 #[derive(Clone)]
 pub(super) struct Machine {
     pub(super) actions: Actions,
@@ -45,10 +46,15 @@ pub(super) struct Machine {
     pub(super) column: usize,
     /// The reading of the stack's meter at which to give up.
     pub(super) allowance: u64,
+    /// The node of the whole input, once that is accepted.
     pub(super) root: Label,
+    /// Scratch: the classes of the next tokens of a lattice.
     pub(super) classes: Vec<Class>,
+    /// Scratch: the children of a reduction that reaches below the floor.
     pub(super) path: Vec<Label>,
+    /// The actions left until the next look at the budget.
     fuel: usize,
+    /// The actions taken on the array so far.
     taken: u64,
     peak_bytes: usize,
 }
@@ -62,6 +68,14 @@ pub(super) struct Frame {
     pub(super) position: u32,
 }
 
+/// How far the loop had got at a look at the budget.
+#[derive(Clone, Copy)]
+struct Progress {
+    position: u32,
+    depth: usize,
+}
+
+/// How a run of the machine ended.
 pub(super) enum Outcome {
     Accepted,
     /// The token that leaves this position cannot be shifted.
@@ -112,15 +126,17 @@ impl Machine {
             pages::reserve(&mut self.steps, source.step_estimate().min(MOST_RESERVED));
         }
         self.column = source.advance(StateId::START);
-        let mut last_look = (NONE, 0);
+        let mut last_look: Option<Progress> = None;
         loop {
             let mut endless = false;
             if self.fuel == 0 {
                 self.refuel(source.bytes(), budget)?;
                 // Empty rules can keep the loop busy for ever, or nearly. The graph shares them.
-                let look = (self.frames[self.depth].position, self.depth);
-                endless = look.0 == last_look.0 && look.1 >= last_look.1;
-                last_look = look;
+                let look =
+                    Progress { position: self.frames[self.depth].position, depth: self.depth };
+                endless = last_look
+                    .is_some_and(|last| look.position == last.position && look.depth >= last.depth);
+                last_look = Some(look);
             }
             if !endless && (self.run_array::<S, BUILD>(source) || self.unblock::<BUILD>()) {
                 continue;
@@ -135,13 +151,14 @@ impl Machine {
     /// The forest of the input that was just accepted.
     pub(super) fn take_parses(&mut self, log_weight: f64) -> Box<Parses> {
         let at = self.stack.vertex(self.floor).position;
-        let (mut steps, forest) = (std::mem::take(&mut self.steps), &mut self.stack.forest);
+        let mut steps = std::mem::take(&mut self.steps);
+        let forest = &mut self.stack.forest;
         steps.shrink_to_fit();
         let parses = Box::new(Parses {
             forest: std::mem::take(forest),
             grammar: self.grammar().clone(),
             steps: steps.into(),
-            roots: vec![(self.root, Final { at, log_weight })],
+            roots: vec![Root { label: self.root, end: Final { at, log_weight } }],
             pruned: self.stack.automaton.is_pruned(),
             cyclic: self.actions.layout.cyclic.contains(&true),
         });
@@ -153,7 +170,8 @@ impl Machine {
     pub(super) fn release(&mut self) {
         if self.stack.bytes() + bytes_of(&self.frames) + bytes_of(&self.steps) > KEPT_BYTES {
             self.stack.release();
-            (self.frames, self.steps) = Default::default();
+            self.frames = Vec::new();
+            self.steps = Vec::new();
         }
     }
 
@@ -189,9 +207,11 @@ impl Machine {
     #[inline]
     pub(super) fn stand_on(&mut self, floor: VertexId) {
         let vertex = self.stack.vertex(floor);
-        let (row, position) = (self.actions.row(vertex.state), vertex.position);
+        let row = self.actions.row(vertex.state);
+        let position = vertex.position;
         self.frames[0] = Frame { row, end: self.steps.len() as u32, position };
-        (self.floor, self.depth) = (floor, 0);
+        self.floor = floor;
+        self.depth = 0;
     }
 
     pub(super) fn check(&mut self, source_bytes: usize, budget: &Budget) -> Result<(), LimitError> {
@@ -217,9 +237,12 @@ impl Machine {
             true => self.stack.meter.steps() + FREE_STEPS,
             false => u64::MAX,
         };
-        (self.fuel, self.peak_bytes) = (0, 0);
+        self.fuel = 0;
+        self.peak_bytes = 0;
     }
 
+    /// Checks the budget, and makes room for as many frames as the fuel can push, so that the
+    /// loop need not test for room.
     fn refuel(&mut self, source_bytes: usize, budget: &Budget) -> Result<(), LimitError> {
         self.fuel = FUEL;
         if self.frames.len() < self.depth + FUEL + 2 {
@@ -231,9 +254,13 @@ impl Machine {
     /// Takes actions until the fuel runs out, which gives true, or one needs more than the array.
     #[inline(never)]
     fn run_array<S: Source, const BUILD: bool>(&mut self, source: &mut S) -> bool {
-        let (cells, frames) = (&self.actions.cells[..], &mut self.frames[..]);
+        // The state is copied to locals, so that it can stay in registers across the loop.
+        let cells = &self.actions.cells[..];
+        let frames = &mut self.frames[..];
         let mut steps = std::mem::take(&mut self.steps);
-        let (mut depth, mut column, mut fuel) = (self.depth, self.column, self.fuel);
+        let mut depth = self.depth;
+        let mut column = self.column;
+        let mut fuel = self.fuel;
         let Frame { mut row, mut position, .. } = frames[depth];
         while fuel > 0 {
             let action = cells[row as usize + column];
@@ -242,7 +269,9 @@ impl Machine {
                 if BUILD {
                     steps.push(Step::token(source.span()));
                 }
-                (row, position, depth) = (action.target, position + 1, depth + 1);
+                row = action.target;
+                position += 1;
+                depth += 1;
                 frames[depth] = Frame { row, end: steps.len() as u32, position };
                 column = source.advance(action.state());
             } else if action.operation() < SHIFT && len <= depth {
@@ -258,7 +287,8 @@ impl Machine {
                     }
                     steps.push(Step::rule(rule, steps.len() + 1 - under.end as usize));
                 }
-                (row, depth) = (goto.target, depth - len + 1);
+                row = goto.target;
+                depth = depth - len + 1;
                 frames[depth] = Frame { row, end: steps.len() as u32, position };
             } else {
                 break;
@@ -268,7 +298,10 @@ impl Machine {
         let taken = (self.fuel - fuel) as u64;
         self.taken += taken;
         self.allowance = self.allowance.saturating_add(taken * STEPS_PER_ACTION);
-        (self.steps, self.depth, self.column, self.fuel) = (steps, depth, column, fuel);
+        self.steps = steps;
+        self.depth = depth;
+        self.column = column;
+        self.fuel = fuel;
         fuel == 0
     }
 

@@ -1,15 +1,19 @@
 //! Plain LR while the stack is one path, Tomita's algorithm where it is not.
 //!
-//! McPeak and Necula, "Elkhound: A Fast, Practical GLR Parser Generator".
+//! McPeak and Necula, "Elkhound: A Fast, Practical GLR Parser Generator". Under `E → E + E | x`,
+//! the loop reads `x + x` on an array. The second `+` of `x + x + x` is a conflict, so the array's
+//! frames become vertices of a graph-structured stack (GSS), and both actions are taken. As soon as
+//! a shift leaves one top vertex, a new array stands on it.
 //!
 //! Departures:
-//! - The single path is an array that stands on one vertex of the graph, its *floor*. Elkhound
-//!   keeps it in the graph and notes at each vertex how deep the path is single.
+//! - The single path is an array that stands on one vertex of the GSS, its *floor*. Elkhound
+//!   keeps it in the GSS and notes at each vertex how deep the path is single.
 //! - The array loop writes its tree as steps in postorder, and the forest refers to those.
 
 mod actions;
 mod collect;
 mod graph;
+mod halt;
 mod machine;
 mod source;
 #[cfg(test)]
@@ -18,11 +22,12 @@ mod tests;
 use std::sync::Arc;
 
 use aglr_forest::Forest;
-use aglr_grammar::{Budget, Limit, LimitError, Terminal};
-use aglr_input::{Final, Lattice, Span, Text};
+use aglr_grammar::{Budget, Limit, LimitError};
+use aglr_input::{Final, Lattice, Text};
 use aglr_lex::{Alphabet, Lexer};
 use aglr_table::Table;
 
+pub use self::halt::{Found, Halt, Rejection};
 use self::machine::{Machine, Outcome};
 use self::source::{Chars, Lexing, Probe, Source, Words};
 
@@ -35,46 +40,7 @@ pub struct Hybrid {
     reader: Reader,
 }
 
-/// Why there is no forest.
-#[derive(Clone, Debug)]
-pub enum Halt {
-    /// The input is not a sentence.
-    Rejected(Rejection),
-    /// The work stopped at a limit.
-    Limit(LimitError),
-    /// Another engine should take over: the input has a shape that this one does not read, or the
-    /// table is not pruned and the input is so ambiguous that a cubic engine will be faster.
-    GaveUp,
-}
-
-/// Where an input goes wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rejection {
-    /// The number of tokens before the offending one.
-    pub index: u32,
-    /// The place of the offending token. At the end of the input it is empty.
-    pub span: Span,
-    /// What is there.
-    pub found: Found,
-    /// The terminals that could be shifted instead, ascending.
-    pub expected: Vec<Terminal>,
-    /// Whether the input could have ended there.
-    pub complete: bool,
-}
-
-/// What stands where an input goes wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Found {
-    /// A token. If it has several terminals, this is the first.
-    Terminal(Terminal),
-    /// A word or a character that belongs to no terminal.
-    Unknown,
-    /// A line that is indented less than the one before, but not as any open block is.
-    BadDedent,
-    /// The end of the input.
-    End,
-}
-
+/// How raw text becomes tokens.
 #[derive(Clone)]
 enum Reader {
     Words,
@@ -117,6 +83,10 @@ impl Hybrid {
     }
 
     /// Finds every parse of a text.
+    ///
+    /// # Errors
+    ///
+    /// See [`Halt`].
     pub fn parse_text<'t>(&mut self, text: Text<'t>, budget: &Budget) -> Result<Forest<'t>, Halt> {
         self.run_text::<true>(&text, budget)?;
         let store = self.machine.take_parses(0.0);
@@ -124,12 +94,20 @@ impl Hybrid {
     }
 
     /// Succeeds if the text is a sentence. No tree is built.
+    ///
+    /// # Errors
+    ///
+    /// See [`Halt`].
     pub fn recognize_text(&mut self, text: &str, budget: &Budget) -> Result<(), Halt> {
         self.run_text::<false>(text, budget)
     }
 
     /// Finds every parse of a lattice. Gives up unless each token leads to the next position and
     /// the last position is the only end.
+    ///
+    /// # Errors
+    ///
+    /// See [`Halt`].
     pub fn parse_lattice<'t>(
         &mut self,
         input: &Lattice<'t>,
@@ -142,6 +120,10 @@ impl Hybrid {
     }
 
     /// Succeeds if a lattice, such as [`parse_lattice`](Self::parse_lattice) takes, is a sentence.
+    ///
+    /// # Errors
+    ///
+    /// See [`Halt`].
     pub fn recognize_lattice(&mut self, input: &Lattice<'_>, budget: &Budget) -> Result<(), Halt> {
         self.run_lattice::<false>(input, budget).map(drop)
     }
@@ -150,6 +132,10 @@ impl Hybrid {
     /// stops after the first token that cannot be shifted.
     ///
     /// This keeps no forest, and takes at most cubic time. A parser for words gives no tokens.
+    ///
+    /// # Errors
+    ///
+    /// If the budget runs out.
     pub fn tokenize<'t>(
         &mut self,
         text: Text<'t>,
@@ -202,12 +188,6 @@ impl Hybrid {
             reject(&mut self.machine, source, stuck, budget)?;
         }
         Ok(input.finals()[0])
-    }
-}
-
-impl From<LimitError> for Halt {
-    fn from(error: LimitError) -> Self {
-        Halt::Limit(error)
     }
 }
 

@@ -10,8 +10,8 @@ use aglr_lex::{Alphabet, Cache, Context, Indenter, Lexed, Lexer};
 use aglr_table::Table;
 use aglr_table::automaton::StateId;
 
-use super::Found;
 use super::actions::blank_column;
+use super::halt::Found;
 
 /// Gives the tokens of one input as columns of the table, one at a time.
 pub(super) trait Source {
@@ -70,6 +70,7 @@ pub(super) struct Lexing {
     classes: Vec<u64>,
 }
 
+/// The tokens of a text under the contextual lexer, which tries only what the LR states act on.
 pub(super) struct Lexemes<'a> {
     lexing: &'a mut Lexing,
     indenter: Option<Indenter>,
@@ -80,6 +81,7 @@ pub(super) struct Lexemes<'a> {
     failure: Option<Lexed>,
 }
 
+/// The characters of a text, one token each.
 pub(super) struct Chars<'a> {
     alphabet: &'a Alphabet,
     blank: usize,
@@ -87,6 +89,7 @@ pub(super) struct Chars<'a> {
     span: Span,
 }
 
+/// The tokens of a lattice in which each leads to the next position.
 #[derive(Clone)]
 pub(super) struct Words<'a> {
     backbone: &'a Backbone,
@@ -133,7 +136,8 @@ impl Lexing {
 impl Lexemes<'_> {
     #[inline(always)]
     fn read(&mut self, context: Context) -> usize {
-        let (Lexing { lexer, cache, .. }, at) = (&mut *self.lexing, self.span.end as usize);
+        let Lexing { lexer, cache, .. } = &mut *self.lexing;
+        let at = self.span.end as usize;
         let lexed = match &mut self.indenter {
             None => lexer.next(cache, context, self.text, at),
             Some(indenter) => indenter.next(lexer, cache, context, self.text, at),
@@ -141,7 +145,8 @@ impl Lexemes<'_> {
         match lexed {
             // Terminals of text never share a class.
             Lexed::Token(token) => {
-                (self.span, self.column) = (token.span, token.terminal.index() + 1)
+                self.span = token.span;
+                self.column = token.terminal.index() + 1;
             }
             failure => self.fail(failure),
         }

@@ -21,7 +21,8 @@ fn check(table: &Table, input: &Lattice<'_>, got: Result<Forest<'_>, Halt>) {
             assert_eq!(families(&got), families(&want), "{case}");
             assert_eq!(count(&got), count(&want), "{case}");
             assert_eq!(got.is_single(), count(&want) == Some(1), "{case}");
-            let (graph, first) = (got.graph(&budget).unwrap(), got.first(&budget).unwrap());
+            let graph = got.graph(&budget).unwrap();
+            let first = got.first(&budget).unwrap();
             let symbols =
                 graph.ids().filter(|&id| matches!(graph.node(id).kind, NodeKind::Symbol(_)));
             assert!(table.is_pruned() || symbols.count() == families(&got).len(), "{case}");
@@ -97,7 +98,8 @@ fn parse(rules: &str, resolve: bool, sentence: &str) -> Result<Forest<'static>, 
 fn sentences_agree_with_the_reference_and_with_tomita() {
     for mut random in (0..1200).map(Random::new) {
         let table = random_table(&mut random, |grammar| grammar);
-        let (grammar, mut parser) = (table.grammar(), Hybrid::for_words(&table));
+        let grammar = table.grammar();
+        let mut parser = Hybrid::for_words(&table);
         for longest in [3, 6, 8] {
             let words = random.sentence(grammar, longest);
             let sentence = spell(grammar, &words);
@@ -134,7 +136,9 @@ fn words_may_have_weights_and_several_terminals() {
 fn text_is_parsed_as_its_tokens_are() {
     for mut random in (0..500).map(Random::new) {
         let table = random_table(&mut random, with_literals);
-        let (grammar, mut parser, budget) = (table.grammar(), for_text(&table), Budget::default());
+        let grammar = table.grammar();
+        let mut parser = for_text(&table);
+        let budget = Budget::default();
         for longest in [4, 8] {
             let text = spell(grammar, &random.sentence(grammar, longest)).replace("blank", "?");
             let input = parser.tokenize((&text).into(), &budget).unwrap();
@@ -213,7 +217,9 @@ fn endless_reductions_end_in_a_rejection() {
 #[test]
 fn a_very_ambiguous_input_is_given_up_early_but_still_tokenized() {
     let table = table(&with_literals(grammar("S -> S S S S | S S | b")), TableKind::Lalr);
-    let (mut parser, text, budget) = (for_text(&table), "b".repeat(120), Budget::default());
+    let mut parser = for_text(&table);
+    let text = "b".repeat(120);
+    let budget = Budget::default();
     assert!(matches!(parser.parse_text((&text).into(), &budget), Err(Halt::GaveUp)));
     assert!(parser.steps() < 100_000);
     assert_eq!(parser.tokenize((&text).into(), &budget).unwrap().tokens().len(), 120);

@@ -4,13 +4,14 @@
 //! trees of one child. Such nodes change no count, and unfolding them would be most of the work.
 
 use std::mem::take;
+use std::ops::Range;
 
-use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::graph::Unfolder;
 use aglr_forest::{Graph, NodeKind};
 use aglr_grammar::{Budget, LimitError};
 
-use super::forest::{Content, Label, NONE, Parses};
+use super::forest::{Content, Label, NONE, Parses, Root};
 
 /// The handle of a node that has not been visited.
 const UNSEEN: u32 = NONE - 1;
@@ -29,15 +30,16 @@ struct Choices<'a> {
 struct Part {
     from: u32,
     to: u32,
-    families: (u32, u32),
+    families: Range<usize>,
 }
 
 pub(super) fn choices(parses: &Parses, budget: &Budget) -> Result<Graph, LimitError> {
-    let (root, end) = parses.roots[0];
-    let (handles, (parts, families, open)) =
-        (vec![UNSEEN; parses.forest.nodes.len()], Default::default());
-    let mut this = Choices { parses, handles, parts, families, open };
-    let (mut pending, mut meter) = (vec![(root, false)], Meter::default());
+    let Root { label: root, end } = parses.roots[0];
+    let handles = vec![UNSEEN; parses.forest.nodes.len()];
+    let mut this =
+        Choices { parses, handles, parts: Vec::new(), families: Vec::new(), open: Vec::new() };
+    let mut pending = vec![(root, false)];
+    let mut meter = Meter::default();
     while let Some((label, children_done)) = pending.pop() {
         if meter.tick() {
             budget.check(this.bytes() + bytes_of(&pending))?;
@@ -52,9 +54,9 @@ pub(super) fn choices(parses: &Parses, budget: &Budget) -> Result<Graph, LimitEr
     let root = this.part(0, end.at, &[[NONE, this.handles[root as usize]]]);
     let mut out = Unfolder::new(root, budget);
     while let Some(handle) = out.next(|| this.bytes())? {
-        let Part { from, to, families: (first, end) } = this.parts[handle as usize];
+        let Part { from, to, ref families } = this.parts[handle as usize];
         out.node(NodeKind::Part, from, to);
-        for family in &this.families[first as usize..end as usize] {
+        for family in &this.families[families.clone()] {
             let [left, right] = family.map(|child| (child != NONE).then_some(child));
             out.family(None, left, right);
         }
@@ -82,7 +84,8 @@ fn each_family(
 impl Choices<'_> {
     /// The handle of a node whose children have theirs.
     fn summarise(&mut self, label: Label) -> u32 {
-        let (node, mut open) = (self.parses.forest.nodes[label as usize], take(&mut self.open));
+        let node = self.parses.forest.nodes[label as usize];
+        let mut open = take(&mut self.open);
         each_family(self.parses, label, |children| {
             let mut pair = [NONE; 2];
             for child in children {
@@ -105,21 +108,22 @@ impl Choices<'_> {
             _ if child == NONE => family,
             [NONE, right] => [right, child],
             [left, right] => {
-                let (from, to) = (self.parts[left as usize].from, self.parts[right as usize].to);
+                let from = self.parts[left as usize].from;
+                let to = self.parts[right as usize].to;
                 [self.part(from, to, &[family]), child]
             }
         }
     }
 
     fn part(&mut self, from: u32, to: u32, families: &[[u32; 2]]) -> u32 {
-        let first = self.families.len() as u32;
+        let first = self.families.len();
         self.families.extend_from_slice(families);
-        self.parts.push(Part { from, to, families: (first, self.families.len() as u32) });
+        self.parts.push(Part { from, to, families: first..self.families.len() });
         self.parts.len() as u32 - 1
     }
 
     fn bytes(&self) -> usize {
         let lists = bytes_of(&self.handles) + bytes_of(&self.parts) + bytes_of(&self.families);
-        self.parses.bytes() + lists
+        self.parses.held_bytes() + lists
     }
 }

@@ -2,58 +2,50 @@
 
 use std::ops::Range;
 
-use aglr_forest::derivation::{Derivation, Step, StepKind};
-use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_forest::derivation::{Derivation, Step, StepKind, Writer};
 use aglr_grammar::{Budget, LimitError, RuleId};
 
-use super::forest::{Content, Label, Parses, referent};
+use super::forest::{Content, Label, Parses, Root, referent};
+use super::pages;
 
-enum Task {
-    Visit(Label),
+/// What is left to write.
+enum Piece {
+    Node(Label),
     /// The rest of a flat subtree.
-    Copy(Range<usize>),
-    /// A rule over the steps from this index on.
-    Close(RuleId, usize),
+    Steps(Range<u32>),
 }
 
 /// The parse that takes at each node the earliest rule, with the shortest first children.
 pub(super) fn first(parses: &Parses, budget: &Budget) -> Result<Derivation, LimitError> {
-    let (root, end) = parses.roots[0];
-    let mut input_log_weight = end.log_weight;
+    let Root { label: root, end } = parses.roots[0];
     if parses.is_flat() {
-        return Ok(Derivation { steps: parses.steps.clone(), input_log_weight });
+        return Ok(Derivation { steps: parses.steps.clone(), input_log_weight: end.log_weight });
     }
     let forest = &parses.forest;
-    let mut steps = Vec::new();
-    super::pages::reserve(
-        &mut steps,
+    let mut out = Writer::new(Piece::Node(root));
+    out.weigh(end.log_weight);
+    pages::reserve(
+        out.steps_mut(),
         parses.steps.len() + forest.nodes.len().min(parses.steps.len()),
     );
-    let (mut tasks, mut meter) = (vec![Task::Visit(root)], Meter::default());
-    while let Some(task) = tasks.pop() {
-        if meter.tick() {
-            budget.check(parses.bytes() + bytes_of(&steps) + bytes_of(&tasks))?;
-        }
-        match task {
-            Task::Close(rule, start) => steps.push(Step::rule(rule, steps.len() - start + 1)),
-            Task::Copy(range) => copy(parses, range, &mut steps, &mut tasks),
-            Task::Visit(label) => match forest.nodes[label as usize].content() {
-                Content::Flat(last) => copy(parses, parses.subtree(last), &mut steps, &mut tasks),
-                Content::Token(index) => {
-                    input_log_weight += forest.tokens[index as usize].log_weight;
-                    steps.push(Step::token(forest.tokens[index as usize].span));
-                }
+    while let Some(piece) = out.next_node(budget, || parses.held_bytes())? {
+        match piece {
+            Piece::Steps(range) => copy(parses, range.start as usize..range.end as usize, &mut out),
+            Piece::Node(label) => match forest.nodes[label as usize].content() {
+                Content::Flat(last) => copy(parses, parses.subtree(last), &mut out),
+                Content::Token(index) => out.token(&forest.tokens[index as usize]),
                 Content::Families(first) => {
                     let (rule, children) = preferred(parses, first);
-                    tasks.push(Task::Close(rule, steps.len()));
-                    tasks.extend(children.iter().rev().map(|&child| Task::Visit(child)));
+                    out.rule(rule);
+                    out.children(children.iter().map(|&child| Piece::Node(child)));
                 }
             },
         }
     }
-    Ok(Derivation { steps: steps.into(), input_log_weight })
+    Ok(out.finish())
 }
 
+/// The rule and the children of the family to take, given a node's first family.
 #[inline]
 fn preferred(parses: &Parses, first: u32) -> (RuleId, &[Label]) {
     let forest = &parses.forest;
@@ -63,13 +55,14 @@ fn preferred(parses: &Parses, first: u32) -> (RuleId, &[Label]) {
         .expect("a nonterminal has a family")
 }
 
-/// Copies steps up to the next reference, and leaves that and the rest as tasks.
+/// Copies steps up to the next reference, and leaves that and the rest for later.
 #[inline]
-fn copy(parses: &Parses, range: Range<usize>, steps: &mut Vec<Step>, tasks: &mut Vec<Task>) {
+fn copy(parses: &Parses, range: Range<usize>, out: &mut Writer<Piece>) {
+    let steps = out.steps_mut();
     for (copied, &step) in parses.steps[range.clone()].iter().enumerate() {
         if let Some(label) = referent(step) {
-            tasks.extend([Task::Copy(range.start + copied + 1..range.end), Task::Visit(label)]);
-            return;
+            let rest = (range.start + copied + 1) as u32..range.end as u32;
+            return out.children([Piece::Node(label), Piece::Steps(rest)]);
         }
         match step.kind() {
             // The subtree holds a reference, so its size has changed.

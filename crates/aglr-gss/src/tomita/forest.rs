@@ -1,17 +1,19 @@
-//! The packed shared forest, whose families have as many children as their rules have symbols.
+//! Tomita's shared packed parse forest (SPPF), whose families have as many children as their rules
+//! have symbols.
 //!
-//! For the deterministic fast path, a node can also stand for a *flat* subtree: steps in postorder,
-//! which may in turn refer to nodes.
+//! For the LR loop, a node can also stand for a *flat* subtree: steps in postorder, which may in
+//! turn refer to nodes. So `( x + x + x )` is a flat subtree for the brackets, with a step that
+//! refers to the sum's node, whose two families have flat subtrees for the `x`s.
+//!
+//! Invariant: only the nodes of the stage under construction gain families.
 
 use std::sync::Arc;
 
-use aglr_forest::Graph;
-use aglr_forest::derivation::{Derivation, Step, StepKind};
-use aglr_forest::engine::{Store, bytes_of};
+use aglr_forest::derivation::{Step, StepKind};
+use aglr_forest::engine::bytes_of;
 use aglr_grammar::backbone::Item;
-use aglr_grammar::bits::set_bit;
 use aglr_grammar::digraph::{Components, Lists};
-use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
+use aglr_grammar::{Grammar, RuleId};
 use aglr_input::{Final, Token};
 
 /// An index into [`Packed::nodes`].
@@ -23,12 +25,14 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// No array may grow beyond this. Indices have 30 bits, and the check is not made at every step.
 pub(crate) const MAX_INDEX: usize = 15 << 26;
 
+/// The two high bits of a node's content tell its kind, which keeps a node at twelve bytes.
 const TAG: u32 = 3 << 30;
 const TOKEN: u32 = 1 << 30;
 const FLAT: u32 = 2 << 30;
 /// A step with a rule number from here on refers to a node.
 const REFERENCE: usize = 1 << 30;
 
+/// The nodes and their families.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Packed {
     pub(crate) nodes: Vec<Node>,
@@ -37,6 +41,7 @@ pub(crate) struct Packed {
     pub(crate) tokens: Vec<Token>,
 }
 
+/// A symbol over a span.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) from: u32,
@@ -44,6 +49,7 @@ pub(crate) struct Node {
     content: u32,
 }
 
+/// What a node holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Content {
     /// A nonterminal, with the cell at which its first family begins.
@@ -68,11 +74,18 @@ pub(crate) struct Parses {
     pub(crate) forest: Packed,
     /// The flat subtrees. If there are any, each position has one token step, in order.
     pub(crate) steps: Arc<Vec<Step>>,
-    pub(crate) roots: Vec<(Label, Final)>,
+    pub(crate) roots: Vec<Root>,
     /// Whether nodes of one nonterminal and span may differ in their families.
     pub(crate) pruned: bool,
     /// Whether some nonterminal of the grammar derives itself.
     pub(crate) cyclic: bool,
+}
+
+/// An end of the input, and the node of the sentence that ends there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Root {
+    pub(crate) label: Label,
+    pub(crate) end: Final,
 }
 
 /// A step that stands for a node.
@@ -180,8 +193,10 @@ impl Packed {
     /// The rule as written and the children of a family.
     #[inline(always)]
     pub(crate) fn family(&self, grammar: &Grammar, family: u32) -> (RuleId, &[Label]) {
-        let (backbone, item) = (grammar.backbone(), self.item(family));
-        let (rule, children) = (backbone.rule(item), self.labels(family, backbone.dot(item)));
+        let backbone = grammar.backbone();
+        let item = self.item(family);
+        let rule = backbone.rule(item);
+        let children = self.labels(family, backbone.dot(item));
         if let &[child] = children
             && !self.tokens.is_empty()
             && let Content::Token(index) = self.nodes[child as usize].content()
@@ -194,7 +209,8 @@ impl Packed {
 
     #[inline]
     pub(crate) fn extent(&self) -> ForestExtent {
-        let (nodes, cells) = (self.nodes.len() as u32, self.cells.len() as u32);
+        let nodes = self.nodes.len() as u32;
+        let cells = self.cells.len() as u32;
         ForestExtent { nodes, cells, tokens: self.tokens.len() as u32 }
     }
 
@@ -210,6 +226,11 @@ impl Packed {
 }
 
 impl Parses {
+    /// The memory in use.
+    pub(super) fn held_bytes(&self) -> usize {
+        self.forest.bytes() + bytes_of(&self.steps)
+    }
+
     /// Whether the steps are the one parse, as they stand.
     pub(super) fn is_flat(&self) -> bool {
         matches!(self.forest.nodes[..], [root] if matches!(root.content(), Content::Flat(_)))
@@ -224,47 +245,5 @@ impl Parses {
     /// The nodes that such a subtree refers to, from left to right.
     pub(super) fn referents(&self, last: u32) -> impl Iterator<Item = Label> {
         self.steps[self.subtree(last)].iter().filter_map(|&step| referent(step))
-    }
-}
-
-impl Store for Parses {
-    fn unfold(&self, budget: &Budget) -> Result<Graph, LimitError> {
-        super::unfold::unfold(self, budget)
-    }
-
-    fn first(&self, budget: &Budget) -> Option<Result<Derivation, LimitError>> {
-        (!self.cyclic || self.is_single()).then(|| super::first::first(self, budget))
-    }
-
-    /// Without flat subtrees the input was not mostly deterministic, and little can be left out.
-    fn choices(&self, budget: &Budget) -> Option<Result<Graph, LimitError>> {
-        let apt = !self.cyclic && !self.steps.is_empty() && self.roots.len() == 1;
-        apt.then(|| super::choices::choices(self, budget))
-    }
-
-    fn is_single(&self) -> bool {
-        let &[(root, _)] = &self.roots[..] else { return false };
-        let mut seen = vec![0; self.forest.nodes.len().div_ceil(64)];
-        let mut pending = Vec::from_iter((!self.is_flat()).then_some(root));
-        while let Some(label) = pending.pop() {
-            if !set_bit(&mut seen, label as usize) {
-                continue;
-            }
-            match self.forest.nodes[label as usize].content() {
-                Content::Token(_) => {}
-                Content::Flat(last) => pending.extend(self.referents(last)),
-                Content::Families(first) if self.forest.families(first).nth(1).is_some() => {
-                    return false;
-                }
-                Content::Families(only) => {
-                    pending.extend(self.forest.family(&self.grammar, only).1)
-                }
-            }
-        }
-        true
-    }
-
-    fn bytes(&self) -> usize {
-        self.forest.bytes() + bytes_of(&self.steps)
     }
 }

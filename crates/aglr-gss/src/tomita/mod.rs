@@ -1,4 +1,4 @@
-//! Tomita's parser: a graph-structured stack, walked path by path, and a packed shared forest.
+//! Tomita's parser: a GSS, walked path by path, and an SPPF.
 //!
 //! Tomita, "Efficient Parsing for Natural Language", as told in section 4 of Tanaka's survey of
 //! parsing. A reduction follows every path of its length, so the time is O(n^(ρ+1)) for rules of
@@ -14,7 +14,9 @@ mod first;
 pub(crate) mod forest;
 pub(crate) mod pages;
 mod reduce;
+mod scratch;
 pub(crate) mod stack;
+mod store;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
@@ -31,7 +33,7 @@ use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 use aglr_table::automaton::{Automaton, StateId};
 
-use self::forest::{Packed, Parses, cyclic_nonterminals};
+use self::forest::{Packed, Parses, Root, cyclic_nonterminals};
 use self::stack::{Extent, Packing, Stack, VertexId};
 use crate::source;
 
@@ -62,7 +64,9 @@ impl Tomita {
     }
 
     fn parses(&self, forest: Packed, finals: &[Final]) -> Box<dyn Store> {
-        let root = |&end: &Final| Some((self.stack.root(self.vertices(end.at as usize))?, end));
+        let root = |&end: &Final| {
+            Some(Root { label: self.stack.root(self.vertices(end.at as usize))?, end })
+        };
         Box::new(Parses {
             grammar: self.stack.grammar.clone(),
             forest,
@@ -149,7 +153,9 @@ impl Engine for Tomita {
     }
 
     fn snapshot(&mut self, _: &[Token], ahead: Lookahead<'_>) -> Snapshot {
-        trace::snapshot(self, ahead)
+        let stage = self.last_vertices();
+        let first_node = self.stages[self.stages.len() - 1].forest.nodes;
+        trace::snapshot(&mut self.stack, stage, first_node, ahead)
     }
 
     fn steps(&self) -> u64 {

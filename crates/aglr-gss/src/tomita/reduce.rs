@@ -4,6 +4,12 @@
 //! later. Nozohoor-Farshi ("GLR Parsing for ε-Grammars") then searches the stage again, and right
 //! nulling takes actions that a pruned table may not have. Here a reduction is *parked* at each
 //! such vertex that it reaches and goes on along every later edge, so each path is walked once.
+//!
+//! With `S → A S b | c` and an empty `A`, the vertex after `A` gets an edge to itself. A reduction
+//! that came to that vertex before the edge was there is parked, and follows it once it is.
+//!
+//! Invariant: each path of each reduction is walked exactly once, so no family is added twice to
+//! the node of an edge.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -13,51 +19,11 @@ use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::{Budget, Limit, LimitError, Nonterminal};
 use aglr_table::automaton::Reduction;
 use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::forest::{Label, MAX_INDEX, NONE};
+use super::scratch::{Arrival, Fork, PASSING, Parked, Scratch};
 use super::stack::{Edge, Packing, Stack, VertexId};
 use crate::source;
-
-/// What is needed only while a stage is reduced.
-#[derive(Clone, Default)]
-pub(super) struct Scratch {
-    /// The labels along the current path, by their place in the rule.
-    path: Vec<Label>,
-    /// Edges that the current walk has yet to take, with the symbols left to pop before each.
-    forks: Vec<(u32, u32)>,
-    parked: Vec<Parked>,
-    /// For each open vertex, the last reduction parked there.
-    parked_at: Vec<u32>,
-    /// The ends of the parked reductions' paths.
-    tails: Vec<Label>,
-    arrivals: Vec<Arrival>,
-    /// The stage's nodes by start, and its families. Only packing by span needs them.
-    nodes: HashMap<(Nonterminal, u32), Label>,
-    families: HashTable<u32>,
-    hasher: DefaultHashBuilder,
-}
-
-#[derive(Clone, Copy)]
-struct Parked {
-    reduction: Reduction,
-    left: u32,
-    tail: u32,
-    next: u32,
-}
-
-/// Records that a reduction has come to a vertex in this stage.
-#[derive(Clone, Copy)]
-struct Arrival {
-    vertex: VertexId,
-    /// The left side if the reduction ended here, else its item with [`PASSING`].
-    key: u32,
-    /// The node to which it adds families, or `NONE`.
-    label: Label,
-    next: u32,
-}
-
-const PASSING: u32 = 1 << 31;
 
 /// What does not change while a stage is reduced on one look-ahead.
 struct Round<'a> {
@@ -81,7 +47,8 @@ impl Stack {
         budget: &Budget,
     ) -> Result<(), LimitError> {
         let Some(top) = self.vertices.get(first as usize) else { return Ok(()) };
-        let (position, seeds) = (top.position, self.len());
+        let position = top.position;
+        let seeds = self.len();
         if !self.pruned || matches!(ahead, Lookahead::OneOf([_])) {
             let round = Round { ahead, open: seeds, position, max_steps, budget };
             return self.run(first..seeds, &round);
@@ -90,7 +57,8 @@ impl Stack {
         // token. So each class has vertices of its own, which nothing else may follow.
         let classes = (0..self.grammar.backbone().class_count()).map(Class::new);
         for class in classes.filter(|&class| ahead.allows(class)) {
-            let (ahead, open) = (Lookahead::OneOf(&[class]), self.len());
+            let ahead = Lookahead::OneOf(&[class]);
+            let open = self.len();
             self.run(first..seeds, &Round { ahead, open, position, max_steps, budget })?;
             self.vertices[open as usize..].iter_mut().for_each(|v| v.only = class.index() as u32);
         }
@@ -100,8 +68,9 @@ impl Stack {
     /// New vertices and edges are the agenda. An edge is linked to its source only when its turn
     /// comes, and until then holds the source in `next`.
     fn run(&mut self, seeds: Range<VertexId>, round: &Round<'_>) -> Result<(), LimitError> {
-        self.scratch.clear(self.packing);
-        let (mut vertex, mut edge) = (seeds.start, self.edges.len());
+        self.scratch.clear();
+        let mut vertex = seeds.start;
+        let mut edge = self.edges.len();
         while self.meter.steps() <= round.max_steps {
             if vertex < self.len() {
                 self.start_reductions(vertex, round)?;
@@ -177,13 +146,15 @@ impl Stack {
             }
             if index == NONE {
                 let Some(fork) = self.scratch.forks.pop() else { return Ok(()) };
-                (index, left) = fork;
+                index = fork.edge;
+                left = fork.left;
             }
             let edge = self.edges[index as usize];
             if edge.next != NONE {
-                self.scratch.forks.push((edge.next, left));
+                self.scratch.forks.push(Fork { edge: edge.next, left });
             }
-            (vertex, left) = (edge.target, left - 1);
+            vertex = edge.target;
+            left -= 1;
             self.scratch.path[left as usize] = edge.label;
         }
     }
@@ -213,7 +184,8 @@ impl Stack {
     #[inline(never)]
     fn is_new_family(&mut self, Reduction { item, len, .. }: Reduction) -> bool {
         let Scratch { path, families, hasher, .. } = &mut self.scratch;
-        let (forest, children) = (&self.forest, &path[..len as usize]);
+        let forest = &self.forest;
+        let children = &path[..len as usize];
         let same =
             |&old: &u32| forest.item(old) == item && forest.labels(old, len as usize) == children;
         let rehash = |&old: &u32| {
@@ -230,7 +202,8 @@ impl Stack {
     /// Returns the node to which paths that end at `under` add their families, or `NONE`.
     #[inline(always)]
     fn go_to(&mut self, lhs: Nonterminal, under: VertexId, round: &Round<'_>) -> Label {
-        let (state, from) = (self.vertex(under).state, self.vertex(under).position);
+        let state = self.vertex(under).state;
+        let from = self.vertex(under).position;
         let state = self.automaton.goto(state, lhs.into());
         let Some(state) = state.filter(|&state| self.automaton.acts_on(state, round.ahead)) else {
             return NONE;
@@ -264,6 +237,7 @@ impl Stack {
         first
     }
 
+    /// The label noted when a reduction with this key came to the vertex in this stage, if one did.
     #[inline(always)]
     fn arrival(&self, vertex: VertexId, key: u32) -> Option<Label> {
         let arrivals = &self.scratch.arrivals;
@@ -285,6 +259,7 @@ impl Stack {
         arrivals.push(Arrival { vertex, key, label, next });
     }
 
+    /// Checks the budget, and says whether the round still has steps left.
     #[cold]
     fn may_go_on(&self, round: &Round<'_>) -> Result<bool, LimitError> {
         let Scratch { parked, tails, arrivals, nodes, families, .. } = &self.scratch;
@@ -297,34 +272,5 @@ impl Stack {
             return Err(round.budget.limits().exceeded(Limit::Memory));
         }
         Ok(self.meter.steps() <= round.max_steps)
-    }
-}
-
-impl Scratch {
-    #[inline]
-    fn clear(&mut self, packing: Packing) {
-        self.forks.clear();
-        self.parked.clear();
-        self.parked_at.clear();
-        self.tails.clear();
-        self.arrivals.clear();
-        if matches!(packing, Packing::BySpan | Packing::BySpanOnce) {
-            // Clearing takes time in proportion to the capacity, so that must follow the need.
-            let (nodes, families) = (self.nodes.len(), self.families.len());
-            self.nodes.clear();
-            self.nodes.shrink_to(4 * nodes + 1024);
-            self.families.clear();
-            self.families.shrink_to(4 * families + 1024, |_| 0);
-        }
-    }
-
-    #[inline(always)]
-    fn park(&mut self, reduction: Reduction, open_index: u32, left: u32) {
-        let head = &mut self.parked_at[open_index as usize];
-        let next = std::mem::replace(head, self.parked.len() as u32);
-        self.parked.push(Parked { reduction, left, tail: self.tails.len() as u32, next });
-        for place in left..reduction.len {
-            self.tails.push(self.path[place as usize]);
-        }
     }
 }

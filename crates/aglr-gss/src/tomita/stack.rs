@@ -1,7 +1,11 @@
-//! The graph-structured stack.
+//! The graph-structured stack (GSS).
 //!
-//! Vertices are numbered in the order in which they are made, so a stage is a range. Only the
-//! stage under construction gains edges and families, so cutting back is truncating arrays.
+//! A vertex is an LR state at a position. An edge leads down to the vertex that a symbol was pushed
+//! on, and is labelled with that symbol's node in the forest. Every path to the start vertex is a
+//! stack that some run of the LR parser has.
+//!
+//! Invariant: vertices are numbered in the order in which they are made, so a stage is a range. Only
+//! the stage under construction gains edges and families, so cutting back is truncating arrays.
 
 use std::ops::Range;
 
@@ -12,7 +16,7 @@ use aglr_grammar::bits::set_bit;
 use aglr_table::automaton::{Automaton, StateId};
 
 use super::forest::{ForestExtent, Label, NONE, Packed};
-use super::reduce::Scratch;
+use super::scratch::Scratch;
 
 /// An index into [`Stack::vertices`].
 pub(crate) type VertexId = u32;
@@ -66,6 +70,7 @@ pub(crate) struct Vertex {
 pub(crate) struct Edge {
     pub(crate) target: VertexId,
     pub(crate) label: Label,
+    /// The next edge of the same vertex, or `NONE`.
     pub(crate) next: u32,
 }
 
@@ -187,7 +192,10 @@ impl Stack {
 
     /// Empties the stack and the forest, and gives their memory back.
     pub(crate) fn release(&mut self) {
-        (self.vertices, self.edges, self.forest, self.scratch) = Default::default();
+        self.vertices = Vec::new();
+        self.edges = Vec::new();
+        self.forest = Packed::default();
+        self.scratch = Scratch::default();
     }
 
     pub(crate) fn bytes(&self) -> usize {

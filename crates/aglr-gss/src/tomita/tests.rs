@@ -20,7 +20,8 @@ pub(crate) fn on_table(table: &Table) -> Runner {
 
 /// A table of a random grammar that precedence, resolving or both have pruned, if they do.
 pub(crate) fn pruned_table(random: &mut Random, grammar: &Grammar) -> Table {
-    let (mut builder, how) = (grammar.to_builder(), random.below(3));
+    let mut builder = grammar.to_builder();
+    let how = random.below(3);
     for terminal in grammar.terminals().filter(|_| how > 0) {
         use Associativity::*;
         let associativity = [Left, Right, Neither, Unspecified][random.below(4)];
@@ -37,9 +38,11 @@ pub(crate) fn pruned_table(random: &mut Random, grammar: &Grammar) -> Table {
 /// Every run of the table on the words and then `next`: the trees that accept if that is the end,
 /// else one string for each run that shifts it. `None` if the runs are too many or endless.
 fn simulate(table: &Table, words: &[Terminal], next: Option<Terminal>) -> Option<Vec<String>> {
-    let (grammar, backbone) = (table.grammar(), table.grammar().backbone());
+    let grammar = table.grammar();
+    let backbone = table.grammar().backbone();
     let words: Vec<Terminal> = words.iter().copied().chain(next).collect();
-    let (mut found, mut runs) = (Vec::new(), vec![(0, vec![(StateId::START, String::new())])]);
+    let mut found = Vec::new();
+    let mut runs = vec![(0, vec![(StateId::START, String::new())])];
     for _ in 0..400 {
         let Some((at, stack)) = runs.pop() else { return Some(found) };
         let (state, tree) = stack.last().unwrap().clone();
@@ -70,7 +73,8 @@ fn simulate(table: &Table, words: &[Terminal], next: Option<Terminal>) -> Option
 
 /// Compares the engine with the simulation, unless that does not end.
 fn check_pruned(table: &Table, runner: &mut Runner, words: &[Terminal]) -> Option<()> {
-    let (grammar, budget) = (table.grammar(), Budget::default());
+    let grammar = table.grammar();
+    let budget = Budget::default();
     let sentence = spell(grammar, words);
     let case = format!("{grammar:?} {table:?} on {sentence:?}");
     let result = runner.parse(&Vocabulary::new(grammar).sentence(&sentence), &budget);
@@ -134,9 +138,10 @@ fn takes_exactly_the_actions_of_a_pruned_table() {
 #[test]
 fn stops_at_the_memory_limit_and_can_be_used_again() {
     let grammar = grammar("S -> S S S | S S | b");
-    let (words, mut runner) =
-        (Vocabulary::new(&grammar), super::runner(&grammar, Automaton::lazy(&grammar)));
-    let (long, budget) = ("b ".repeat(200), Limits::default().with(Limit::Memory, 1 << 20).start());
+    let words = Vocabulary::new(&grammar);
+    let mut runner = super::runner(&grammar, Automaton::lazy(&grammar));
+    let long = "b ".repeat(200);
+    let budget = Limits::default().with(Limit::Memory, 1 << 20).start();
     assert!(matches!(runner.parse(&words.sentence(&long), &budget), Err(Failure::Limit(_))));
     assert_eq!(count(&runner.parse(&words.sentence("b b b b"), &budget).unwrap()), Some(10));
 }

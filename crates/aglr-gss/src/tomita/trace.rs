@@ -1,32 +1,40 @@
 //! A stage of Tomita's parser in the survey's terms: the actions `shN`, `reN` and `acc`, states as
 //! circles, and trees as numbered squares.
 
+use std::ops::Range;
+
 use aglr_forest::trace::{Snapshot, dotted_rule};
 use aglr_grammar::backbone::{Class, Lookahead};
 
-use super::Tomita;
 use super::forest::{Content, Label};
 use super::stack::{Stack, VertexId};
 
-pub(super) fn snapshot(engine: &mut Tomita, ahead: Lookahead<'_>) -> Snapshot {
-    let (stage, extent) = (engine.last_vertices(), engine.stages[engine.stages.len() - 1]);
-    let stack = &mut engine.stack;
+/// Describes the last stage, whose nodes begin at `first_node`.
+pub(super) fn snapshot(
+    stack: &mut Stack,
+    stage: Range<VertexId>,
+    first_node: Label,
+    ahead: Lookahead<'_>,
+) -> Snapshot {
     let mut snapshot = Snapshot::default();
-    let (mut taken, mut edges) = (Vec::new(), Vec::new());
+    let mut taken = Vec::new();
+    let mut edges = Vec::new();
     for id in stage {
         let state = stack.vertex(id).state.index();
         taken.extend(actions(stack, id, ahead).iter().map(|action| format!("({state}) {action}")));
-        snapshot.vertices.push((format!("v{id}"), state.to_string()));
+        snapshot.vertex(format!("v{id}"), state.to_string());
         for edge in stack.edges_of(id) {
             let target = stack.vertex(edge.target);
             let tree = format!("{} {}", edge.label, name(stack, edge.label));
             let under = format!("({}) in U{}", target.state.index(), target.position);
             edges.push(format!("({state}) → [{tree}] → {under}"));
-            snapshot.edges.push((format!("v{id}"), format!("v{}", edge.target), tree));
+            snapshot.edge(format!("v{id}"), format!("v{}", edge.target), tree);
         }
     }
-    let trees = (extent.forest.nodes..stack.forest.extent().nodes).map(|label| tree(stack, label));
-    snapshot.sections = vec![("stack", edges), ("forest", trees.collect()), ("actions", taken)];
+    let trees = (first_node..stack.forest.extent().nodes).map(|label| tree(stack, label));
+    snapshot.section("stack", edges);
+    snapshot.section("forest", trees.collect());
+    snapshot.section("actions", taken);
     snapshot
 }
 

@@ -7,31 +7,43 @@
 use std::ops::Range;
 
 use aglr_forest::derivation::StepKind;
-use aglr_forest::engine::{Store, bytes_of};
+use aglr_forest::engine::bytes_of;
 use aglr_forest::graph::Unfolder;
 use aglr_forest::{Graph, NodeKind};
 use aglr_grammar::{Budget, Limit, LimitError, Nonterminal, RuleId, Symbol};
 use aglr_input::Token;
 use hashbrown::HashMap;
 
-use super::forest::{Content, Label, MAX_INDEX, NONE, Parses, referent};
+use super::forest::{Content, Label, MAX_INDEX, NONE, Parses, Root, referent};
 
 struct Unfolding<'a> {
     parses: &'a Parses,
     /// For each step, the position at which it ends.
     ends: Vec<u32>,
     /// What each handle is.
-    things: Vec<Thing>,
+    drafts: Vec<Draft>,
+    /// The handle of each label, or `NONE` until it is reached.
     handle_of: Vec<u32>,
+    /// The handle of each nonterminal with its start and end.
     symbols: HashMap<(Nonterminal, u32, u32), u32>,
-    tails: HashMap<(RuleId, u32, u32, u32), u32>,
+    tails: HashMap<TailKey, u32>,
     rows: Vec<Row>,
     /// The handles of the rows' children.
     children: Vec<u32>,
 }
 
+/// The symbols of a rule after those up to `dot`, over a span.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct TailKey {
+    rule: RuleId,
+    dot: u32,
+    from: u32,
+    to: u32,
+}
+
+/// A node of the graph that has a handle and is yet to be described.
 #[derive(Clone, Copy)]
-struct Thing {
+struct Draft {
     kind: Kind,
     from: u32,
     to: u32,
@@ -63,13 +75,15 @@ struct Row {
 pub(super) fn unfold(parses: &Parses, budget: &Budget) -> Result<Graph, LimitError> {
     let mut this = Unfolding::new(parses);
     let root = match parses.roots[..] {
-        [(root, end)] if end.log_weight == 0.0 => this.node(root, parses.grammar.start().into()),
-        _ => this.push(Kind::Roots, 0, parses.roots.iter().fold(0, |to, root| to.max(root.1.at))),
+        [Root { label: root, end }] if end.log_weight == 0.0 => {
+            this.node(root, parses.grammar.start().into())
+        }
+        _ => this.push(Kind::Roots, 0, parses.roots.iter().fold(0, |to, root| to.max(root.end.at))),
     };
     let mut out = Unfolder::new(root, budget);
     while let Some(handle) = out.next(|| this.bytes())? {
-        this.describe(this.things[handle as usize], &mut out);
-        if this.children.len().max(this.things.len()) > MAX_INDEX {
+        this.describe(this.drafts[handle as usize], &mut out);
+        if this.children.len().max(this.drafts.len()) > MAX_INDEX {
             return Err(budget.limits().exceeded(Limit::Memory));
         }
     }
@@ -86,7 +100,7 @@ impl<'a> Unfolding<'a> {
         Unfolding {
             parses,
             ends: ends.collect(),
-            things: Vec::new(),
+            drafts: Vec::new(),
             handle_of: vec![NONE; parses.forest.nodes.len()],
             symbols: HashMap::new(),
             tails: HashMap::new(),
@@ -95,20 +109,21 @@ impl<'a> Unfolding<'a> {
         }
     }
 
-    fn describe(&mut self, Thing { kind, from, to }: Thing, out: &mut Unfolder<'_>) {
+    fn describe(&mut self, Draft { kind, from, to }: Draft, out: &mut Unfolder<'_>) {
         let Parses { grammar, forest, roots, steps, .. } = self.parses;
-        let (first_row, first_child) = (self.rows.len(), self.children.len());
+        let first_row = self.rows.len();
+        let first_child = self.children.len();
         let (content, symbol) = match kind {
             Kind::Node(label, symbol) => (forest.nodes[label as usize].content(), symbol),
             Kind::Step(step, symbol) => (Content::Flat(step), symbol),
-            Kind::End(index) => return out.end(roots[index as usize].1),
+            Kind::End(index) => return out.end(roots[index as usize].end),
             Kind::Tail { first_row, end_row, dot } => {
                 out.node(NodeKind::Part, from, to);
                 return self.add_families(first_row as usize..end_row as usize, dot, to, out);
             }
             Kind::Roots => {
                 out.node(NodeKind::Part, from, to);
-                for (&(root, end), index) in roots.iter().zip(0..) {
+                for (&Root { label: root, end }, index) in roots.iter().zip(0..) {
                     let root = self.node(root, grammar.start().into());
                     out.family(None, Some(root), Some(self.push(Kind::End(index), end.at, end.at)));
                 }
@@ -131,8 +146,10 @@ impl<'a> Unfolding<'a> {
         self.add_families(first_row..self.rows.len(), 0, to, out);
     }
 
+    /// Lists a node's families, sorted by rule and then by where their children end.
     fn packed_rows(&mut self, first: u32) {
-        let (Parses { grammar, forest, .. }, first_row) = (self.parses, self.rows.len());
+        let Parses { grammar, forest, .. } = self.parses;
+        let first_row = self.rows.len();
         for (rule, labels) in forest.families(first).map(|family| forest.family(grammar, family)) {
             let start = self.children.len() as u32;
             for (&label, &symbol) in labels.iter().zip(grammar.rule(rule).rhs()) {
@@ -143,16 +160,19 @@ impl<'a> Unfolding<'a> {
         }
         let children = |row: &Row| {
             let handles = &self.children[row.start as usize..][..row.len as usize];
-            handles.iter().map(|&handle| (self.things[handle as usize].to, handle))
+            handles.iter().map(|&handle| (self.drafts[handle as usize].to, handle))
         };
         self.rows[first_row..].sort_unstable_by(|a, b| {
             a.rule.cmp(&b.rule).then_with(|| children(a).cmp(children(b)))
         });
     }
 
+    /// Lists the one family of a step. Its children are found from the last to the first.
     fn flat_row(&mut self, step: u32, rule: RuleId, from: u32) {
-        let (steps, rhs) = (&self.parses.steps, self.parses.grammar.rule(rule).rhs());
-        let (start, mut end) = (self.children.len(), step as usize);
+        let steps = &self.parses.steps;
+        let rhs = self.parses.grammar.rule(rule).rhs();
+        let start = self.children.len();
+        let mut end = step as usize;
         self.children.resize(start + rhs.len(), NONE);
         for (place, &symbol) in rhs.iter().enumerate().rev() {
             let last = end - 1;
@@ -179,10 +199,15 @@ impl<'a> Unfolding<'a> {
                             && self.children[(other.start + dot) as usize] == left
                     };
                     rows.start += self.rows[rows.clone()].iter().take_while(alike).count();
-                    let (first_row, end_row) = (index as u32, rows.start as u32);
-                    let (from, fresh) = (self.things[left as usize].to, self.things.len() as u32);
+                    let first_row = index as u32;
+                    let end_row = rows.start as u32;
+                    let from = self.drafts[left as usize].to;
+                    let fresh = self.drafts.len() as u32;
                     let tail = match ambiguous && !self.parses.pruned {
-                        true => *self.tails.entry((row.rule, dot, from, to)).or_insert(fresh),
+                        true => *self
+                            .tails
+                            .entry(TailKey { rule: row.rule, dot, from, to })
+                            .or_insert(fresh),
                         false => fresh,
                     };
                     if tail == fresh {
@@ -206,7 +231,8 @@ impl<'a> Unfolding<'a> {
     }
 
     fn step(&mut self, step: u32, symbol: Symbol, from: u32) -> u32 {
-        let (kind, to) = (Kind::Step(step, symbol), self.ends[step as usize]);
+        let kind = Kind::Step(step, symbol);
+        let to = self.ends[step as usize];
         match referent(self.parses.steps[step as usize]) {
             Some(label) => self.node(label, symbol),
             // Every parse has the flat subtrees, so one that covers some input has no equal.
@@ -217,7 +243,7 @@ impl<'a> Unfolding<'a> {
 
     /// The handle of a symbol over a span, which is `kind` unless an equal one was met before.
     fn shared(&mut self, kind: Kind, symbol: Symbol, from: u32, to: u32) -> u32 {
-        let fresh = self.things.len() as u32;
+        let fresh = self.drafts.len() as u32;
         let handle = match symbol.nonterminal().filter(|_| !self.parses.pruned) {
             Some(lhs) => *self.symbols.entry((lhs, from, to)).or_insert(fresh),
             None => fresh,
@@ -226,13 +252,13 @@ impl<'a> Unfolding<'a> {
     }
 
     fn push(&mut self, kind: Kind, from: u32, to: u32) -> u32 {
-        self.things.push(Thing { kind, from, to });
-        self.things.len() as u32 - 1
+        self.drafts.push(Draft { kind, from, to });
+        self.drafts.len() as u32 - 1
     }
 
     fn bytes(&self) -> usize {
-        let lists = bytes_of(&self.things) + bytes_of(&self.rows) + bytes_of(&self.children);
+        let lists = bytes_of(&self.drafts) + bytes_of(&self.rows) + bytes_of(&self.children);
         let tables = self.symbols.allocation_size() + self.tails.allocation_size();
-        self.parses.bytes() + bytes_of(&self.ends) + bytes_of(&self.handle_of) + lists + tables
+        self.parses.held_bytes() + bytes_of(&self.ends) + bytes_of(&self.handle_of) + lists + tables
     }
 }

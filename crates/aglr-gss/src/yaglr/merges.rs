@@ -5,6 +5,14 @@ use aglr_forest::sets::{Set, SetArena, SetTable};
 use aglr_table::automaton::StateId;
 use hashbrown::HashMap;
 
+/// A node that has been merged, and what it belongs to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Merged {
+    pub(super) owner: u32,
+    pub(super) state: StateId,
+    pub(super) positions: Set,
+}
+
 /// Merged nodes that can still grow. Growing in place keeps long right recursion linear, where
 /// each of its reductions adds one position to the same node.
 #[derive(Clone, Debug, Default)]
@@ -29,10 +37,13 @@ impl Merges {
     }
 
     /// Takes out the merged nodes, sorted by owner and state.
-    pub(super) fn drain(&mut self, arena: &mut SetArena, nodes: &mut Vec<(u32, StateId, Set)>) {
+    pub(super) fn drain(&mut self, arena: &mut SetArena, nodes: &mut Vec<Merged>) {
         let keys = &self.keys;
-        self.positions.drain(arena, |index, set| nodes.push((keys[index].0, keys[index].1, set)));
-        nodes.sort_unstable_by_key(|&(owner, state, _)| (owner, state));
+        self.positions.drain(arena, |index, positions| {
+            let (owner, state) = keys[index];
+            nodes.push(Merged { owner, state, positions });
+        });
+        nodes.sort_unstable_by_key(|node| (node.owner, node.state));
         self.clear();
     }
 

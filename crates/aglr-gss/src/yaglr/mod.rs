@@ -41,6 +41,7 @@ use self::merges::Merges;
 use self::trees::{NodeId, Trees};
 use crate::ancestors::Recorder;
 use crate::drit::Drits;
+use crate::notation::Notation;
 use crate::source::{self, TableSource};
 use crate::tops::Tops;
 
@@ -114,7 +115,8 @@ impl Yaglr {
     /// One step of a reduction (section 4.3): makes the drits of a node, and pops it or pushes the
     /// rule's left side on it.
     fn pop(&mut self, item: Item, id: NodeId, ahead: Lookahead<'_>) {
-        let (node, arena) = (self.trees.node(id), self.trees.arena());
+        let node = self.trees.node(id);
+        let arena = self.trees.arena();
         if !self.popped.add(item.index(), node.state, node.positions, arena) {
             return;
         }
@@ -212,7 +214,8 @@ impl Engine for Yaglr {
     }
 
     fn snapshot(&mut self, arriving: &[Token], ahead: Lookahead<'_>) -> Snapshot {
-        trace::snapshot(self, arriving, ahead)
+        let notation = Notation { grammar: &self.grammar, arriving };
+        trace::snapshot(&notation, &mut self.automaton, &self.trees, &self.tops, &self.drits, ahead)
     }
 
     fn steps(&self) -> u64 {

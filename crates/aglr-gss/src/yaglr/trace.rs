@@ -4,24 +4,31 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use aglr_forest::trace::Snapshot;
 use aglr_grammar::backbone::Lookahead;
-use aglr_input::Token;
-use aglr_table::automaton::StateId;
+use aglr_table::automaton::{Automaton, StateId};
 
-use super::Yaglr;
 use super::trees::{NodeId, Trees};
+use crate::drit::Drits;
 use crate::notation::{Named, Notation, View, braces};
+use crate::tops::Tops;
 
-pub(super) fn snapshot(engine: &mut Yaglr, arriving: &[Token], ahead: Lookahead<'_>) -> Snapshot {
-    let Yaglr { grammar, automaton, trees, tops, drits, .. } = engine;
-    let (notation, position) = (Notation { grammar, arriving }, trees.stages() - 1);
-    let (mut snapshot, mut stacks) = (Snapshot::default(), Vec::new());
+pub(super) fn snapshot(
+    notation: &Notation<'_>,
+    automaton: &mut Automaton,
+    trees: &Trees,
+    tops: &Tops,
+    drits: &Drits,
+    ahead: Lookahead<'_>,
+) -> Snapshot {
+    let position = trees.stages() - 1;
+    let mut snapshot = Snapshot::default();
+    let mut stacks = Vec::new();
     for state in (0..tops.len()).map(|place| tops.get(place).state) {
         let top = trees.top(position, state);
         stacks.push(with_parents(trees, top));
-        snapshot.vertices.push((name(trees, top), name(trees, top)));
+        snapshot.vertex(name(trees, top), name(trees, top));
         for &parent in trees.parents(top) {
             let label = notation.label(automaton, state, &positions(trees, parent));
-            snapshot.edges.push((name(trees, top), name(trees, parent), label));
+            snapshot.edge(name(trees, top), name(trees, parent), label);
         }
     }
     // A merged node is shown where it first appears, above the tops that it stands for.
@@ -31,15 +38,13 @@ pub(super) fn snapshot(engine: &mut Yaglr, arriving: &[Token], ahead: Lookahead<
         let sources = positions(trees, id).into_iter().map(|at| name(trees, trees.top(at, state)));
         let sources: Vec<String> = sources.collect();
         merged.push(format!("{} = {}", name(trees, id), sources.join(" ∪ ")));
-        snapshot.vertices.push((name(trees, id), name(trees, id)));
-        snapshot.edges.extend(sources.into_iter().map(|top| (name(trees, id), top, "∪".into())));
+        snapshot.vertex(name(trees, id), name(trees, id));
+        sources.into_iter().for_each(|top| snapshot.edge(name(trees, id), top, "∪".into()));
     }
-    snapshot.sections = vec![
-        notation.actions(trees, automaton, tops, ahead),
-        ("tops, after their parents", stacks),
-        ("merged nodes", merged),
-        drits.section(&notation),
-    ];
+    notation.actions(trees, automaton, tops, ahead).add_to(&mut snapshot);
+    snapshot.section("tops, after their parents", stacks);
+    snapshot.section("merged nodes", merged);
+    drits.section(notation).add_to(&mut snapshot);
     snapshot
 }
 

@@ -14,7 +14,7 @@ use aglr_grammar::id_type;
 use aglr_table::automaton::StateId;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::merges::Merges;
+use super::merges::{Merged, Merges};
 use crate::tops::Tops;
 
 id_type!(
@@ -27,14 +27,21 @@ pub(super) struct Node {
     pub(super) positions: Set,
     pub(super) state: StateId,
     /// A range of `Trees::parents`, once the parents have been merged.
-    parents: Option<(u32, u32)>,
+    parents: Option<Bounds>,
+}
+
+/// A range of indices that is `Copy`.
+#[derive(Clone, Copy, Debug, Default)]
+struct Bounds {
+    first: u32,
+    end: u32,
 }
 
 /// The sizes of all lists at the end of a stage.
 #[derive(Clone, Copy, Debug, Default)]
 struct Mark {
     /// The stage's tops are this range of the nodes, sorted by state.
-    tops: (u32, u32),
+    tops: Bounds,
     nodes: u32,
     parents: u32,
     trail: u32,
@@ -58,7 +65,7 @@ pub(super) struct Trees {
     /// The parents of the one node that is being popped.
     below: Merges,
     /// Merged nodes that have yet to be looked up, with their own arena.
-    fresh: Vec<(u32, StateId, Set)>,
+    fresh: Vec<Merged>,
     fresh_arena: SetArena,
 }
 
@@ -74,13 +81,13 @@ impl Trees {
 
     /// The tops of a finished stage.
     pub(super) fn tops(&self, position: u32) -> impl Iterator<Item = NodeId> + use<> {
-        let (first, end) = self.marks[position as usize + 1].tops;
+        let Bounds { first, end } = self.marks[position as usize + 1].tops;
         (first..end).map(NodeId)
     }
 
     /// The top of a finished stage that has this state.
     pub(super) fn top(&self, position: u32, state: StateId) -> NodeId {
-        let (first, end) = self.marks[position as usize + 1].tops;
+        let Bounds { first, end } = self.marks[position as usize + 1].tops;
         let tops = &self.nodes[first as usize..end as usize];
         NodeId(first + tops.partition_point(|top| top.state < state) as u32)
     }
@@ -103,7 +110,7 @@ impl Trees {
     pub(super) fn parents(&self, id: NodeId) -> &[NodeId] {
         self.node(id)
             .parents
-            .map_or(&[], |(first, end)| &self.parents[first as usize..end as usize])
+            .map_or(&[], |Bounds { first, end }| &self.parents[first as usize..end as usize])
     }
 
     /// Merges a node into the parents of the unfinished stage's top at `place`. Says whether that
@@ -115,7 +122,8 @@ impl Trees {
     /// Takes M21 one level down, unless that has been done. Returns the number of nodes merged.
     pub(super) fn merge_parents(&mut self, id: NodeId) -> usize {
         let Node { positions, state, parents: None } = self.node(id) else { return 0 };
-        let (mut below, mut merged) = (std::mem::take(&mut self.below), 0);
+        let mut below = std::mem::take(&mut self.below);
+        let mut merged = 0;
         for position in self.arena.members(positions) {
             for &parent in self.parents(self.top(position, state)) {
                 let parent = self.node(parent);
@@ -125,7 +133,7 @@ impl Trees {
         }
         below.drain(&mut self.fresh_arena, &mut self.fresh);
         self.below = below;
-        self.nodes[id.index()].parents = Some((0, 0));
+        self.nodes[id.index()].parents = Some(Bounds::default());
         self.adopt_fresh(|_, _| id);
         self.trail.push(id);
         merged
@@ -133,13 +141,18 @@ impl Trees {
 
     /// Makes nodes of the tops and of their parents.
     pub(super) fn finish_stage(&mut self, tops: &Tops) {
-        let (position, first) = (self.stages(), self.nodes.len());
+        let position = self.stages();
+        let first = self.nodes.len();
         let positions = Set::single(position);
         let states = (0..tops.len()).map(|place| tops.get(place).state);
-        self.nodes.extend(states.map(|state| Node { positions, state, parents: Some((0, 0)) }));
+        self.nodes.extend(states.map(|state| Node {
+            positions,
+            state,
+            parents: Some(Bounds::default()),
+        }));
         self.nodes[first..].sort_unstable_by_key(|top| top.state);
         // Empty symbols make tops the parents of tops, so they must be found from here on.
-        let range = (first as u32, self.nodes.len() as u32);
+        let range = Bounds { first: first as u32, end: self.nodes.len() as u32 };
         self.marks.push(Mark { tops: range, ..Mark::default() });
         self.open.drain(&mut self.fresh_arena, &mut self.fresh);
         self.adopt_fresh(|trees, place| trees.top(position, tops.get(place as usize).state));
@@ -178,13 +191,15 @@ impl Trees {
     /// Makes the fresh nodes the parents of their owners.
     fn adopt_fresh(&mut self, owner: impl Fn(&Trees, u32) -> NodeId) {
         let mut fresh = std::mem::take(&mut self.fresh);
-        for siblings in fresh.chunk_by(|a, b| a.0 == b.0) {
-            let (child, first) = (owner(self, siblings[0].0), self.parents.len() as u32);
-            for &(_, state, positions) in siblings {
+        for siblings in fresh.chunk_by(|a, b| a.owner == b.owner) {
+            let child = owner(self, siblings[0].owner);
+            let first = self.parents.len() as u32;
+            for &Merged { state, positions, .. } in siblings {
                 let parent = self.intern(state, positions);
                 self.parents.push(parent);
             }
-            self.nodes[child.index()].parents = Some((first, self.parents.len() as u32));
+            self.nodes[child.index()].parents =
+                Some(Bounds { first, end: self.parents.len() as u32 });
         }
         fresh.clear();
         self.fresh = fresh;

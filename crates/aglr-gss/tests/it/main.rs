@@ -4,8 +4,8 @@ mod papers;
 mod traces;
 
 use aglr_forest::Runner;
-use aglr_grammar::Grammar;
-use aglr_gss::TableSource;
+use aglr_grammar::{Associativity, Grammar, Precedence, RuleId};
+use aglr_gss::{TableSource, checked};
 use aglr_table::{Columns, TableBuilder, TableKind};
 use aglr_testkit::check_engine;
 
@@ -37,4 +37,25 @@ fn aglr_agrees_with_brute_force() {
 #[test]
 fn yaglr_agrees_with_brute_force() {
     check_on_all_tables(|source| aglr_gss::yaglr(source));
+}
+
+#[test]
+fn engines_refuse_a_table_that_they_cannot_honour() {
+    let plain = aglr_testkit::grammar("E -> E + E | x");
+    let mut builder = plain.to_builder();
+    let precedence = Precedence { level: 0, associativity: Associativity::Left };
+    builder.terminal_info(plain.terminal("+").unwrap()).precedence = Some(precedence);
+    builder.rule_info(RuleId::new(0)).precedence = Some(0);
+    let left_associative = builder.build().unwrap();
+    let table = |grammar| TableBuilder::new(grammar).build().unwrap();
+    let whole = table(&plain);
+    let pruned = table(&left_associative);
+    let resolved = whole.resolved();
+    for engine in [checked::kipps, checked::drit, checked::aglr, checked::yaglr] {
+        assert!(engine(TableSource::from(&whole)).is_ok());
+        assert!(engine((&pruned).into()).is_err());
+        assert!(engine((&resolved).into()).is_err());
+        assert!(engine((&left_associative).into()).is_err());
+    }
+    assert!(aglr_gss::DritStepper::new(&pruned).is_err());
 }

@@ -289,7 +289,8 @@ fn tracing_changes_no_verdict() {
     for seed in 0..300 {
         let mut random = Random::new(seed);
         let grammar = random.grammar();
-        let (lattice, budget) = (random.lattice(&grammar), Budget::default());
+        let lattice = random.lattice(&grammar);
+        let budget = Budget::default();
         for mut runner in engines.map(|engine| engine(&grammar)) {
             let traced = runner.trace(&lattice, &budget).unwrap().accepted();
             assert_eq!(traced, runner.recognize(&lattice, &budget).is_ok());
