@@ -84,12 +84,6 @@ struct Leaving {
     to: u32,
 }
 
-impl Default for Leaving {
-    fn default() -> Self {
-        Leaving { class: Class::END, to: 0 }
-    }
-}
-
 /// What may follow the end of an input.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ending {

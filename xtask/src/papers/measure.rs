@@ -98,10 +98,10 @@ pub(super) fn machine() -> String {
 /// The engine without the facade, which hides its counters.
 fn runner(engine: Engine, grammar: &Grammar) -> Result<Runner> {
     Ok(match engine {
-        Engine::Drit => aglr_gss::drit(grammar),
-        Engine::Aglr => aglr_gss::aglr(grammar),
-        Engine::Yaglr => aglr_gss::yaglr(grammar),
-        Engine::Kipps => aglr_gss::kipps(grammar),
+        Engine::Drit => aglr_gss::checked::drit(grammar).expect("the grammar has no precedence"),
+        Engine::Aglr => aglr_gss::checked::aglr(grammar).expect("the grammar has no precedence"),
+        Engine::Yaglr => aglr_gss::checked::yaglr(grammar).expect("the grammar has no precedence"),
+        Engine::Kipps => aglr_gss::checked::kipps(grammar).expect("the grammar has no precedence"),
         Engine::Tomita => aglr_gss::tomita(grammar),
         Engine::LeftCorner => aglr_chart::left_corner(grammar),
         Engine::Earley => aglr_chart::earley(grammar),

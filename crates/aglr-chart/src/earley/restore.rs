@@ -4,7 +4,7 @@
 //! matter. It visits whole entries of the store, not single spans, which costs no more than the
 //! parse did. That may put back a few spans that no parse uses; they are true all the same.
 
-use aglr_forest::engine::{Meter, Store, bytes_of};
+use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::sets::SetTable;
 use aglr_forest::spans::{Key, SpanStore};
 use aglr_grammar::backbone::{Item, Sym};

@@ -21,22 +21,22 @@ fn check_on_all_tables(engine: impl Fn(TableSource<'_>) -> Runner) {
 
 #[test]
 fn kipps_agrees_with_brute_force() {
-    check_on_all_tables(|source| aglr_gss::kipps(source));
+    check_on_all_tables(|source| checked::kipps(source).unwrap());
 }
 
 #[test]
 fn drit_agrees_with_brute_force() {
-    check_on_all_tables(|source| aglr_gss::drit(source));
+    check_on_all_tables(|source| checked::drit(source).unwrap());
 }
 
 #[test]
 fn aglr_agrees_with_brute_force() {
-    check_on_all_tables(|source| aglr_gss::aglr(source));
+    check_on_all_tables(|source| checked::aglr(source).unwrap());
 }
 
 #[test]
 fn yaglr_agrees_with_brute_force() {
-    check_on_all_tables(|source| aglr_gss::yaglr(source));
+    check_on_all_tables(|source| checked::yaglr(source).unwrap());
 }
 
 #[test]

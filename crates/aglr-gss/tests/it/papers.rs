@@ -10,7 +10,11 @@ pub(crate) const ENGLISH: &str =
     "S -> NP VP | S PP; NP -> n | det n | NP PP; PP -> p NP; VP -> v NP";
 
 fn parsers(grammar: &Grammar) -> [Runner; 3] {
-    [aglr_gss::drit(grammar), aglr_gss::aglr(grammar), aglr_gss::yaglr(grammar)]
+    [
+        aglr_gss::checked::drit(grammar).unwrap(),
+        aglr_gss::checked::aglr(grammar).unwrap(),
+        aglr_gss::checked::yaglr(grammar).unwrap(),
+    ]
 }
 
 fn sentence(grammar: &Grammar, text: &str) -> Lattice<'static> {
@@ -35,7 +39,9 @@ fn check_count(rules: &str, text: &str, want: Option<u128>) {
 fn the_example_of_section_3_1_1_has_its_drits() {
     let grammar = grammar(ENGLISH);
     let input = sentence(&grammar, "n v det n p det n");
-    for mut parser in [aglr_gss::drit(&grammar), aglr_gss::yaglr(&grammar)] {
+    for mut parser in
+        [aglr_gss::checked::drit(&grammar).unwrap(), aglr_gss::checked::yaglr(&grammar).unwrap()]
+    {
         let forest = parser.parse(&input, &Budget::default()).unwrap();
         assert_eq!(count(&forest), Some(2));
         // As (from, rule, dot), for the drits that end after "I saw a man".

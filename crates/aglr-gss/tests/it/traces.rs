@@ -26,7 +26,7 @@ fn check(rules: &str, engine: fn(&Table) -> Runner, text: &str, stage: u32, want
 fn drit_on_the_example_of_section_3_1_1() {
     check(
         ENGLISH,
-        |table| aglr_gss::drit(table),
+        |table| aglr_gss::checked::drit(table).unwrap(),
         "n v det n p det n",
         0,
         expect![[r#"
@@ -121,7 +121,7 @@ fn drit_on_the_example_of_section_3_1_1() {
 fn kipps_shows_only_the_stack() {
     check(
         ENGLISH,
-        |table| aglr_gss::kipps(table),
+        |table| aglr_gss::checked::kipps(table).unwrap(),
         "n v v",
         0,
         expect![[r#"
@@ -148,7 +148,7 @@ fn kipps_shows_only_the_stack() {
 fn aglr_shows_ancestor_items() {
     check(
         ENGLISH,
-        |table| aglr_gss::aglr(table),
+        |table| aglr_gss::checked::aglr(table).unwrap(),
         "n v det n p det n",
         7,
         expect![[r#"
@@ -186,7 +186,7 @@ fn aglr_shows_ancestor_items() {
 fn yaglr_shows_merged_nodes() {
     check(
         ENGLISH,
-        |table| aglr_gss::yaglr(table),
+        |table| aglr_gss::checked::yaglr(table).unwrap(),
         "n v n p n p n",
         6,
         expect![[r#"
@@ -246,7 +246,7 @@ fn words_of_one_class_and_empty_rules_show_as_written() {
     let rules = "S -> N A; A -> | b; N -> cat | dog";
     check(
         rules,
-        |table| aglr_gss::drit(table),
+        |table| aglr_gss::checked::drit(table).unwrap(),
         "dog",
         1,
         expect![[r#"
@@ -272,7 +272,8 @@ fn words_of_one_class_and_empty_rules_show_as_written() {
 
 #[test]
 fn edges_are_labelled_with_their_symbols() {
-    let trace = trace("S -> N; N -> cat | dog", |table| aglr_gss::drit(table), "dog");
+    let trace =
+        trace("S -> N; N -> cat | dog", |table| aglr_gss::checked::drit(table).unwrap(), "dog");
     let dot = trace.to_dot();
     let edges: Vec<&str> = dot.lines().filter(|line| line.contains("->")).map(str::trim).collect();
     expect![[r#"
@@ -284,8 +285,11 @@ fn edges_are_labelled_with_their_symbols() {
 
 #[test]
 fn tracing_changes_no_verdict() {
-    let engines: [fn(&Grammar) -> Runner; 3] =
-        [|g| aglr_gss::drit(g), |g| aglr_gss::aglr(g), |g| aglr_gss::yaglr(g)];
+    let engines: [fn(&Grammar) -> Runner; 3] = [
+        |g| aglr_gss::checked::drit(g).unwrap(),
+        |g| aglr_gss::checked::aglr(g).unwrap(),
+        |g| aglr_gss::checked::yaglr(g).unwrap(),
+    ];
     for seed in 0..300 {
         let mut random = Random::new(seed);
         let grammar = random.grammar();

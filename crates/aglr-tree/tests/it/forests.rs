@@ -83,7 +83,7 @@ fn a_forest_as_json() {
 fn drits_come_only_from_an_engine_that_makes_them() {
     let grammar = grammar("S -> N v; N -> n");
     let lattice = Vocabulary::new(&grammar).sentence("n v");
-    let forest = aglr_gss::drit(&grammar).parse(&lattice, &budget()).unwrap();
+    let forest = aglr_gss::checked::drit(&grammar).unwrap().parse(&lattice, &budget()).unwrap();
     let mut out = Vec::new();
     aglr_tree::write_drits(&forest, &mut out, &budget()).unwrap();
     let expected = "R_0 = { [N → · n, 1],\n        [S → · N v, 2] }\nR_1 = { [S → N · v, 2] }\n";

@@ -23,8 +23,9 @@ fn for_forests(seeds: u64, check: impl Fn(&Forest<'_>, &Reference<'_>)) {
         if reference.accepted() && reference.count().is_none_or(|count| count < 2000) {
             *if reference.count().is_some() { &mut finite } else { &mut infinite } += 1;
             let lattice = Vocabulary::new(&grammar).sentence(&sentence);
-            let forests = [aglr_chart::left_corner(&grammar), aglr_gss::drit(&grammar)]
-                .map(|mut engine| engine.parse(&lattice, &budget()).unwrap());
+            let forests =
+                [aglr_chart::left_corner(&grammar), aglr_gss::checked::drit(&grammar).unwrap()]
+                    .map(|mut engine| engine.parse(&lattice, &budget()).unwrap());
             println!("seed {seed}: {grammar:?} on {sentence:?}");
             assert_eq!(listing(&forests[0]), listing(&forests[1]));
             forests.iter().for_each(|forest| check(forest, &reference));
@@ -227,7 +228,7 @@ fn the_weights_of_a_lattice_count_with_those_of_the_rules() -> Result<(), Error>
         let forest = aglr_chart::left_corner(&grammar).parse(&lattice, &budget()).unwrap();
         let total: f64 = expected.iter().map(|weight| weight.exp()).sum();
         let copy = aglr_tree::prune(&forest, |_| true, &budget())?.unwrap();
-        let other = aglr_gss::drit(&grammar).parse(&lattice, &budget()).unwrap();
+        let other = aglr_gss::checked::drit(&grammar).unwrap().parse(&lattice, &budget()).unwrap();
         assert_eq!(listing(&forest), listing(&other));
         for forest in [forest, copy] {
             assert_eq!(aglr_tree::count(&forest, &budget())?, expected.len() as u64);
