@@ -82,6 +82,7 @@ impl Setup {
         }
     }
 
+    #[expect(deprecated, reason = "the plan has made sure that precedence removes nothing")]
     fn compile(&self, engine: Engine) -> Runner {
         let grammar = self.grammar();
         let table = self.tables.general.as_ref();
