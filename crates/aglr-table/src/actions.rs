@@ -4,8 +4,8 @@ use aglr_grammar::backbone::{Class, Sym};
 use aglr_grammar::bits::has_bit;
 use aglr_grammar::{Nonterminal, RuleId, Terminal};
 
-use crate::Table;
 use crate::states::StateId;
+use crate::table::Table;
 
 /// What an LR parser does in a state, before a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,13 +30,15 @@ impl Table {
     /// use aglr_table::{Action, TableBuilder};
     ///
     /// let mut builder = GrammarBuilder::new();
-    /// let (list, item) = (builder.nonterminal("List"), builder.terminal("item"));
+    /// let list = builder.nonterminal("List");
+    /// let item = builder.terminal("item");
     /// builder.rule(list, &[list.into(), item.into()]);
     /// builder.rule(list, &[]);
     /// let grammar = builder.build()?;
     /// let table = TableBuilder::new(&grammar).build()?;
     ///
-    /// let (mut input, mut stack) = (vec![item, item], vec![0]);
+    /// let mut input = vec![item, item];
+    /// let mut stack = vec![0];
     /// loop {
     ///     match table.actions(stack[stack.len() - 1], input.last().copied()).next() {
     ///         Some(Action::Shift(state)) => stack.extend(input.pop().and(Some(state))),

@@ -1,4 +1,26 @@
-//! An engine's own view of a table.
+//! The LR automaton as a generalized parser uses it.
+//!
+//! An [`Automaton`] is either a view of a whole [`Table`], or makes its states when the input first
+//! reaches them, which costs almost nothing for the many states of a large grammar that no input
+//! needs. Its symbols and items are those of the [backbone](aglr_grammar::backbone).
+//!
+//! ```
+//! use aglr_table::automaton::{Automaton, StateId};
+//! use aglr_table::grammar::GrammarBuilder;
+//!
+//! let mut builder = GrammarBuilder::new();
+//! let greeting = builder.nonterminal("Greeting");
+//! let hello = builder.terminal("hello");
+//! builder.rule(greeting, &[hello.into()]);
+//! let grammar = builder.build()?;
+//! let word = grammar.backbone().class_sym(grammar.backbone().class_of(hello));
+//!
+//! let mut automaton = Automaton::lazy(&grammar);
+//! let state = automaton.goto(StateId::START, word).expect("the word is shifted");
+//! let reduction = automaton.reduction(automaton.reductions(state).start);
+//! assert_eq!((reduction.lhs, reduction.len), (greeting, 1));
+//! # Ok::<(), aglr_table::grammar::GrammarError>(())
+//! ```
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,13 +30,17 @@ use aglr_grammar::backbone::{Item, Lookahead, Sym};
 use aglr_grammar::bits::or_into;
 use hashbrown::HashMap;
 
-use crate::Table;
 use crate::cores::Cores;
 use crate::intern::{RowId, Rows};
 use crate::states::States;
 pub use crate::states::{Reduction, StateId};
+use crate::table::Table;
 
 /// An LR automaton with right-nulled reductions, and a cache of the transitions taken so far.
+///
+/// # Panics
+///
+/// Methods may panic when given a state or a reduction that this automaton did not give out.
 #[derive(Clone)]
 pub struct Automaton {
     /// Shared with the table, or this automaton's own if it is lazy. Either way, reading it takes
@@ -47,7 +73,10 @@ struct Cache {
     sparse: HashMap<u64, u32>,
 }
 
+// A cell of the cache is a bare number, so that a known transition costs one load and one compare.
+/// The transition has not been looked for.
 const UNKNOWN: u32 = u32::MAX;
+/// There is no such transition.
 const NONE: u32 = u32::MAX - 1;
 /// Wider rows are mostly never read, and filling them costs more than hashing saves.
 const DENSE_WIDTH: usize = 512;
@@ -177,6 +206,7 @@ impl Automaton {
 }
 
 impl Lazy {
+    /// Gives shifts and reductions to the states that `cores` has and `states` lacks.
     fn describe_new_states(&mut self, states: &mut States) {
         let backbone = self.cores.grammar().backbone();
         for state in (states.len()..self.cores.len()).map(StateId::new) {

@@ -3,6 +3,9 @@
 //! Items of one state with the same left side and the same number of symbols before the dot were
 //! predicted in the same states, so the same tokens follow them. Such a group is a *context*. A
 //! state has far fewer contexts than items, and those of its closure are just its gotos.
+//!
+//! The items `VP -> V • NP` and `VP -> V • NP PP` have one context, (1, VP). The rules of `NP` that
+//! they predict have another, (0, NP).
 
 use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
@@ -13,8 +16,12 @@ use crate::cores::KernelItem;
 use crate::states::StateId;
 use crate::transitions::Transitions;
 
-/// The number of symbols before the dot, and the left side.
-pub(crate) type Context = (u32, Nonterminal);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Context {
+    /// The number of symbols before the dot.
+    dot: u32,
+    lhs: Nonterminal,
+}
 
 /// The contexts of each state have places: first those of the kernel, then one for each goto.
 pub(crate) struct Contexts<'a> {
@@ -23,7 +30,8 @@ pub(crate) struct Contexts<'a> {
     kernels: Vec<&'a [KernelItem]>,
     of_kernel: Lists<Context>,
     goto_counts: Vec<u32>,
-    /// For each `A`, the `B` of its rules `A -> B β` with a nullable `β`.
+    /// For each `A`, the `B` of its rules `A -> B β` with a nullable `β`. Such a `B` is an
+    /// *heir*: it inherits all that follows `A`. This is DeRemer and Pennello's relation *includes*.
     heirs: Lists<Nonterminal>,
 }
 
@@ -65,30 +73,32 @@ impl<'a> Contexts<'a> {
 
     /// The place of a context of the state.
     #[inline]
-    pub(crate) fn place(&self, state: StateId, (dot, lhs): Context) -> usize {
+    fn place(&self, state: StateId, context: Context) -> usize {
         let kernel = self.of_kernel(state);
-        if dot == 0 {
-            kernel.len() + self.gotos(state).partition_point(|&(sym, _)| sym < lhs.into())
+        if context.dot == 0 {
+            kernel.len() + self.gotos(state).partition_point(|&(sym, _)| sym < context.lhs.into())
         } else {
-            kernel.partition_point(|&other| other < (dot, lhs))
+            kernel.partition_point(|&other| other < context)
         }
     }
 
     /// For each kernel context of `target`, its place in `state`, before the dot moved.
     pub(crate) fn sources(&self, state: StateId, target: StateId) -> impl Iterator<Item = usize> {
-        self.of_kernel(target).iter().map(move |&(dot, lhs)| self.place(state, (dot - 1, lhs)))
+        self.of_kernel(target)
+            .iter()
+            .map(move |&Context { dot, lhs }| self.place(state, Context { dot: dot - 1, lhs }))
     }
 
     /// Calls `edge(heir, source)` where all that follows one place of the state follows another.
     pub(crate) fn includes(&self, state: StateId, mut edge: impl FnMut(usize, usize)) {
         for item in self.kernels[state.index()].iter().map(|entry| entry.item()) {
             if let Some(heir) = heir(self.backbone, item) {
-                edge(self.place(state, (0, heir)), self.place_of(state, item));
+                edge(self.place(state, Context { dot: 0, lhs: heir }), self.place_of(state, item));
             }
         }
         for (place, &(lhs, _)) in (self.of_kernel(state).len()..).zip(self.gotos(state)) {
             for &heir in self.heirs.get(lhs.index()) {
-                edge(self.place(state, (0, heir)), place);
+                edge(self.place(state, Context { dot: 0, lhs: heir }), place);
             }
         }
     }
@@ -119,7 +129,7 @@ impl<'a> Contexts<'a> {
 }
 
 fn context(backbone: &Backbone, item: Item) -> Context {
-    (backbone.dot(item) as u32, backbone.lhs(item))
+    Context { dot: backbone.dot(item) as u32, lhs: backbone.lhs(item) }
 }
 
 /// The nonterminal after the dot, if all after it is nullable.
@@ -129,7 +139,8 @@ fn heir(backbone: &Backbone, item: Item) -> Option<Nonterminal> {
 }
 
 fn sorted_sets<T: Ord>(lists: impl Iterator<Item = impl Iterator<Item = T>>) -> Lists<T> {
-    let (mut sets, mut set) = (Lists::default(), Vec::new());
+    let mut sets = Lists::default();
+    let mut set = Vec::new();
     for list in lists {
         set.extend(list);
         set.sort_unstable();

@@ -3,6 +3,10 @@
 //! No closure is ever written out. A state is its kernel and the set of nonterminals that it
 //! predicts. Large grammars have far fewer such sets than states, so what the predicted rules give
 //! to a transition (its *part*) is worked out once for each set and symbol.
+//!
+//! With `S -> NP VP` and `NP -> 'det' N | NP PP`, the start state predicts {S, NP}. The part of its
+//! transition over `NP` is (NP; S, NP), which stands for `S -> NP • VP` and `NP -> NP • PP`. In
+//! the literature on LALR, an LR(0) state is the *core* of the LR(1) states that have its items.
 
 use aglr_grammar::backbone::{Backbone, Item, Sym};
 use aglr_grammar::bits::{has_bit, ones, or_into, set_bit};
@@ -17,8 +21,12 @@ use crate::transitions::{Transitions, check_size};
 /// The part of a transition to which no predicted rule contributes.
 const NO_PART: u32 = 0;
 
-/// A symbol and its part.
-type Offer = (Sym, u32);
+/// A symbol that begins some predicted rule, and what those rules give to its transition.
+#[derive(Clone, Copy)]
+struct Offer {
+    sym: Sym,
+    part: u32,
+}
 
 /// The LR(0) states found so far.
 ///
@@ -43,6 +51,7 @@ pub(crate) struct Cores {
     part_of: HashMap<(u32, Sym), u32>,
     /// For each part, the state whose kernel is that part alone, once it is made.
     part_states: Vec<Option<StateId>>,
+    // The last three fields are scratch space, kept to save allocations.
     key: Vec<u32>,
     kernel: Vec<KernelItem>,
     row: Vec<u64>,
@@ -87,6 +96,7 @@ impl KernelItem {
         kernel[from..].iter().take_while(move |entry| entry.rank() == sym.index()).map(|e| e.item())
     }
 
+    /// The index of the symbol after the dot, or `u32::MAX` for a complete item.
     #[inline]
     fn rank(self) -> usize {
         (self.0 >> 32) as usize
@@ -167,7 +177,8 @@ impl Cores {
     pub(crate) fn complete(&mut self, budget: &Budget) -> Result<Transitions, LimitError> {
         let mut transitions = Transitions::default();
         let mut offers: Lists<Offer> = Lists::default();
-        let (mut out, mut offered) = (Vec::new(), 0);
+        let mut out = Vec::new();
+        let mut offered = 0;
         while transitions.len() < self.len() {
             let state = StateId::new(transitions.len());
             // Predictions are numbered in the order of the states that first have them.
@@ -221,7 +232,10 @@ impl Cores {
                 .iter()
                 .for_each(|sym| _ = set_bit(&mut begins, sym.index()));
         }
-        ones(&begins).map(Sym::new).map(|sym| (sym, self.part(prediction, sym))).collect()
+        ones(&begins)
+            .map(Sym::new)
+            .map(|sym| Offer { sym, part: self.part(prediction, sym) })
+            .collect()
     }
 
     /// Lists all transitions of a state, by ascending symbol.
@@ -230,7 +244,9 @@ impl Cores {
         wanted.extend((state == StateId::START).then(|| Sym::from(self.grammar.start())));
         wanted.dedup();
         let mut wanted = wanted.into_iter().peekable();
-        for &(sym, part) in offers {
+        // Both lists ascend, so they are merged. A symbol that the kernel does not want leads to the
+        // state of its part alone, which is mostly known already.
+        for &Offer { sym, part } in offers {
             while let Some(own) = wanted.next_if(|&own| own < sym) {
                 out.extend(self.goto_with(state, own, NO_PART).map(|target| (own, target)));
             }
@@ -241,6 +257,7 @@ impl Cores {
         out.extend(wanted.filter_map(|own| Some((own, self.goto_with(state, own, NO_PART)?))));
     }
 
+    /// The number of the part that a prediction gives to the transition over `sym`.
     fn part(&mut self, prediction: u32, sym: Sym) -> u32 {
         let predicted = self.predictions.get(prediction as usize);
         self.key.clear();
@@ -261,6 +278,7 @@ impl Cores {
         part as u32
     }
 
+    /// The state whose kernel is `part` and the items of `state` that move over `sym`.
     fn goto_with(&mut self, state: StateId, sym: Sym, part: u32) -> Option<StateId> {
         if state == StateId::START && sym == self.grammar.start().into() {
             return Some(StateId::ACCEPT);
@@ -283,6 +301,7 @@ impl Cores {
         Some(StateId::new(target))
     }
 
+    /// Adds the state that `from` reaches over `sym`.
     fn push_state(&mut self, from: StateId, sym: Sym) {
         let backbone = self.grammar.backbone();
         let predicted = self.predictions.get(self.prediction_of[from.index()] as usize);
@@ -296,6 +315,7 @@ impl Cores {
 
         self.row.fill(0);
         for goal in self.kernel.iter().map_while(|entry| backbone.as_nonterminal(entry.next()?)) {
+            // A goal that is predicted already brings nothing new, as prediction is transitive.
             if !has_bit(&self.row, goal.index()) {
                 or_into(&mut self.row, backbone.predicted(goal));
             }

@@ -5,10 +5,10 @@ use aglr_grammar::bits::set_bit;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, LimitError};
 
-use crate::TableKind;
 use crate::contexts::Contexts;
 use crate::cores::{Cores, KernelItem};
 use crate::intern::{RowId, Rows};
+use crate::kind::TableKind;
 use crate::lalr::Lalr;
 use crate::lr1::Lr1;
 use crate::states::{Reduction, StateId};
@@ -76,11 +76,13 @@ impl Draft {
                     Skeleton { core_of: &lr1.core_of, transitions: &lr1.transitions, ..lr0 };
                 let ahead = |state, item| rows.intern(lr1.ahead(&contexts, state, item));
                 let reductions = split.reductions(budget, ahead)?;
-                (core_of, transitions) = (lr1.core_of, lr1.transitions);
+                core_of = lr1.core_of;
+                transitions = lr1.transitions;
                 reductions
             }
         };
-        let (grammar, kernels) = (grammar.clone(), cores.into_kernels());
+        let grammar = grammar.clone();
+        let kernels = cores.into_kernels();
         let shape =
             Shape { grammar, kind, kernels, core_of, transitions, pruned: false, overruled: 0 };
         Ok(Draft { shape, rows, reductions })
@@ -106,6 +108,7 @@ impl Skeleton<'_> {
         let mut bytes = self.cores.bytes() + self.transitions.bytes();
         for (state, &core) in self.transitions.states().zip(self.core_of) {
             reductions.push(self.cores.reducible(core).map(|item| {
+                // A right-nulled item takes the look-ahead of the complete item that it leads to.
                 let (end, complete) =
                     backbone.rest(item).fold((state, item), |(state, item), sym| {
                         let next = self.transitions.goto(state, sym);

@@ -9,9 +9,15 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 pub(crate) struct Interner<T> {
     values: Vec<T>,
     bounds: Vec<usize>,
-    /// Each id with half of its hash, so that growing the table reads no slice.
-    known: HashTable<(u32, u32)>,
+    known: HashTable<Known>,
     hasher: DefaultHashBuilder,
+}
+
+/// An id with half of its slice's hash, so that growing the table reads no slice.
+#[derive(Clone, Copy, Debug)]
+struct Known {
+    id: u32,
+    hash: u32,
 }
 
 /// Distinct bit rows of one width.
@@ -28,8 +34,12 @@ aglr_grammar::id_type!(
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        let (known, hasher) = Default::default();
-        Interner { values: Vec::new(), bounds: vec![0], known, hasher }
+        Interner {
+            values: Vec::new(),
+            bounds: vec![0],
+            known: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 }
 
@@ -37,15 +47,17 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     /// The number of the slice, and whether it is new.
     pub(crate) fn intern(&mut self, slice: &[T]) -> (usize, bool) {
         let hash = self.hasher.hash_one(slice) as u32;
+        // The table reads both the high and the low bits of a hash.
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let same = |&(id, other): &(u32, u32)| other == hash && self.get(id as usize) == slice;
-        if let Some(&(id, _)) = self.known.find(spread(hash), same) {
+        let same = |known: &Known| known.hash == hash && self.get(known.id as usize) == slice;
+        if let Some(&Known { id, .. }) = self.known.find(spread(hash), same) {
             return (id as usize, false);
         }
         let id = self.len();
         self.values.extend_from_slice(slice);
         self.bounds.push(self.values.len());
-        self.known.insert_unique(spread(hash), (id as u32, hash), |old| spread(old.1));
+        self.known
+            .insert_unique(spread(hash), Known { id: id as u32, hash }, |old| spread(old.hash));
         (id, true)
     }
 

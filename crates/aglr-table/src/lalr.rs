@@ -7,6 +7,9 @@
 //! between [contexts](crate::contexts), which the rules share, and one pass of Digraph closes both.
 //! Lastly, kernel contexts with the same sources share a set, or else a lexicon would take a set of
 //! all words for each word.
+//!
+//! With `S -> A 'x' | 'b' A 'y'` and `A -> 'a'`, the context of `A -> 'a' •` has two sources: the
+//! gotos over `A` in the start state and after `b`. They read `x` and `y`, so it reduces on both.
 
 use aglr_grammar::backbone::Item;
 use aglr_grammar::bits::BitMatrix;
@@ -66,6 +69,7 @@ impl<'a> Lalr<'a> {
 
         budget.check(held + included.len() * contexts.row_bytes())?;
         let mut follow = BitMatrix::new(included.len(), contexts.backbone.class_count());
+        // Gotos into one state read the same classes, so those are computed once and then copied.
         let mut last_into = vec![None; transitions.len()];
         for (state, &first) in transitions.states().zip(&first_row) {
             let sets = &set_of[first + contexts.of_kernel(state).len()..];
@@ -89,12 +93,16 @@ impl<'a> Lalr<'a> {
 
 /// For each row its set, and for each set the sets that it includes.
 fn share_sets(contexts: &Contexts<'_>, sources: &Lists<u32>) -> (Vec<u32>, Lists<u32>) {
-    let (mut set_of, mut owners) = (Vec::with_capacity(sources.len()), Vec::new());
-    let (mut known, mut set_of_known) = (Interner::default(), Vec::new());
+    let mut set_of = Vec::with_capacity(sources.len());
+    let mut owners = Vec::new();
+    let mut known = Interner::default();
+    let mut set_of_known = Vec::new();
     for state in contexts.transitions.states() {
         for place in 0..contexts.count(state) {
-            let (row, mut set) = (set_of.len(), owners.len() as u32);
+            let row = set_of.len();
+            let mut set = owners.len() as u32;
             if place < contexts.of_kernel(state).len() {
+                // A kernel context reads nothing itself, so its sources alone decide its set.
                 let (id, is_new) = known.intern(sources.get(row));
                 set_of_known.extend(is_new.then_some(set));
                 set = set_of_known[id];

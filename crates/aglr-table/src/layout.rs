@@ -2,14 +2,14 @@
 
 use std::fmt::{self, Write};
 
-use aglr_grammar::RuleId;
 use aglr_grammar::backbone::{Class, Sym};
-use aglr_grammar::bits::ones;
 use hashbrown::HashMap;
 use unicode_width::UnicodeWidthStr;
 
+use crate::names;
 use crate::states::StateId;
-use crate::{ProbabilisticTable, Table, names};
+use crate::table::Table;
+use crate::wright::ProbabilisticTable;
 
 /// A table as text: the numbered rules, then the states.
 ///
@@ -23,20 +23,19 @@ pub struct Layout<'t> {
     width: usize,
 }
 
-/// One entry of a cell. In a cell they come in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Entry {
-    Reduce(RuleId),
-    Shift(StateId),
-    Accept,
-    Goto(StateId),
-}
-
 /// A column of the grid.
 struct Column {
     sym: Sym,
     heading: String,
     width: usize,
+}
+
+/// The kinds of column, from left to right.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum ColumnKind {
+    Terminal,
+    End,
+    Nonterminal,
 }
 
 const STATE: &str = "State";
@@ -46,23 +45,15 @@ const BAR: &str = " | ";
 
 impl Table {
     /// The table as text. `Display` gives the same, at the default width.
-    #[doc(hidden)]
     pub fn layout(&self) -> Layout<'_> {
         Layout::new(self, None)
     }
+}
 
-    /// Every action of a state, with its column.
-    pub(crate) fn entries(&self, state: StateId) -> impl Iterator<Item = (Sym, Entry)> {
-        let backbone = self.grammar().backbone();
-        let moves = self.transitions(state).iter().map(|&(sym, target)| {
-            (sym, backbone.as_class(sym).map_or(Entry::Goto(target), |_| Entry::Shift(target)))
-        });
-        let reductions = self.reductions(state).flat_map(move |(reduction, ahead)| {
-            let action = Entry::Reduce(backbone.rule(reduction.item));
-            ones(ahead).map(move |class| (backbone.class_sym(Class::new(class)), action))
-        });
-        let accept = (backbone.class_sym(Class::END), Entry::Accept);
-        moves.chain(reductions).chain((state == StateId::ACCEPT).then_some(accept))
+impl ProbabilisticTable {
+    /// The table as text. `Display` gives the same, at the default width.
+    pub fn layout(&self) -> Layout<'_> {
+        Layout::new(&self.table, Some(self))
     }
 }
 
@@ -72,7 +63,7 @@ impl<'t> Layout<'t> {
         Layout { width, ..self }
     }
 
-    pub(crate) fn new(table: &'t Table, weights: Option<&'t ProbabilisticTable>) -> Self {
+    fn new(table: &'t Table, weights: Option<&'t ProbabilisticTable>) -> Self {
         Layout { table, weights, width: 120 }
     }
 
@@ -80,10 +71,17 @@ impl<'t> Layout<'t> {
         (0..self.weights.map_or(self.table.row_count(), |w| w.states() - 1)).map(StateId::new)
     }
 
-    /// A key that puts the terminals first, then the end of the input, then the nonterminals.
-    fn order(&self, sym: Sym) -> (u8, Sym) {
-        let class = self.table.grammar().backbone().as_class(sym);
-        (class.map_or(2, |class| u8::from(class == Class::END)), sym)
+    fn kind_of(&self, sym: Sym) -> ColumnKind {
+        match self.table.grammar().backbone().as_class(sym) {
+            Some(Class::END) => ColumnKind::End,
+            Some(_) => ColumnKind::Terminal,
+            None => ColumnKind::Nonterminal,
+        }
+    }
+
+    /// A key that sorts the columns from left to right.
+    fn order(&self, sym: Sym) -> (ColumnKind, Sym) {
+        (self.kind_of(sym), sym)
     }
 
     /// The text of each cell that is not empty, from left to right.
@@ -133,6 +131,7 @@ impl<'t> Layout<'t> {
                 total += GAP.len() + heading.width();
                 Column { sym, width: heading.width(), heading }
             });
+            // Giving up here keeps a huge table from being measured to the end.
             total += text.len().saturating_sub(column.width);
             column.width = column.width.max(text.len());
             if total > self.width {
@@ -141,7 +140,8 @@ impl<'t> Layout<'t> {
         }
         let mut actions: Vec<Column> = columns.into_values().collect();
         actions.sort_by_key(|column| self.order(column.sym));
-        let gotos = actions.split_off(actions.partition_point(|c| self.order(c.sym).0 < 2));
+        let gotos = actions
+            .split_off(actions.partition_point(|c| self.kind_of(c.sym) < ColumnKind::Nonterminal));
         Some([actions, gotos])
     }
 
@@ -203,7 +203,11 @@ impl<'t> Layout<'t> {
             .collect();
         grouped.sort_by_key(|&(first, _)| first);
         let label = |(sym, text): &(Sym, String)| {
-            if self.order(*sym).0 == 2 { format!("goto {text}") } else { text.clone() }
+            if self.kind_of(*sym) == ColumnKind::Nonterminal {
+                format!("goto {text}")
+            } else {
+                text.clone()
+            }
         };
         let padding =
             cells.iter().map(|cell| label(cell).len()).max().unwrap_or(0).min(MOST_PADDING);
@@ -241,14 +245,9 @@ impl fmt::Display for Table {
     }
 }
 
-impl fmt::Display for Entry {
+impl fmt::Display for ProbabilisticTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Entry::Reduce(rule) => write!(f, "re{}", rule.index() + 1),
-            Entry::Shift(state) => write!(f, "sh{}", state.index()),
-            Entry::Accept => f.write_str("acc"),
-            Entry::Goto(state) => write!(f, "{}", state.index()),
-        }
+        self.layout().fmt(f)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A conflict is no error here. The table keeps every action, for a generalized parser to follow,
 //! unless precedence or [resolving](Table::resolved) removes some. A [`Table`] can be printed, can
-//! [drive a parser of your own](Table::actions), can
+//! [drive a parser of your own](Table::actions), can [list a state's items](Table::items), can
 //! [explain its conflicts](Table::conflicts), can be [saved](Table::save) with its grammar, and can
 //! be given [probabilities](ProbabilisticTable).
 //!
@@ -11,7 +11,9 @@
 //! use aglr_table::{TableBuilder, TableKind};
 //!
 //! let mut builder = GrammarBuilder::new();
-//! let (sum, plus, n) = (builder.nonterminal("E"), builder.terminal("+"), builder.terminal("n"));
+//! let sum = builder.nonterminal("E");
+//! let plus = builder.terminal("+");
+//! let n = builder.terminal("n");
 //! builder.rule(sum, &[sum.into(), plus.into(), sum.into()]);
 //! builder.rule(sum, &[n.into()]);
 //! let table = TableBuilder::new(&builder.build()?).kind(TableKind::Lalr).build()?;
@@ -22,6 +24,9 @@
 //! assert!(conflict.to_string().contains("example: E '+' E • '+'"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The [`automaton`] module is for those who write a generalized parser. It adds right-nulled
+//! reductions, and states that are made only when the input reaches them.
 
 mod actions;
 pub mod automaton;
@@ -31,7 +36,10 @@ mod conflict;
 mod contexts;
 mod cores;
 mod draft;
+mod entry;
 mod intern;
+mod items;
+mod kind;
 mod lalr;
 mod layout;
 mod loops;
@@ -46,12 +54,13 @@ mod wright;
 
 pub use actions::Action;
 pub use aglr_grammar as grammar;
-pub use builder::{TableBuilder, TableKind};
+pub use builder::TableBuilder;
 pub use columns::Columns;
 pub use conflict::Conflict;
+pub use items::StateItem;
+pub use kind::TableKind;
 pub use layout::Layout;
 pub use loops::can_reduce_forever;
-pub use saved::LoadError;
-pub use saved::{grammar_from_bytes, grammar_to_bytes};
+pub use saved::{LoadError, grammar_from_bytes, grammar_to_bytes};
 pub use table::Table;
 pub use wright::{ProbabilisticTable, ProbabilityError};

@@ -9,7 +9,10 @@ use aglr_grammar::digraph::{Components, Lists};
 /// With them, even a resolved table can send a deterministic parser round in circles.
 pub fn can_reduce_forever(grammar: &Grammar) -> bool {
     let backbone = grammar.backbone();
-    let (mut corners, mut hidden, mut units) = (Vec::new(), Vec::new(), Vec::new());
+    // All left corners, those behind nullable symbols, and those that can be all of their rule.
+    let mut corners = Vec::new();
+    let mut hidden = Vec::new();
+    let mut units = Vec::new();
     for rule in backbone.rules() {
         let leading = backbone.leading(rule).map_while(|sym| backbone.as_nonterminal(sym));
         for (place, corner) in leading.enumerate() {

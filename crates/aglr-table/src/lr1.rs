@@ -2,6 +2,9 @@
 //!
 //! Departure: it is made by splitting the LR(0) states. A state is an LR(0) state with one set of
 //! look-ahead classes for each [context](crate::contexts) of its kernel.
+//!
+//! With `S -> A 'x' | 'b' A 'y'` and `A -> 'a'`, the one LR(0) state of `A -> 'a' •` becomes two: one
+//! with the look-ahead {x}, and one with {y}.
 
 use aglr_grammar::backbone::Item;
 use aglr_grammar::bits::BitMatrix;
@@ -90,7 +93,8 @@ impl Lr1 {
 
     /// The state with core `target` that `state` leads to.
     fn successor(&mut self, contexts: &Contexts<'_>, state: StateId, target: StateId) -> StateId {
-        let (core, ahead) = (self.core_of[state.index()], self.ahead.get(state.index()));
+        let core = self.core_of[state.index()];
+        let ahead = self.ahead.get(state.index());
         self.key.clear();
         self.key.push(target.index() as u32);
         self.key.extend(contexts.sources(core, target).map(|place| ahead[place].index() as u32));

@@ -1,4 +1,7 @@
 //! Removing actions: by precedence as Bison does, and by resolving what is left.
+//!
+//! With `%left '+'` and then `%left '*'`, the state of `E -> E '+' E •` loses its shift of `+`, as
+//! the levels are equal and the token is left-associative, and loses its reduction before `*`.
 
 use std::cmp::Reverse;
 
@@ -20,7 +23,8 @@ impl Draft {
             return Ok(());
         }
         let backbone = grammar.backbone();
-        let (mut transitions, mut reductions) = (Transitions::default(), Lists::default());
+        let mut transitions = Transitions::default();
+        let mut reductions = Lists::default();
         let mut overruled = Vec::new();
         for state in self.shape.transitions.states() {
             let mut shifts = self.shape.transitions.shifts(backbone, state);
@@ -39,6 +43,7 @@ impl Draft {
         Ok(())
     }
 
+    /// Makes these the table's actions, and numbers again the states that the start still reaches.
     fn keep_reachable(
         &mut self,
         transitions: &Transitions,
@@ -58,7 +63,8 @@ impl Draft {
         let shape = &mut self.shape;
         shape.core_of = ones(&reached).map(|old| shape.core_of[old]).collect();
         shape.overruled = ones(&reached).map(|old| overruled[old]).sum();
-        (shape.transitions, self.reductions) = Default::default();
+        shape.transitions = Transitions::default();
+        self.reductions = Lists::default();
         for old in ones(&reached) {
             let out = transitions.of(StateId::new(old)).iter();
             shape.transitions.push(out.map(|&(sym, target)| (sym, renamed[target.index()])));
@@ -70,7 +76,8 @@ impl Draft {
 /// The same states with at most one action in each cell.
 pub(crate) fn resolve(grammar: &Grammar, open: &States) -> States {
     let mut resolved = States::new(open.rows.clone());
-    let (mut taken, mut row) = (open.rows.blank(), open.rows.blank());
+    let mut taken = open.rows.blank();
+    let mut row = open.rows.blank();
     for state in open.ids() {
         open.consumed(state, &mut taken);
         let mut reductions = open.reductions(state).to_vec();
@@ -116,7 +123,7 @@ fn settle(
         for class in ones(&contested) {
             let token = grammar.terminal_info(backbone.members(Class::new(class))[0]);
             let Some(token) = token.precedence else { continue };
-            let (shift, reduce) = survivors(level, token);
+            let Survivors { shift, reduce } = survivors(level, token);
             if !shift {
                 clear_bit(shifts, class);
             }
@@ -143,16 +150,21 @@ fn settle(
     overruled
 }
 
-/// Whether the shift stays, and whether the reduction does.
-fn survivors(rule_level: u32, token: Precedence) -> (bool, bool) {
+/// Which actions of a shift/reduce conflict stay.
+struct Survivors {
+    shift: bool,
+    reduce: bool,
+}
+
+fn survivors(rule_level: u32, token: Precedence) -> Survivors {
     if token.level != rule_level {
-        return (token.level > rule_level, token.level < rule_level);
+        return Survivors { shift: token.level > rule_level, reduce: token.level < rule_level };
     }
     match token.associativity {
-        Associativity::Left => (false, true),
-        Associativity::Right => (true, false),
-        Associativity::Neither => (false, false),
-        Associativity::Unspecified => (true, true),
+        Associativity::Left => Survivors { shift: false, reduce: true },
+        Associativity::Right => Survivors { shift: true, reduce: false },
+        Associativity::Neither => Survivors { shift: false, reduce: false },
+        Associativity::Unspecified => Survivors { shift: true, reduce: true },
     }
 }
 

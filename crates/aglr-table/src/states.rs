@@ -48,12 +48,14 @@ pub(crate) struct States {
 struct Head {
     reductions: Range<u32>,
     shifts: RowId,
+    /// The classes on which the state does anything at all.
     acts: RowId,
 }
 
 impl Reduction {
     pub(crate) fn new(backbone: &Backbone, item: Item, ahead: RowId) -> Self {
-        let (lhs, len) = (backbone.lhs(item), backbone.dot(item) as u32);
+        let lhs = backbone.lhs(item);
+        let len = backbone.dot(item) as u32;
         Reduction { item, lhs, len, nulled: backbone.next(item).is_some(), ahead }
     }
 }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use aglr_grammar::Grammar;
-use aglr_grammar::backbone::Sym;
-use aglr_grammar::bits::or_into;
+use aglr_grammar::backbone::{Class, Sym};
+use aglr_grammar::bits::{or_into, set_bit};
 
-use crate::TableKind;
 use crate::cores::KernelItem;
 use crate::draft::{Draft, Shape};
+use crate::kind::TableKind;
 use crate::states::{Reduction, StateId, States};
 
 /// A whole LR table, with its grammar. Clones share one immutable copy.
@@ -23,6 +23,12 @@ pub struct Table {
     /// The actions in force: `open`, or what resolving leaves of them.
     pub(crate) actions: Arc<States>,
     resolved: bool,
+    conflicts: ConflictCounts,
+}
+
+/// Conflicts as Bison counts them.
+#[derive(Clone, Copy, Default)]
+struct ConflictCounts {
     shift_reduce: usize,
     reduce_reduce: usize,
 }
@@ -47,14 +53,14 @@ impl Table {
     ///
     /// Resolving does not change the count.
     pub fn shift_reduce(&self) -> usize {
-        self.shift_reduce
+        self.conflicts.shift_reduce
     }
 
     /// The number of reductions that precedence leaves beyond the first of their cell.
     ///
     /// Resolving does not change the count.
     pub fn reduce_reduce(&self) -> usize {
-        self.reduce_reduce + self.shape.overruled
+        self.conflicts.reduce_reduce + self.shape.overruled
     }
 
     /// Whether the table was resolved.
@@ -81,15 +87,18 @@ impl Table {
     }
 
     /// The table with the conflicts that precedence leaves: this undoes [`resolved`](Self::resolved).
-    #[doc(hidden)]
     #[must_use]
     pub fn unresolved(&self) -> Table {
         Table { actions: self.open.clone(), resolved: false, ..self.clone() }
     }
 }
 
-/// What a deterministic LR loop needs in order to lay out a table of its own.
-#[doc(hidden)]
+/// The rows of the table over the [backbone](aglr_grammar::backbone)'s symbols, for a parser that
+/// lays out a table of its own. [`actions`](Self::actions) gives the same in the grammar's terms.
+///
+/// # Panics
+///
+/// These methods panic when given a state that is not below [`row_count`](Self::row_count).
 impl Table {
     /// Every [`StateId`] is below this. [`StateId::ACCEPT`] accepts at the end of the input.
     pub fn row_count(&self) -> usize {
@@ -114,7 +123,9 @@ impl Table {
     /// Adds to a bit row the classes on which the state shifts, reduces or accepts.
     pub fn add_actions(&self, state: StateId, classes: &mut [u64]) {
         or_into(classes, self.actions.shifts(state));
-        classes[0] |= u64::from(state == StateId::ACCEPT);
+        if state == StateId::ACCEPT {
+            set_bit(classes, Class::END.index());
+        }
         self.reductions(state).for_each(|(_, ahead)| or_into(classes, ahead));
     }
 
@@ -130,9 +141,10 @@ impl Table {
         for (state, reductions) in shape.transitions.states().zip(reductions.iter()) {
             open.push(&shape.transitions.shifts(shape.grammar.backbone(), state), reductions);
         }
-        let (shift_reduce, reduce_reduce) = count_conflicts(&open);
-        let (shape, open) = (Arc::new(shape), Arc::new(open));
-        Table { shape, actions: open.clone(), open, resolved: false, shift_reduce, reduce_reduce }
+        let conflicts = count_conflicts(&open);
+        let shape = Arc::new(shape);
+        let open = Arc::new(open);
+        Table { shape, actions: open.clone(), open, resolved: false, conflicts }
     }
 
     pub(crate) fn kernel(&self, state: StateId) -> &[KernelItem] {
@@ -140,7 +152,7 @@ impl Table {
     }
 
     fn has_conflicts(&self) -> bool {
-        self.shift_reduce + self.reduce_reduce > 0
+        self.conflicts.shift_reduce + self.conflicts.reduce_reduce > 0
     }
 }
 
@@ -156,20 +168,21 @@ impl fmt::Debug for Table {
     }
 }
 
-fn count_conflicts(states: &States) -> (usize, usize) {
+fn count_conflicts(states: &States) -> ConflictCounts {
     let shared = |a: &[u64], b: &[u64]| -> usize {
         a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
     };
-    let (mut consumed, mut reduced) = (states.rows.blank(), states.rows.blank());
-    let (mut shift_reduce, mut reduce_reduce) = (0, 0);
+    let mut consumed = states.rows.blank();
+    let mut reduced = states.rows.blank();
+    let mut counts = ConflictCounts::default();
     for state in states.ids() {
         reduced.fill(0);
         for (_, ahead) in states.proper(state) {
-            reduce_reduce += shared(&reduced, ahead);
+            counts.reduce_reduce += shared(&reduced, ahead);
             or_into(&mut reduced, ahead);
         }
         states.consumed(state, &mut consumed);
-        shift_reduce += shared(&consumed, &reduced);
+        counts.shift_reduce += shared(&consumed, &reduced);
     }
-    (shift_reduce, reduce_reduce)
+    counts
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use aglr_grammar::backbone::{Class, Item, Sym};
 use unicode_width::UnicodeWidthStr;
 
-use super::Conflict;
+use super::listing::Conflict;
 use super::search::{Found, Missing, supplier};
 use crate::names;
 
@@ -15,7 +15,12 @@ const MOST_PADDING: usize = 60;
 /// The lines of a report, each with a remark to go in a column on the right.
 struct Report<'a> {
     conflict: &'a Conflict<'a>,
-    lines: Vec<(String, String)>,
+    lines: Vec<Line>,
+}
+
+struct Line {
+    text: String,
+    remark: String,
 }
 
 impl fmt::Display for Conflict<'_> {
@@ -24,10 +29,10 @@ impl fmt::Display for Conflict<'_> {
         report.heading();
         report.readings();
         report.outcome();
-        let remarked = report.lines.iter().filter(|(_, remark)| !remark.is_empty());
-        let widths = remarked.map(|(text, _)| text.width());
+        let remarked = report.lines.iter().filter(|line| !line.remark.is_empty());
+        let widths = remarked.map(|line| line.text.width());
         let width = widths.filter(|&width| width <= MOST_PADDING).max().unwrap_or(0);
-        for (text, remark) in &report.lines {
+        for Line { text, remark } in &report.lines {
             writeln!(f, "{}", format!("{}   {remark}", names::padded(text, width)).trim_end())?;
         }
         Ok(())
@@ -47,15 +52,16 @@ impl Report<'_> {
     }
 
     fn readings(&mut self) {
-        let (conflict, explanation) = (self.conflict, self.conflict.explanation());
+        let conflict = self.conflict;
+        let explanation = self.conflict.explanation();
         let shared = self.shared_context();
         if !shared.is_empty() {
             self.say("  within".to_owned());
             shared.iter().for_each(|&item| self.rule(item, false, None));
         }
-        if conflict.accepts() {
+        if conflict.cell.accepts() {
             self.say("  accept".to_owned());
-            self.say(format!("    {}", names::accept_item(conflict.table.grammar(), true)));
+            self.say(format!("    {}", names::accept_item(conflict.cell.table.grammar(), true)));
         }
         if let Some(found) = &explanation.shift {
             self.reading("shift".to_owned(), None, found, shared.len());
@@ -89,10 +95,10 @@ impl Report<'_> {
 
     /// Which item of a reduction's derivation supplies the look-ahead, and with which symbol.
     fn supplied(&self, items: &[Item]) -> Option<(usize, Sym)> {
-        let backbone = self.conflict.table.grammar().backbone();
+        let backbone = self.conflict.cell.table.grammar().backbone();
         let mut above = items[..items.len() - 1].iter().enumerate().rev();
         above.find_map(|(place, item)| {
-            Some((place, supplier(backbone, item.advance(1), self.conflict.class)?))
+            Some((place, supplier(backbone, item.advance(1), self.conflict.cell.class)?))
         })
     }
 
@@ -101,7 +107,7 @@ impl Report<'_> {
             Ok(derivation) => derivation,
             Err(missing) => return self.missing(&action, reduced, *missing),
         };
-        let prefix = derivation.prefix(self.conflict.table.grammar().backbone());
+        let prefix = derivation.prefix(self.conflict.cell.table.grammar().backbone());
         if prefix == self.conflict.explanation().prefix {
             self.say(format!("  {action}"));
         } else {
@@ -120,7 +126,8 @@ impl Report<'_> {
         self.say(match missing {
             Missing::GaveUp => "    (the search for a derivation grew too large)".to_owned(),
             Missing::Impossible => {
-                let (token, kind) = (self.token(), self.conflict.table.kind());
+                let token = self.token();
+                let kind = self.conflict.cell.table.kind();
                 format!("    ({token} never follows here, which this {kind} table cannot tell)")
             }
         });
@@ -128,18 +135,18 @@ impl Report<'_> {
 
     fn outcome(&mut self) {
         let conflict = self.conflict;
-        if conflict.table.is_resolved() {
-            let winner = match (conflict.accepts(), conflict.has_shift()) {
+        if conflict.cell.table.is_resolved() {
+            let winner = match (conflict.cell.accepts(), conflict.has_shift()) {
                 (true, _) => "accept".to_owned(),
                 (_, true) => "shift".to_owned(),
-                _ => self.reduce(conflict.complete_items()[0]),
+                _ => self.reduce(conflict.cell.complete_items()[0]),
             };
             self.say(format!("  resolved: {winner}"));
         }
     }
 
     fn rule(&mut self, item: Item, is_last: bool, supplier: Option<Sym>) {
-        let grammar = self.conflict.table.grammar();
+        let grammar = self.conflict.cell.table.grammar();
         let text = if is_last { names::dotted } else { names::bracketed }(grammar, item);
         let line = grammar.rule(grammar.backbone().rule(item)).info().line;
         let mut remarks = Vec::from_iter((line > 0).then(|| format!("line {line}")));
@@ -150,34 +157,34 @@ impl Report<'_> {
                 self.token()
             ));
         }
-        self.lines.push((format!("    {text}"), remarks.join("; ")));
+        self.lines.push(Line { text: format!("    {text}"), remark: remarks.join("; ") });
     }
 
     fn reduce(&self, item: Item) -> String {
         format!(
             "reduce by rule {}",
-            self.conflict.table.grammar().backbone().rule(item).index() + 1
+            self.conflict.cell.table.grammar().backbone().rule(item).index() + 1
         )
     }
 
     fn example(&self, prefix: &[Sym]) -> String {
-        let grammar = self.conflict.table.grammar();
+        let grammar = self.conflict.cell.table.grammar();
         let mut words: Vec<_> =
             prefix.iter().map(|&sym| names::sym_in_rule(grammar, sym)).collect();
-        let ahead = grammar.backbone().class_sym(self.conflict.class);
+        let ahead = grammar.backbone().class_sym(self.conflict.cell.class);
         words.extend(["•".to_owned(), names::sym_in_rule(grammar, ahead)]);
         words.join(" ")
     }
 
     fn token(&self) -> String {
-        let grammar = self.conflict.table.grammar();
-        match self.conflict.class {
+        let grammar = self.conflict.cell.table.grammar();
+        match self.conflict.cell.class {
             Class::END => "the end of the input".to_owned(),
             class => names::sym_in_rule(grammar, grammar.backbone().class_sym(class)),
         }
     }
 
     fn say(&mut self, text: String) {
-        self.lines.push((text, String::new()));
+        self.lines.push(Line { text, remark: String::new() });
     }
 }

@@ -12,10 +12,10 @@ use aglr_grammar::backbone::{Backbone, Class, Item, Lookahead, Sym};
 use aglr_grammar::digraph::Lists;
 use hashbrown::HashSet;
 
-use super::Conflict;
-use crate::Table;
+use super::cell::Cell;
 use crate::cores::{Corners, KernelItem};
 use crate::states::StateId;
+use crate::table::Table;
 
 /// A cell can hold hundreds of reductions, and the first few tell the story.
 const MOST_REDUCTIONS: usize = 4;
@@ -64,18 +64,27 @@ struct Search<'a> {
     /// The path to keep to, if any. A place is an index into it, or else a state.
     along: Option<&'a [StateId]>,
     visits: Vec<Visit>,
-    /// By symbols in the example, then by rules in the derivation, then by age.
-    queue: BinaryHeap<Reverse<(u32, u32, usize)>>,
+    queue: BinaryHeap<Reverse<Queued>>,
     done: HashSet<Node>,
 }
 
+/// A visit that waits its turn. The least goes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    /// The symbols of the example so far, and the fewest that can still come before them.
+    symbols: u32,
+    rules: u32,
+    visit: usize,
+}
+
+/// A [context](crate::contexts) in a state: all its items climb to the same ones.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Node {
     place: u32,
     lhs: Nonterminal,
     dot: u32,
     /// Whether the look-ahead has yet to be supplied.
-    owes: bool,
+    needs_lookahead: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -89,23 +98,23 @@ struct Visit {
 }
 
 impl Explanation {
-    pub(super) fn new(conflict: &Conflict<'_>, graph: &Graph) -> Self {
-        let (table, backbone) = (conflict.table, conflict.table.grammar().backbone());
-        let search = |items: &[Item], owes: bool, along: Option<&[StateId]>| {
-            let (visits, queue, done) = Default::default();
+    pub(super) fn new(cell: Cell<'_>, graph: &Graph) -> Self {
+        let table = cell.table;
+        let backbone = cell.table.grammar().backbone();
+        let search = |items: &[Item], needs_lookahead: bool, along: Option<&[StateId]>| {
             let search = Search {
                 table,
                 backbone,
                 graph,
-                class: conflict.class,
+                class: cell.class,
                 along,
-                visits,
-                queue,
-                done,
+                visits: Vec::new(),
+                queue: BinaryHeap::new(),
+                done: HashSet::new(),
             };
-            search.run(conflict.state, items, owes)
+            search.run(cell.state, items, needs_lookahead)
         };
-        let mut items = conflict.complete_items();
+        let mut items = cell.complete_items();
         items.truncate(MOST_REDUCTIONS);
         let alone: Vec<Found> = items.iter().map(|&item| search(&[item], true, None)).collect();
 
@@ -124,8 +133,8 @@ impl Explanation {
         let example = first.or_else(|| search(&items[..1], false, None).ok());
 
         let along = example.as_ref().map(|example| &example.path[..]);
-        let shifted = graph.wanting(table, conflict.state, backbone.class_sym(conflict.class));
-        let shifts = conflict.has_shift() && !conflict.accepts();
+        let shifted = graph.wanting(table, cell.state, backbone.class_sym(cell.class));
+        let shifts = cell.has_shift() && !cell.accepts();
         Explanation {
             shift: shifts.then(|| search(&shifted.collect::<Vec<_>>(), false, along)),
             prefix: example.map_or_else(Vec::new, |example| example.prefix(backbone)),
@@ -183,13 +192,13 @@ impl Graph {
 
 impl Search<'_> {
     /// A shortest derivation that ends in one of these items of the state.
-    fn run(mut self, state: StateId, items: &[Item], owes: bool) -> Found {
+    fn run(mut self, state: StateId, items: &[Item], needs_lookahead: bool) -> Found {
         let place = self.along.map_or(state.index(), |path| path.len() - 1) as u32;
         for &item in items {
-            let node = self.node(place, item, owes);
+            let node = self.node(place, item, needs_lookahead);
             self.push(Visit { node, from: None, item: Some(item), symbols: 0, rules: 0 });
         }
-        while let Some(Reverse((.., index))) = self.queue.pop() {
+        while let Some(Reverse(Queued { visit: index, .. })) = self.queue.pop() {
             let node = self.visits[index].node;
             if !self.done.insert(node) {
                 continue;
@@ -210,9 +219,10 @@ impl Search<'_> {
 
     fn is_goal(&self, node: Node) -> bool {
         let is_root = self.state(node.place) == StateId::START && node.lhs == self.backbone.start();
-        is_root && (!node.owes || self.class == Class::END)
+        is_root && (!node.needs_lookahead || self.class == Class::END)
     }
 
+    /// Moves the dot left, into each state that leads to this one.
     fn retreat(&mut self, index: usize) {
         let visit = self.visits[index];
         let before = [visit.node.place - 1];
@@ -232,14 +242,17 @@ impl Search<'_> {
         }
     }
 
+    /// Goes from a rule whose dot is at the left to each item that predicted it.
     fn climb(&mut self, index: usize) {
         let visit = self.visits[index];
-        let Node { place, lhs, owes, .. } = visit.node;
+        let Node { place, lhs, needs_lookahead, .. } = visit.node;
         for item in self.graph.wanting(self.table, self.state(place), lhs.into()) {
             let rest = item.advance(1);
-            let owes = owes && supplier(self.backbone, rest, self.class).is_none();
-            if !owes || self.backbone.rest_nullable(rest) {
-                let node = self.node(place, item, owes);
+            let needs_lookahead =
+                needs_lookahead && supplier(self.backbone, rest, self.class).is_none();
+            // An item further up can supply the look-ahead only if nothing must come in between.
+            if !needs_lookahead || self.backbone.rest_nullable(rest) {
+                let node = self.node(place, item, needs_lookahead);
                 self.push(Visit {
                     node,
                     from: Some(index),
@@ -255,13 +268,22 @@ impl Search<'_> {
         if !self.done.contains(&visit.node) {
             let place = visit.node.place;
             let to_go = self.along.map_or_else(|| self.graph.depth[place as usize], |_| place);
-            self.queue.push(Reverse((visit.symbols + to_go, visit.rules, self.visits.len())));
+            self.queue.push(Reverse(Queued {
+                symbols: visit.symbols + to_go,
+                rules: visit.rules,
+                visit: self.visits.len(),
+            }));
             self.visits.push(visit);
         }
     }
 
-    fn node(&self, place: u32, item: Item, owes: bool) -> Node {
-        Node { place, lhs: self.backbone.lhs(item), dot: self.backbone.dot(item) as u32, owes }
+    fn node(&self, place: u32, item: Item, needs_lookahead: bool) -> Node {
+        Node {
+            place,
+            lhs: self.backbone.lhs(item),
+            dot: self.backbone.dot(item) as u32,
+            needs_lookahead,
+        }
     }
 
     fn state(&self, place: u32) -> StateId {

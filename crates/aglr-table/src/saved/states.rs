@@ -13,10 +13,11 @@ use hashbrown::HashMap;
 use crate::cores::Cores;
 use crate::draft::{Draft, Shape};
 use crate::intern::{RowId, Rows};
+use crate::kind::TableKind;
 use crate::loops::can_reduce_forever;
 use crate::states::{Reduction, StateId};
+use crate::table::Table;
 use crate::transitions::{Transitions, check_size};
-use crate::{Table, TableKind};
 
 /// Files hold places in this list, so it may grow only at the end.
 const KINDS: [TableKind; 4] = [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1];
@@ -35,13 +36,17 @@ struct Unchecked {
     reductions: Lists<(Key, RowId)>,
 }
 
-pub(super) fn write(w: &mut Writer, table: &Table) {
-    let (backbone, states) = (table.grammar().backbone(), &table.open);
-    w.choice(table.kind(), &KINDS);
-    w.flag(table.is_resolved());
-    table.grammar().terminals().for_each(|terminal| w.number(backbone.class_of(terminal).index()));
-    w.flag(table.shape.pruned);
-    w.number(table.shape.overruled);
+pub(super) fn write(writer: &mut Writer, table: &Table) {
+    let backbone = table.grammar().backbone();
+    let states = &table.open;
+    writer.choice(table.kind(), &KINDS);
+    writer.flag(table.is_resolved());
+    table
+        .grammar()
+        .terminals()
+        .for_each(|terminal| writer.number(backbone.class_of(terminal).index()));
+    writer.flag(table.shape.pruned);
+    writer.number(table.shape.overruled);
 
     let sorted = |state| {
         let keyed =
@@ -50,45 +55,50 @@ pub(super) fn write(w: &mut Writer, table: &Table) {
         keyed.sort_unstable();
         keyed
     };
-    let (mut rows, mut places) = (Vec::new(), HashMap::new());
+    let mut rows = Vec::new();
+    let mut places = HashMap::new();
     for (_, row) in states.ids().flat_map(sorted) {
         places.entry(row).or_insert_with(|| {
             rows.push(row);
             rows.len() - 1
         });
     }
-    w.list(rows.iter(), |w, &row| states.rows.get(row).iter().for_each(|&word| w.word(word)));
+    writer.list(rows.iter(), |writer, &row| {
+        states.rows.get(row).iter().for_each(|&word| writer.word(word))
+    });
 
-    w.number(states.len());
+    writer.number(states.len());
     for state in states.ids() {
+        // Symbols ascend, so the gaps between them are smaller numbers than they are.
         let mut least = 0;
-        w.list(table.transitions(state).iter(), |w, &(sym, target)| {
-            w.number(sym.index() - least);
-            w.number(target.index());
+        writer.list(table.transitions(state).iter(), |writer, &(sym, target)| {
+            writer.number(sym.index() - least);
+            writer.number(target.index());
             least = sym.index() + 1;
         });
-        w.list(sorted(state).into_iter(), |w, ((rule, len), row)| {
-            w.number(rule.index());
-            w.u32(len);
-            w.number(places[&row]);
+        writer.list(sorted(state).into_iter(), |writer, ((rule, len), row)| {
+            writer.number(rule.index());
+            writer.u32(len);
+            writer.number(places[&row]);
         });
     }
 }
 
 pub(super) fn read(
-    mut r: Reader<'_>,
+    mut reader: Reader<'_>,
     grammar: &Grammar,
     budget: &Budget,
 ) -> Result<Table, DecodeError> {
-    let (kind, resolved) = (r.choice(&KINDS)?, r.flag()?);
+    let kind = reader.choice(&KINDS)?;
+    let resolved = reader.flag()?;
     let mut same_classes = true;
     for terminal in grammar.terminals() {
-        same_classes &= r.u32()? as usize == grammar.backbone().class_of(terminal).index();
+        same_classes &= reader.u32()? as usize == grammar.backbone().class_of(terminal).index();
     }
     // The saved states are of no use to a release that groups words otherwise. And look-ahead can
     // be checked in full only by computing it, which is needed where a wrong one could make a loop.
     let table = if same_classes && !can_reduce_forever(grammar) {
-        Table::new(Unchecked::read(r, grammar, kind, budget)?.check(grammar, budget)?)
+        Table::new(Unchecked::read(reader, grammar, kind, budget)?.check(grammar, budget)?)
     } else {
         Table::build(grammar, kind, budget)?
     };
@@ -97,44 +107,47 @@ pub(super) fn read(
 
 impl Unchecked {
     fn read(
-        mut r: Reader<'_>,
+        mut reader: Reader<'_>,
         grammar: &Grammar,
         kind: TableKind,
         budget: &Budget,
     ) -> Result<Self, DecodeError> {
         let backbone = grammar.backbone();
-        let (pruned, overruled) = (r.flag()?, r.u32()? as usize);
+        let pruned = reader.flag()?;
+        let overruled = reader.u32()? as usize;
         ensure(if pruned { grammar.has_precedence() } else { overruled == 0 }, MISFIT)?;
         let mut rows = Rows::new(backbone.class_count());
         let mut row = rows.blank();
-        let row_ids = r.list(|r| {
+        let row_ids = reader.list(|reader| {
             for word in &mut row {
-                *word = r.word()?;
+                *word = reader.word()?;
             }
             ensure(ones(&row).last().is_some_and(|last| last < backbone.class_count()), MISFIT)?;
             Ok(rows.intern(&row))
         })?;
 
-        let (transitions, reductions) = Default::default();
+        let transitions = Transitions::default();
+        let reductions = Lists::default();
         let mut saved = Unchecked { kind, pruned, overruled, rows, transitions, reductions };
-        let count = r.length()?;
+        let count = reader.length()?;
         ensure(count > StateId::ACCEPT.index(), MISFIT)?;
         for _ in 0..count {
             let mut least = 0;
-            saved.transitions.push(r.list(|r| {
-                least += r.below(backbone.sym_count() - least)? + 1;
-                Ok((Sym::new(least - 1), StateId::new(r.below(count)?)))
+            saved.transitions.push(reader.list(|reader| {
+                least += reader.below(backbone.sym_count() - least)? + 1;
+                Ok((Sym::new(least - 1), StateId::new(reader.below(count)?)))
             })?);
-            saved.reductions.push(r.list(|r| {
-                let key = (RuleId::new(r.below(grammar.rules().len())?), r.u32()?);
-                Ok((key, r.choice(&row_ids)?))
+            saved.reductions.push(reader.list(|reader| {
+                let key = (RuleId::new(reader.below(grammar.rules().len())?), reader.u32()?);
+                Ok((key, reader.choice(&row_ids)?))
             })?);
             check_size(budget, count, saved.transitions.bytes() + saved.rows.bytes())?;
         }
-        ensure(r.is_empty(), "bytes follow the last state")?;
+        ensure(reader.is_empty(), "bytes follow the last state")?;
         Ok(saved)
     }
 
+    /// Lays the saved states over the grammar's own LR(0) automaton.
     fn check(self, grammar: &Grammar, budget: &Budget) -> Result<Draft, DecodeError> {
         let backbone = grammar.backbone();
         let mut cores = Cores::new(grammar);
@@ -155,7 +168,8 @@ impl Unchecked {
             budget.check(cores.bytes() + lr0.bytes() + self.transitions.bytes())?;
         }
         let Unchecked { kind, pruned, overruled, rows, transitions, .. } = self;
-        let (grammar, kernels) = (grammar.clone(), cores.into_kernels());
+        let grammar = grammar.clone();
+        let kernels = cores.into_kernels();
         let shape = Shape { grammar, kind, kernels, core_of, transitions, pruned, overruled };
         Ok(Draft { shape, rows, reductions })
     }
@@ -189,6 +203,7 @@ impl Unchecked {
         core_of.into_iter().collect::<Option<_>>().ok_or(DecodeError::Damaged(MISFIT))
     }
 
+    /// Whether the reduction's look-ahead lies within FOLLOW, as that of any table but LR(0) does.
     fn can_follow(&self, backbone: &Backbone, reduction: &Reduction) -> bool {
         let mut words = self.rows.get(reduction.ahead).iter().zip(backbone.follow(reduction.lhs));
         self.kind == TableKind::Lr0 || words.all(|(ahead, follow)| ahead & !follow == 0)

@@ -7,7 +7,7 @@
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Grammar, Nonterminal};
 
-use super::ProbabilityError;
+use super::error::ProbabilityError;
 use crate::loops::component_of;
 
 /// A pivot this small is what rounding leaves of a recursion whose weight is exactly 1.
@@ -25,7 +25,8 @@ pub(super) struct Closure {
 impl Closure {
     pub(super) fn new(grammar: &Grammar, budget: &Budget) -> Result<Self, ProbabilityError> {
         let backbone = grammar.backbone();
-        let (mut corners, mut edges) = (Lists::default(), Lists::default());
+        let mut corners = Lists::default();
+        let mut edges = Lists::default();
         for lhs in grammar.nonterminals() {
             corners.push(backbone.rules_of(lhs).iter().filter_map(|&item| {
                 let corner = backbone.as_nonterminal(backbone.next(item)?)?;
@@ -64,6 +65,7 @@ impl Closure {
         touched.sort_unstable();
         touched.dedup();
         let mut values = Vec::new();
+        // A component comes after those that it predicts, so weight flows from the last to the first.
         for &component in touched.iter().rev() {
             let members = self.components.get(component as usize);
             values.extend(members.iter().map(|&member| weights[member as usize]));
@@ -114,6 +116,7 @@ fn eliminate(matrix: &mut [f64], size: usize, pivot: usize) -> bool {
     top[0] > LEAST_PIVOT
 }
 
+/// Solves `L U x = values` in place, by forward and then backward substitution.
 fn substitute(factors: &[f64], values: &mut [f64]) {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let rows = factors.chunks(values.len()).enumerate();

@@ -3,17 +3,19 @@
 //! An item weighs its rule's weight times a factor that it shares with the other items of its
 //! [context](crate::contexts). So a state is a state of the plain table and its kernel's factors.
 
-use aglr_grammar::Budget;
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::{Budget, Limits};
 
 use super::closure::Closure;
-use super::{ProbabilisticTable, ProbabilityError};
+use super::error::ProbabilityError;
+use super::table::ProbabilisticTable;
 use crate::contexts::Contexts;
 use crate::intern::Interner;
+use crate::names;
 use crate::states::StateId;
+use crate::table::Table;
 use crate::transitions::{Transitions, check_size};
-use crate::{Table, names};
 
 /// Factors that differ only in this many of their 52 bits are taken to differ by rounding.
 const NOISE_BITS: u32 = 16;
@@ -42,10 +44,25 @@ struct Found {
     parent: Vec<StateId>,
 }
 
-pub(super) fn build(
-    table: &Table,
-    budget: &Budget,
-) -> Result<ProbabilisticTable, ProbabilityError> {
+impl ProbabilisticTable {
+    /// Splits the table's states until each action has one probability.
+    ///
+    /// Words may differ in weight, so each gets a column even if they share one in `table`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no finite table has the right probabilities, or if a limit is reached.
+    pub fn new(table: &Table, limits: &Limits) -> Result<Self, ProbabilityError> {
+        let budget = limits.start();
+        if !table.grammar().backbone().merges_words() {
+            return build(table, &budget);
+        }
+        let separate = Table::build(&table.grammar().with_separate_words(), table.kind(), &budget)?;
+        build(&if table.is_resolved() { separate.resolved() } else { separate }, &budget)
+    }
+}
+
+fn build(table: &Table, budget: &Budget) -> Result<ProbabilisticTable, ProbabilityError> {
     let mut weigher = Weigher::new(table, budget)?;
     let mut found = Found::default();
     found.add(StateId::START, StateId::START, &[]);
@@ -53,8 +70,9 @@ pub(super) fn build(
     let (total, factors) = weigher.step(StateId::START, &start, StateId::ACCEPT)?;
     found.add(StateId::START, StateId::ACCEPT, &factors);
 
-    let (mut transitions, mut moves, mut reductions): (Transitions, Lists<f64>, Lists<_>) =
-        Default::default();
+    let mut transitions = Transitions::default();
+    let mut moves = Lists::default();
+    let mut reductions = Lists::default();
     let mut copies = vec![0u32; table.row_count()];
     let mut bytes = weigher.closure.bytes();
     while let Some(&base) = found.base.get(transitions.len()) {
@@ -89,7 +107,8 @@ pub(super) fn build(
             bytes + 2 * (transitions.bytes() + found.keys.bytes()),
         )?;
     }
-    let (table, base) = (table.clone(), found.base);
+    let table = table.clone();
+    let base = found.base;
     Ok(ProbabilisticTable { table, base, transitions, moves, reductions, accept: total.recip() })
 }
 
@@ -124,7 +143,8 @@ impl Found {
 
 impl<'a> Weigher<'a> {
     fn new(table: &'a Table, budget: &Budget) -> Result<Self, ProbabilityError> {
-        let (grammar, transitions) = (table.grammar(), &table.shape.transitions);
+        let grammar = table.grammar();
+        let transitions = &table.shape.transitions;
         let contexts = Contexts::new(grammar.backbone(), transitions, |state| table.kernel(state));
         let mut masses = Lists::default();
         for state in transitions.states() {
@@ -195,7 +215,8 @@ impl<'a> Weigher<'a> {
     ) -> Result<(), ProbabilityError> {
         let Some(path) = found.last_loop(state) else { return Ok(()) };
         let mut factors = found.factors.get(state.index()).to_vec();
-        let (settling, mut settled) = (factors.len(), Vec::new());
+        let settling = factors.len();
+        let mut settled = Vec::new();
         for round in 0..settling + LONGEST_PERIOD {
             if round == settling {
                 settled.clone_from(&factors);
@@ -227,7 +248,8 @@ impl<'a> Weigher<'a> {
         let mut base = path[path.len() - 1];
         for &target in path {
             let closed = self.close(base, &factors);
-            (factors, base) = (self.step(base, &closed, target)?.1, target);
+            (_, factors) = self.step(base, &closed, target)?;
+            base = target;
         }
         Ok(factors)
     }

@@ -63,7 +63,8 @@ fn pair_up(backbone: &Backbone, automaton: &mut Automaton) -> BTreeMap<StateId, 
     while let Some((state, set)) = pending.pop() {
         if met.entry(state).or_default().insert(set.clone()) {
             for sym in symbols(backbone) {
-                let (target, next) = (automaton.goto(state, sym), goto(backbone, &set, sym));
+                let target = automaton.goto(state, sym);
+                let next = goto(backbone, &set, sym);
                 assert_eq!(target.is_none(), next.is_empty());
                 assert_eq!(target, automaton.goto(state, sym));
                 pending.extend(target.map(|target| (target, next)));
@@ -167,7 +168,8 @@ fn the_lazy_automaton_makes_only_what_is_asked_for() {
     let grammar = grammar(&format!("S -> {} |", words.join(" | ")));
     let word = grammar.backbone().class_sym(Class::new(1500));
     let mut automaton = Automaton::lazy(&grammar);
-    let (mut copy, empty) = (automaton.clone(), automaton.bytes());
+    let mut copy = automaton.clone();
+    let empty = automaton.bytes();
     let state = automaton.goto(StateId::START, word).unwrap();
     assert_eq!(automaton.goto(state, word), Some(state));
     assert_eq!(automaton.goto(StateId::ACCEPT, word), None);

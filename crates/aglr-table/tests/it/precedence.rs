@@ -11,7 +11,8 @@ use crate::support::{KINDS, grammar, lalr, random_grammar, table};
 /// The input with brackets round each node of several children, and `:` and the left side's name
 /// after each node of one.
 fn parse(table: &Table, input: &str) -> Option<String> {
-    let (grammar, mut words) = (table.grammar(), input.split_whitespace().peekable());
+    let grammar = table.grammar();
+    let mut words = input.split_whitespace().peekable();
     let mut stack = vec![(0, String::new())];
     loop {
         let ahead = words.peek().map(|word| grammar.terminal(word).unwrap());
@@ -21,7 +22,8 @@ fn parse(table: &Table, input: &str) -> Option<String> {
             Action::Shift(next) => stack.push((next, words.next()?.to_owned())),
             Action::Accept => return Some(stack.pop()?.1),
             Action::Reduce(rule) => {
-                let (lhs, length) = (grammar.rule(rule).lhs(), grammar.rule(rule).rhs().len());
+                let lhs = grammar.rule(rule).lhs();
+                let length = grammar.rule(rule).rhs().len();
                 let children = stack.split_off(stack.len() - length).into_iter();
                 let text = children.map(|child| child.1).collect::<Vec<_>>().join(" ");
                 let name = grammar.name(lhs);
@@ -37,7 +39,8 @@ fn the_cells_hold_the_conflicts_that_are_counted() {
     for seed in 0..200 {
         let grammar = random_grammar(seed, if seed % 2 == 0 { "%left a;" } else { "" });
         let table = table(&grammar, KINDS[seed as usize % 4]);
-        let (mut shift_reduce, mut reduce_reduce) = (0, 0);
+        let mut shift_reduce = 0;
+        let mut reduce_reduce = 0;
         for state in 0..table.states() {
             for ahead in grammar.terminals().map(Some).chain([None]) {
                 let (reductions, others): (Vec<_>, Vec<_>) =
@@ -101,7 +104,8 @@ fn resolving_prefers_a_shift_then_priority_then_the_earlier_rule() {
 fn resolving_leaves_one_action_in_each_cell_that_had_any() {
     for grammar in (0..300).map(|seed| random_grammar(seed, "%left a; %nonassoc b;")) {
         let open = table(&grammar, TableKind::Lalr);
-        let (resolved, backbone) = (open.resolved(), open.grammar().backbone());
+        let resolved = open.resolved();
+        let backbone = open.grammar().backbone();
         for state in (0..open.row_count()).map(StateId::new) {
             let mut any = [0];
             open.add_actions(state, &mut any);

@@ -33,7 +33,8 @@ fn decorated() -> Grammar {
     let info = builder.terminal_info(twin);
     (info.priority, info.rank, info.ignored, info.quoted) = (-2, 300, true, true);
     info.aliases = vec!["number".into(), String::new()];
-    let (optional, start) = (builder.nonterminal("O"), builder.nonterminal("Start"));
+    let optional = builder.nonterminal("O");
+    let start = builder.nonterminal("Start");
     let info = builder.nonterminal_info(optional);
     (info.inline, info.helper, info.label) = (true, true, Some("option".into()));
     let info = builder.rule_info(RuleId::new(1));
@@ -191,7 +192,8 @@ fn nonsense_under_a_good_checksum_is_refused_or_harmless() {
 
 /// Checks what engines rely on: each state has the kernel that the paths to it call for.
 fn check_sound(table: &Table) {
-    let (whole, mut lazy) = (Automaton::whole(table), Automaton::lazy(table.grammar()));
+    let whole = Automaton::whole(table);
+    let mut lazy = Automaton::lazy(table.grammar());
     let mut seen = vec![false; table.row_count()];
     let mut pending = vec![(StateId::START, StateId::START)];
     while let Some((state, core)) = pending.pop() {
@@ -207,7 +209,8 @@ fn check_sound(table: &Table) {
 #[test]
 fn saving_replaces_a_file_and_leaves_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, plain) = (folder.path().join("g.aglr"), folder.path().join("plain"));
+    let path = folder.path().join("g.aglr");
+    let plain = folder.path().join("plain");
     fs::write(&plain, "").unwrap();
     let table = lalr(ENGLISH);
     lalr("S -> a").save(&path).unwrap();

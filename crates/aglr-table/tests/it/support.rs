@@ -41,7 +41,8 @@ pub(crate) fn grammar(text: &str) -> Grammar {
 
 fn add_rule(builder: &mut GrammarBuilder, line: u32, lhs: &str, words: &[&str]) {
     let lhs = builder.nonterminal(lhs);
-    let (mut info, mut rhs) = (RuleInfo::default(), Vec::<Symbol>::new());
+    let mut info = RuleInfo::default();
+    let mut rhs = Vec::<Symbol>::new();
     info.line = line;
     for word in words {
         if let Some(weight) = word.strip_prefix('[') {

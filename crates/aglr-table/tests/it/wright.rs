@@ -22,7 +22,8 @@ fn weighted(text: &str) -> Result<ProbabilisticTable, ProbabilityError> {
 
 /// The shifts and reductions of a random tree, unless it grows large.
 fn random_parse(grammar: &Grammar, rng: &mut ChaCha8Rng) -> Option<Vec<Step>> {
-    let (mut steps, mut pending) = (Vec::new(), vec![Step::Expand(grammar.start().into())]);
+    let mut steps = Vec::new();
+    let mut pending = vec![Step::Expand(grammar.start().into())];
     while let Some(step) = pending.pop() {
         match step {
             _ if steps.len() + pending.len() > 60 => return None,
@@ -40,7 +41,8 @@ fn random_parse(grammar: &Grammar, rng: &mut ChaCha8Rng) -> Option<Vec<Step>> {
 
 /// The product of the actions' probabilities, divided by that of the rules' weights.
 fn ratio(table: &ProbabilisticTable, steps: &[Step]) -> f64 {
-    let (mut stack, mut ratio) = (vec![0], 1.0);
+    let mut stack = vec![0];
+    let mut ratio = 1.0;
     for (place, &step) in steps.iter().enumerate() {
         let state = stack[stack.len() - 1];
         let ahead = steps[place..].iter().find_map(|&step| match step {

@@ -169,7 +169,8 @@ impl<'a> Copies<'a> {
 
     /// The number of a rule's symbols that a node stands for.
     fn width(&self, id: NodeId) -> u32 {
-        let (mut width, mut open): (_, SmallVec<[NodeId; 4]>) = (0, smallvec![id]);
+        let mut width = 0;
+        let mut open: SmallVec<[NodeId; 4]> = smallvec![id];
         while let Some(id) = open.pop() {
             if self.graph.node(id).kind != NodeKind::Part {
                 width += 1;
