@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use aglr_grammar::{Budget, GrammarBuilder, Limit, LimitError, Limits, Nonterminal};
 use aglr_input::Encoding;
@@ -26,13 +26,30 @@ pub(crate) struct Context<'a> {
     /// returned, so a reader that spells it otherwise puts that spelling here.
     pub(crate) start: Option<String>,
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) settings: Settings,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// The options of a [`Reader`](crate::Reader) that only some formats look at.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) import_paths: Vec<PathBuf>,
+    pub(crate) maybe_placeholders: bool,
+    pub(crate) keep_all_tokens: bool,
 }
 
 impl<'a> Context<'a> {
     pub(crate) fn new(path: Option<&'a Path>, limits: &'a Limits) -> Self {
         let budget = limits.start();
-        Context { path, limits, budget, start: None, encoding: None, warnings: Vec::new() }
+        Context {
+            path,
+            limits,
+            budget,
+            start: None,
+            encoding: None,
+            settings: Settings::default(),
+            warnings: Vec::new(),
+        }
     }
 
     /// `text` as the contents of the file being read.

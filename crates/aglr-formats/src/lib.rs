@@ -38,6 +38,8 @@ mod bracketed;
 #[cfg(feature = "cfg")]
 mod cfg;
 mod context;
+#[cfg(any(feature = "abnf", feature = "lark"))]
+mod ebnf;
 mod error;
 mod format;
 #[cfg(feature = "gram")]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use aglr_grammar::{Grammar, GrammarBuilder, GrammarError, Limits};
 use aglr_input::Encoding;
 
-use crate::context::Context;
+use crate::context::{Context, Settings};
 use crate::{Format, ReadError, Treebank, Warning};
 
 /// Reads grammars and treebanks. See the [crate's front page](crate) for an example.
@@ -16,6 +16,7 @@ pub struct Reader {
     limits: Limits,
     encoding: Option<Encoding>,
     tokens: Option<Tokens>,
+    settings: Settings,
 }
 
 #[derive(Clone, Debug)]
@@ -78,6 +79,30 @@ impl Reader {
         Reader { tokens: Some(Tokens::File(path.into())), ..self }
     }
 
+    /// Adds a folder in which to look for imported grammars, as Lark's `import_paths` does. Such
+    /// folders are tried in order, before the grammar's own.
+    #[must_use]
+    pub fn import_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.import_paths.push(folder.into());
+        self
+    }
+
+    /// Sets Lark's `maybe_placeholders`: whether the rules record where a `[…]` matched nothing,
+    /// in [`RuleInfo::placeholders`](aglr_grammar::RuleInfo::placeholders). The default is off.
+    #[must_use]
+    pub fn maybe_placeholders(mut self, on: bool) -> Self {
+        self.settings.maybe_placeholders = on;
+        self
+    }
+
+    /// Sets Lark's `keep_all_tokens`: whether every rule keeps its punctuation in trees, as if it
+    /// were marked with `!`. The default is off.
+    #[must_use]
+    pub fn keep_all_tokens(mut self, on: bool) -> Self {
+        self.settings.keep_all_tokens = on;
+        self
+    }
+
     /// Reads a grammar from its text.
     ///
     /// # Errors
@@ -137,7 +162,12 @@ impl Reader {
 
     fn context<'a>(&'a self, path: Option<&'a Path>) -> Context<'a> {
         let context = Context::new(path, &self.limits);
-        Context { start: self.start.clone(), encoding: self.encoding, ..context }
+        Context {
+            start: self.start.clone(),
+            encoding: self.encoding,
+            settings: self.settings.clone(),
+            ..context
+        }
     }
 
     fn read(&self, text: &str, mut context: Context<'_>) -> Result<Loaded, ReadError> {

@@ -1,17 +1,17 @@
 //! ABNF, by RFC 5234 and RFC 7405.
+//!
+//! `parse` makes an expression of each definition, `rules` finds what its names and prose values
+//! stand for, and the EBNF layer makes the plain rules.
 
-mod expr;
-mod lower;
 mod parse;
 mod rules;
 
-use aglr_grammar::{GrammarBuilder, InputKind, Limit, Limits};
+use aglr_grammar::{GrammarBuilder, InputKind, Limits};
+use bumpalo::Bump;
 
 use crate::ReadError;
 use crate::context::Context;
 use crate::source::Source;
-use expr::Exprs;
-use lower::Lowering;
 use rules::Rules;
 
 /// The core rules of RFC 5234, appendix B.1.
@@ -35,32 +35,21 @@ WSP = SP / HTAB
 "#;
 
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
+    let arena = &Bump::new();
     let source = context.source(text);
-    let own = parse::definitions(source, context)?;
-    let core = Source { text: CORE, path: None };
-    let core = parse::definitions(core, &Context::new(None, &Limits::default()))?;
+    let own = parse::definitions(source, arena, context)?;
     if own.is_empty() {
         return Ok(GrammarBuilder::new());
     }
-    let mut rules = Rules::default();
-    rules.define(&own, &core);
-    let asked = context.start.as_ref().map(|name| rules.find(name, &core));
-    let start = asked.flatten().unwrap_or(0);
-    if asked.flatten().is_some() {
-        context.start = Some(rules.list[start].name.clone());
+    // The user's limits are for the user's rules, however low they are.
+    let core = Source { text: CORE, path: None };
+    let core = parse::definitions(core, arena, &Context::new(None, &Limits::default()))?;
+    let mut rules = Rules::new(arena, &own, &core);
+    let asked = context.start.as_ref().and_then(|name| rules.find(name));
+    if let Some(start) = asked {
+        context.start = Some(rules.name(start).to_owned());
     }
-    rules.resolve(&core);
-    rules.warn_of_prose(start, source, context);
-
-    let mut exprs = Exprs::new(rules.nullable(), context.limits.get(Limit::Repetition));
-    let named = rules.expressions(&mut exprs, source, context)?;
-    let mut lowering = Lowering::new(exprs, &named, &context.budget);
-    for (index, rule) in rules.list.iter().enumerate() {
-        let at = rule.definitions.first().map_or(0..0, |own| own.name_span());
-        lowering.rule(index).map_err(|limit| source.limit(at, limit))?;
-    }
-    let mut builder = lowering.builder;
-    let start = builder.nonterminal(&named[start].name);
-    builder.start(start).input_kind(InputKind::Chars);
+    let mut builder = rules.lower(asked.unwrap_or(0), source, context)?;
+    builder.input_kind(InputKind::Chars);
     Ok(builder)
 }

@@ -3,53 +3,70 @@
 use std::ops::Range;
 
 use aglr_grammar::{Limit, Limits};
+use bumpalo::Bump;
 
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::{self, Kind, Place, Repeat};
 use crate::size::Tally;
 use crate::source::{Cursor, LineCounter, Source, is_blank, line_end};
 
 const LAST_CODE_POINT: u32 = char::MAX as u32;
 
+pub(super) type Expr<'a> = ebnf::Expr<'a, Element<'a>>;
+
 /// One `name = …` or `name =/ …`.
 pub(super) struct Definition<'a> {
     pub(super) name: &'a str,
     pub(super) offset: usize,
+    /// Whether it is written `=/`, which adds to another definition.
     pub(super) incremental: bool,
-    /// Each alternative, with its line.
-    pub(super) alternatives: Vec<(Element<'a>, u32)>,
+    pub(super) alternatives: Vec<Alternative<'a>>,
 }
 
+pub(super) struct Alternative<'a> {
+    pub(super) expr: Expr<'a>,
+    pub(super) line: u32,
+}
+
+/// A leaf of an expression.
+#[derive(Clone, Copy)]
 pub(super) enum Element<'a> {
-    /// One code point from the first to the second, and how to write that.
-    Range(u32, u32, String),
-    /// A string, with whether its case counts.
-    Text(&'a str, bool),
+    /// One code point from `low` to `high`.
+    Range {
+        low: u32,
+        high: u32,
+        notation: &'a str,
+    },
+    Text {
+        text: &'a str,
+        case_sensitive: bool,
+    },
     Name(&'a str),
-    /// `<text>`, with its offset.
-    Prose(&'a str, usize),
-    Sequence(Vec<Element<'a>>),
-    Choice(Vec<Element<'a>>),
-    Repeat(u32, Option<u32>, Box<Element<'a>>),
+    /// What stands between `<` and `>`.
+    Prose(&'a str),
 }
 
-impl<'a> Definition<'a> {
+impl Definition<'_> {
     pub(super) fn name_span(&self) -> Range<usize> {
         self.offset..self.offset + self.name.len()
     }
 
     /// Whether it is `name = <prose>`, as RFCs write for a rule that they take from another.
     pub(super) fn is_placeholder(&self) -> bool {
-        let [(Element::Sequence(items), _)] = &self.alternatives[..] else { return false };
-        !self.incremental && matches!(items[..], [Element::Prose(..)])
+        let [only] = &self.alternatives[..] else { return false };
+        let [element] = only.expr.parts() else { return false };
+        !self.incremental && matches!(element.kind(), Kind::Leaf(Element::Prose(_)))
     }
 }
 
 pub(super) fn definitions<'a>(
     source: Source<'a>,
+    arena: &'a Bump,
     context: &Context<'_>,
 ) -> Result<Vec<Definition<'a>>, ReadError> {
     let mut parser = Parser {
+        arena,
         cursor: Cursor::new(source),
         limits: context.limits.clone(),
         tally: context.tally(),
@@ -67,15 +84,23 @@ pub(super) fn definitions<'a>(
 }
 
 struct Parser<'a> {
+    arena: &'a Bump,
     cursor: Cursor<'a>,
     limits: Limits,
     tally: Tally,
     lines: LineCounter<'a>,
-    /// The offset and column of the first character of the latest line.
-    indent: Option<(usize, usize)>,
+    indent: Option<Indent>,
     /// The column at which the current rule starts.
     margin: usize,
+    /// The number of open brackets.
     depth: usize,
+}
+
+/// Where the first character of the latest line is.
+#[derive(Clone, Copy)]
+struct Indent {
+    offset: usize,
+    column: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -98,7 +123,7 @@ impl<'a> Parser<'a> {
         Ok(Definition { name, offset, incremental, alternatives })
     }
 
-    fn alternation(&mut self) -> Result<Vec<(Element<'a>, u32)>, ReadError> {
+    fn alternation(&mut self) -> Result<Vec<Alternative<'a>>, ReadError> {
         let mut alternatives = Vec::new();
         loop {
             let after_sign = self.cursor.at;
@@ -106,12 +131,14 @@ impl<'a> Parser<'a> {
             if self.at_definition() {
                 return Err(self.cursor.source.expected(after_sign, "an element"));
             }
-            let line = self.lines.line(self.cursor.at);
+            let start = self.cursor.at;
+            let line = self.lines.line(start);
             let mut items = vec![self.repetition()?];
             while self.continues() {
                 items.push(self.repetition()?);
             }
-            alternatives.push((Element::Sequence(items), line));
+            let expr = Expr::sequence(self.arena, &items, self.place(start));
+            alternatives.push(Alternative { expr, line });
             if !self.cursor.eat("/") {
                 return Ok(alternatives);
             }
@@ -127,27 +154,35 @@ impl<'a> Parser<'a> {
             && !self.at_definition()
     }
 
+    /// Whether a new line with a name and `=` is next.
     fn at_definition(&mut self) -> bool {
-        let here = (self.cursor, self.indent);
+        let cursor = self.cursor;
+        let indent = self.indent;
         let found =
             self.column_if_first().is_some() && self.name().is_some() && self.peek() == Some(b'=');
-        (self.cursor, self.indent) = here;
+        self.cursor = cursor;
+        self.indent = indent;
         found
     }
 
-    fn repetition(&mut self) -> Result<Element<'a>, ReadError> {
+    fn repetition(&mut self) -> Result<Expr<'a>, ReadError> {
         let start = self.cursor.at;
         self.tally.add(1, &self.cursor)?;
-        let least = self.count()?;
-        let (min, max) = match least {
-            _ if self.cursor.eat("*") => (least.unwrap_or(0), self.count()?),
-            Some(exactly) => (exactly, least),
+        let min = self.count()?;
+        let repeat = match min {
+            _ if self.cursor.eat("*") => Repeat::new(min.unwrap_or(0), self.count()?),
+            Some(exactly) => Repeat::new(exactly, Some(exactly)),
             None => return self.element(),
         };
-        if max.is_some_and(|max| max < min) {
+        if repeat.max.is_some_and(|max| max < repeat.min) {
             return Err(self.cursor.error(start, "the least count is above the greatest"));
         }
-        Ok(Element::Repeat(min, max, Box::new(self.element()?)))
+        let body = self.element()?;
+        // What occurs no times is not looked up, so `0<pchar>` is no fault.
+        if repeat.max == Some(0) {
+            return Ok(Expr::sequence(self.arena, &[], self.place(start)));
+        }
+        Ok(Expr::repeat(self.arena, repeat, body, self.place(start)))
     }
 
     fn count(&mut self) -> Result<Option<u32>, ReadError> {
@@ -163,13 +198,16 @@ impl<'a> Parser<'a> {
         u32::try_from(count).map(Some).map_err(too_large)
     }
 
-    fn element(&mut self) -> Result<Element<'a>, ReadError> {
+    fn element(&mut self) -> Result<Expr<'a>, ReadError> {
         let first = self.peek();
         let start = self.cursor.at;
         match (first, self.cursor.rest().as_bytes().get(1).map(u8::to_ascii_lowercase)) {
             (Some(b'('), _) => self.group(")"),
-            (Some(b'['), _) => Ok(Element::Repeat(0, Some(1), Box::new(self.group("]")?))),
-            (Some(b'<'), _) => Ok(Element::Prose(self.prose()?, start)),
+            (Some(b'['), _) => {
+                let body = self.group("]")?;
+                Ok(Expr::repeat(self.arena, Repeat::OPTIONAL, body, self.place(start)))
+            }
+            (Some(b'<'), _) => self.prose().map(|text| self.leaf(Element::Prose(text), start)),
             (Some(b'"'), _) => self.string(false),
             (Some(b'%'), Some(kind @ (b's' | b'i'))) => {
                 self.cursor.at += 2;
@@ -181,11 +219,14 @@ impl<'a> Parser<'a> {
             (Some(b'%'), _) => {
                 Err(self.cursor.source.expected(start + 1, "`b`, `d`, `x`, `s` or `i`"))
             }
-            _ => self.name().map(Element::Name).ok_or_else(|| self.unexpected("an element")),
+            _ => {
+                let name = self.name().ok_or_else(|| self.unexpected("an element"))?;
+                Ok(self.leaf(Element::Name(name), start))
+            }
         }
     }
 
-    fn group(&mut self, closer: &str) -> Result<Element<'a>, ReadError> {
+    fn group(&mut self, closer: &str) -> Result<Expr<'a>, ReadError> {
         let open = self.cursor.at..self.cursor.at + 1;
         self.cursor.at += 1;
         self.depth += 1;
@@ -194,7 +235,8 @@ impl<'a> Parser<'a> {
         let alternatives = self.alternation()?;
         self.depth -= 1;
         if self.cursor.eat(closer) {
-            Ok(Element::Choice(alternatives.into_iter().map(|(element, _)| element).collect()))
+            let parts: Vec<_> = alternatives.iter().map(|alternative| alternative.expr).collect();
+            Ok(Expr::choice(self.arena, &parts, self.place(open.start)))
         } else if self.peek().is_none() || self.at_definition() {
             Err(self
                 .cursor
@@ -207,7 +249,8 @@ impl<'a> Parser<'a> {
 
     /// RFCs let a prose value run over several lines, though the syntax does not.
     fn prose(&mut self) -> Result<&'a str, ReadError> {
-        let (open, rest) = (self.cursor.at, self.cursor.rest());
+        let open = self.cursor.at;
+        let rest = self.cursor.rest();
         let length = rest.find('>').filter(|&length| {
             let mut later = rest[..length].split(['\n', '\r']).skip(1);
             later.all(|line| !line.contains(['<', '=']))
@@ -217,7 +260,7 @@ impl<'a> Parser<'a> {
         Ok(&self.cursor.source.text[open + 1..self.cursor.at - 1])
     }
 
-    fn string(&mut self, case_sensitive: bool) -> Result<Element<'a>, ReadError> {
+    fn string(&mut self, case_sensitive: bool) -> Result<Expr<'a>, ReadError> {
         let open = self.cursor.at;
         if !self.cursor.eat("\"") {
             return Err(self.cursor.source.expected(open, "`\"`"));
@@ -228,12 +271,13 @@ impl<'a> Parser<'a> {
             return Err(error.with_hint("ABNF has no escapes: a quote is written DQUOTE or %x22"));
         }
         self.tally.add(text.len().saturating_sub(1), &self.cursor)?;
-        Ok(Element::Text(text, case_sensitive))
+        Ok(self.leaf(Element::Text { text, case_sensitive }, open))
     }
 
     /// `%x41`, `%x41-5A` or `%x0D.0A`.
-    fn number(&mut self, radix: u32) -> Result<Element<'a>, ReadError> {
-        let (text, start) = (self.cursor.source.text, self.cursor.at);
+    fn number(&mut self, radix: u32) -> Result<Expr<'a>, ReadError> {
+        let text = self.cursor.source.text;
+        let start = self.cursor.at;
         self.cursor.at += 2;
         let mut classes = Vec::new();
         loop {
@@ -243,9 +287,11 @@ impl<'a> Parser<'a> {
             let high = if is_range { self.value(radix)? } else { low };
             self.check_range(low, high, start..self.cursor.at)?;
             let notation = [&text[start..start + 2], &text[from..self.cursor.at]].concat();
-            classes.push(Element::Range(low, high.min(LAST_CODE_POINT), notation));
+            let notation = self.arena.alloc_str(&notation);
+            let high = high.min(LAST_CODE_POINT);
+            classes.push(self.leaf(Element::Range { low, high, notation }, from));
             if is_range || !self.cursor.eat(".") {
-                return Ok(Element::Sequence(classes));
+                return Ok(Expr::sequence(self.arena, &classes, self.place(start)));
             }
             self.tally.add(1, &self.cursor)?;
         }
@@ -275,6 +321,15 @@ impl<'a> Parser<'a> {
         starts.then(|| self.cursor.take(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_')))
     }
 
+    fn leaf(&self, element: Element<'a>, start: usize) -> Expr<'a> {
+        Expr::leaf(self.arena, element, self.place(start))
+    }
+
+    /// The text from `start` to here.
+    fn place(&self, start: usize) -> Place {
+        Place::new(start..self.cursor.at)
+    }
+
     fn unexpected(&self, what: &str) -> ReadError {
         let error = self.cursor.expected(what);
         match self.cursor.rest().as_bytes().first() {
@@ -285,20 +340,20 @@ impl<'a> Parser<'a> {
                  comments start with `;`",
             ),
             Some(b'=') => error.with_hint("each rule starts a line of its own"),
-            Some(b'"' | b'%' | b'(' | b'[' | b'*' | b'0'..=b'9') if self.margin_is_kept() => {
+            Some(b'"' | b'%' | b'(' | b'[' | b'*' | b'0'..=b'9') if self.is_at_margin() => {
                 error.with_hint("a line that continues a rule is indented more than the rule")
             }
             _ => error,
         }
     }
 
-    fn margin_is_kept(&self) -> bool {
+    fn is_at_margin(&self) -> bool {
         self.column_if_first().is_some_and(|column| column <= self.margin)
     }
 
     /// The column of the next character, if it is the first of its line.
     fn column_if_first(&self) -> Option<usize> {
-        self.indent.filter(|&(offset, _)| offset == self.cursor.at).map(|(_, column)| column)
+        self.indent.filter(|indent| indent.offset == self.cursor.at).map(|indent| indent.column)
     }
 
     /// Skips white space and comments, and returns the next byte.
@@ -316,10 +371,11 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Measures the line's indentation, and skips the line if it is no part of the grammar.
     fn start_line(&mut self) {
         let step = |column: usize, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 };
         let column = self.cursor.take(is_space).chars().fold(0, step);
-        self.indent = Some((self.cursor.at, column));
+        self.indent = Some(Indent { offset: self.cursor.at, column });
         let end = line_end(self.cursor.source.text, self.cursor.at);
         if is_page_furniture(self.cursor.source.text[self.cursor.at..end].trim_end()) {
             self.cursor.at = end;

@@ -1,50 +1,65 @@
 //! What the names and prose values of a grammar stand for.
 
-use aglr_grammar::digraph::Lists;
+use std::convert::Infallible;
+
+use aglr_grammar::GrammarBuilder;
+use bumpalo::Bump;
 use hashbrown::HashMap;
 
-use super::expr::{self, Expr, Exprs};
-use super::lower::Named;
 use super::parse::{Definition, Element};
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::{Choice, Class, Expr, NamedRule, Place, Role, RuleSet, Term};
 use crate::source::Source;
 
 /// The rules by name, whatever its case: the grammar's own, then those that it only uses.
-#[derive(Default)]
 pub(super) struct Rules<'a> {
-    pub(super) list: Vec<Rule<'a>>,
+    arena: &'a Bump,
+    core: &'a [Definition<'a>],
+    list: Vec<Rule<'a>>,
     by_name: HashMap<String, usize>,
 }
 
 #[derive(Default)]
-pub(super) struct Rule<'a> {
-    pub(super) name: String,
+struct Rule<'a> {
+    name: String,
+    /// The core rule of this name, unless the grammar replaces it.
     core: Option<&'a Definition<'a>>,
-    pub(super) definitions: Vec<&'a Definition<'a>>,
+    definitions: Vec<&'a Definition<'a>>,
     /// A definition in prose that gave way to a real one.
     placeholder: Option<&'a Definition<'a>>,
     /// The rules that it refers to.
     uses: Vec<usize>,
-    /// Its prose values and their offsets, each with the rule that it names.
-    prose: Vec<(&'a str, usize, Option<usize>)>,
+    prose: Vec<Prose<'a>>,
 }
 
-impl<'a> Rule<'a> {
-    fn elements(&self) -> impl Iterator<Item = &'a Element<'a>> {
-        let all = self.core.iter().chain(&self.definitions);
-        all.flat_map(|&definition| &definition.alternatives).map(|(element, _)| element)
-    }
+/// A prose value in a rule.
+struct Prose<'a> {
+    text: &'a str,
+    place: Place,
+    /// The rule that it names, if any.
+    cited: Option<usize>,
+}
+
+/// A later `=` definition of a rule, with the first.
+struct Redefinition<'a> {
+    definition: &'a Definition<'a>,
+    first: Vec<Choice<'a>>,
+    again: Vec<Choice<'a>>,
 }
 
 impl<'a> Rules<'a> {
-    pub(super) fn define(&mut self, own: &'a [Definition<'a>], core: &'a [Definition<'a>]) {
+    pub(super) fn new(
+        arena: &'a Bump,
+        own: &'a [Definition<'a>],
+        core: &'a [Definition<'a>],
+    ) -> Self {
+        let mut rules = Rules { arena, core, list: Vec::new(), by_name: HashMap::new() };
         for definition in own {
-            let index =
-                self.find(definition.name, core).unwrap_or_else(|| self.add(definition.name));
-            self.list[index].definitions.push(definition);
+            let index = rules.find_or_add(definition.name);
+            rules.list[index].definitions.push(definition);
         }
-        for rule in &mut self.list {
+        for rule in &mut rules.list {
             let is_real = |own: &&Definition<'_>| !own.incremental && !own.is_placeholder();
             if rule.core.is_some() || rule.definitions.iter().any(is_real) {
                 rule.placeholder =
@@ -52,23 +67,61 @@ impl<'a> Rules<'a> {
                 rule.definitions.retain(|own| !own.is_placeholder());
             }
             if let Some(own) = rule.definitions.iter().find(|own| !own.incremental) {
-                (rule.name, rule.core) = (own.name.to_owned(), None);
+                rule.name = own.name.to_owned();
+                rule.core = None;
             }
         }
+        rules
     }
 
     /// The rule with this name. A core rule is added when it is first asked for.
-    pub(super) fn find(&mut self, name: &str, core: &'a [Definition<'a>]) -> Option<usize> {
-        self.get(name).or_else(|| {
-            let definition = core.iter().find(|rule| rule.name.eq_ignore_ascii_case(name))?;
+    pub(super) fn find(&mut self, name: &str) -> Option<usize> {
+        self.by_name.get(&name.to_ascii_lowercase()).copied().or_else(|| {
+            let definition = self.core.iter().find(|rule| rule.name.eq_ignore_ascii_case(name))?;
             let index = self.add(definition.name);
             self.list[index].core = Some(definition);
             Some(index)
         })
     }
 
-    fn get(&self, name: &str) -> Option<usize> {
-        self.by_name.get(&name.to_ascii_lowercase()).copied()
+    /// A rule's name as its definition spells it.
+    pub(super) fn name(&self, rule: usize) -> &str {
+        &self.list[rule].name
+    }
+
+    /// Makes the grammar, with the given rule as its start.
+    pub(super) fn lower(
+        mut self,
+        start: usize,
+        source: Source<'_>,
+        context: &mut Context<'_>,
+    ) -> Result<GrammarBuilder, ReadError> {
+        let mut named = Vec::new();
+        let mut redefinitions = Vec::new();
+        // The list grows meanwhile, by the core rules and the undefined names that are used.
+        while named.len() < self.list.len() {
+            named.push(self.resolve_rule(named.len(), &mut redefinitions));
+        }
+        self.warn_of_prose(start, source, context);
+        self.warn_of_additions(source, context);
+
+        let mut rule_set = RuleSet::new(self.arena, named, " / ", &context.budget);
+        // An RFC may repeat its rules in an appendix, so only a different one is a fault.
+        for Redefinition { definition, first, again } in redefinitions {
+            if !rule_set.are_alike(&first, &again) {
+                let message = format!("`{}` is defined twice", definition.name);
+                let hint = "`=/` adds alternatives; case does not tell names apart";
+                return Err(source.error(definition.name_span(), message).with_hint(hint));
+            }
+        }
+        rule_set.lower(start).map_err(|overflow| {
+            let definition = self.list[overflow.rule].definitions.first();
+            source.limit(definition.map_or(0..0, |own| own.name_span()), overflow.limit)
+        })
+    }
+
+    fn find_or_add(&mut self, name: &str) -> usize {
+        self.find(name).unwrap_or_else(|| self.add(name))
     }
 
     fn add(&mut self, name: &str) -> usize {
@@ -77,44 +130,81 @@ impl<'a> Rules<'a> {
         self.list.len() - 1
     }
 
-    /// Finds what each rule uses. An undefined name or a prose value becomes a rule that has no
-    /// alternatives, unless the prose names another rule, as section 2.1 allows.
-    pub(super) fn resolve(&mut self, core: &'a [Definition<'a>]) {
-        let mut index = 0;
-        while let Some(rule) = self.list.get(index) {
-            let mut stack: Vec<_> = rule.elements().collect();
-            stack.reverse();
-            while let Some(element) = stack.pop() {
-                match *element {
-                    Element::Name(name) => {
-                        let used = self.find(name, core).unwrap_or_else(|| self.add(name));
-                        self.list[index].uses.push(used);
-                    }
-                    Element::Prose(text, offset) => {
-                        let named = self.find(cited(text), core).filter(|&used| used != index);
-                        let name = prose_name(text);
-                        let used = named.or(self.get(&name)).unwrap_or_else(|| self.add(&name));
-                        self.list[index].uses.push(used);
-                        self.list[index].prose.push((text, offset, named));
-                    }
-                    Element::Sequence(ref items) | Element::Choice(ref items) => {
-                        stack.extend(items.iter().rev());
-                    }
-                    Element::Range(..) | Element::Text(..) | Element::Repeat(_, Some(0), _) => {}
-                    Element::Repeat(_, _, ref body) => stack.push(body),
+    fn resolve_rule(
+        &mut self,
+        index: usize,
+        redefinitions: &mut Vec<Redefinition<'a>>,
+    ) -> NamedRule<'a> {
+        let mut choices = Vec::new();
+        if let Some(core) = self.list[index].core {
+            let built_in = self.resolve_definition(core, index);
+            choices.extend(built_in.into_iter().map(|choice| Choice { line: 0, ..choice }));
+        }
+        let mut first = None;
+        for definition in self.list[index].definitions.clone() {
+            let again = self.resolve_definition(definition, index);
+            choices.extend(&again);
+            match &first {
+                _ if definition.incremental => {}
+                None => first = Some(again),
+                Some(first) => {
+                    redefinitions.push(Redefinition { definition, first: first.clone(), again });
                 }
             }
-            index += 1;
         }
+        let name = self.list[index].name.clone();
+        let role = if name.starts_with('<') { Role::Prose } else { Role::Written };
+        NamedRule { name, role, choices }
     }
 
-    pub(super) fn warn_of_prose(
-        &self,
-        start: usize,
-        source: Source<'_>,
-        context: &mut Context<'_>,
-    ) {
-        let (mut reached, mut stack) = (vec![false; self.list.len()], vec![start]);
+    fn resolve_definition(
+        &mut self,
+        definition: &Definition<'a>,
+        within: usize,
+    ) -> Vec<Choice<'a>> {
+        let mut choices = Vec::new();
+        for alternative in &definition.alternatives {
+            let Ok(expr) = alternative.expr.try_map(self.arena, |element, place| {
+                Ok::<_, Infallible>(self.resolve_element(element, place, within))
+            });
+            choices.push(Choice { expr, line: alternative.line });
+        }
+        choices
+    }
+
+    /// An undefined name or a prose value becomes a rule that has no alternatives, unless the prose
+    /// names another rule, as section 2.1 allows.
+    fn resolve_element(
+        &mut self,
+        element: Element<'a>,
+        place: Place,
+        within: usize,
+    ) -> Expr<'a, Term<'a>> {
+        let arena = self.arena;
+        let class = |class| Expr::leaf(arena, Term::Class(class), place);
+        let used = match element {
+            Element::Range { low, high, notation } => {
+                return class(Class { ranges: arena.alloc([(low, high)]), notation });
+            }
+            Element::Text { text, case_sensitive } => {
+                let classes = text.chars().map(|c| class(character(c, case_sensitive, arena)));
+                return Expr::sequence(arena, &classes.collect::<Vec<_>>(), place);
+            }
+            Element::Name(name) => self.find_or_add(name),
+            Element::Prose(text) => {
+                let cited = self.find(cited(text)).filter(|&used| used != within);
+                self.list[within].prose.push(Prose { text, place, cited });
+                cited.unwrap_or_else(|| self.find_or_add(&prose_name(text)))
+            }
+        };
+        self.list[within].uses.push(used);
+        Expr::leaf(arena, Term::Rule(used), place)
+    }
+
+    /// Warns of the prose in the rules that the start can reach.
+    fn warn_of_prose(&self, start: usize, source: Source<'_>, context: &mut Context<'_>) {
+        let mut reached = vec![false; self.list.len()];
+        let mut stack = vec![start];
         while let Some(index) = stack.pop() {
             if !std::mem::replace(&mut reached[index], true) {
                 stack.extend(&self.list[index].uses);
@@ -127,131 +217,47 @@ impl<'a> Rules<'a> {
                     format!("this definition of `{}` is prose: {other} is used", own.name);
                 context.warn(|| source.error(own.name_span(), message));
             }
-            for &(text, offset, named) in &rule.prose {
-                context.warn(|| {
-                    let (span, prose) = (offset..offset + text.len() + 2, prose_name(text));
-                    if let Some(name) = named.map(|rule| &self.list[rule].name) {
-                        return source
-                            .error(span, format!("`{prose}` is taken for the rule `{name}`"));
-                    }
-                    let error =
-                        source.error(span, format!("the prose value `{prose}` matches nothing"));
-                    error.with_hint("write what it describes in ABNF")
-                });
+            for prose in &rule.prose {
+                context.warn(|| self.prose_warning(prose, source));
             }
         }
     }
 
-    /// The rule that a name or a prose value in rule `within` stands for.
-    fn referent(&self, element: &Element<'_>, within: usize) -> Option<usize> {
-        match *element {
-            Element::Name(name) => self.get(name),
-            Element::Prose(text, _) => {
-                self.get(cited(text)).filter(|&used| used != within).or(self.get(&prose_name(text)))
-            }
-            _ => None,
+    fn prose_warning(&self, prose: &Prose<'_>, source: Source<'_>) -> ReadError {
+        let shown = prose_name(prose.text);
+        let span = prose.place.span();
+        match prose.cited.map(|rule| self.name(rule)) {
+            Some(name) => source.error(span, format!("`{shown}` is taken for the rule `{name}`")),
+            None => source
+                .error(span, format!("the prose value `{shown}` matches nothing"))
+                .with_hint("write what it describes in ABNF"),
         }
     }
 
-    /// Which rules match the empty string. Each rule and each compound element is a node that
-    /// waits for some of its parts, so that the work is linear.
-    pub(super) fn nullable(&self) -> Vec<bool> {
-        let (mut missing, mut part_of) = (vec![1; self.list.len()], Vec::new());
-        for (index, rule) in self.list.iter().enumerate() {
-            let mut stack: Vec<_> = rule.elements().map(|element| (element, index)).collect();
-            while let Some((element, whole)) = stack.pop() {
-                let (needed, parts) = match element {
-                    Element::Text("", _) | Element::Repeat(0, ..) => (0, &[][..]),
-                    Element::Sequence(items) => (items.len(), &items[..]),
-                    Element::Choice(items) => (1, &items[..]),
-                    Element::Repeat(_, _, body) => (1, std::slice::from_ref(&**body)),
-                    _ => {
-                        part_of.extend(self.referent(element, index).map(|used| (used, whole)));
-                        continue;
-                    }
-                };
-                part_of.push((missing.len(), whole));
-                stack.extend(parts.iter().map(|part| (part, missing.len())));
-                missing.push(needed);
-            }
-        }
-        let part_of = Lists::group(missing.len(), part_of.iter().copied());
-        let mut ready: Vec<_> = (0..missing.len()).filter(|&node| missing[node] == 0).collect();
-        while let Some(node) = ready.pop() {
-            for &whole in part_of.get(node) {
-                ready.extend((missing[whole] == 1).then_some(whole));
-                missing[whole] = missing[whole].saturating_sub(1);
-            }
-        }
-        missing[..self.list.len()].iter().map(|&count| count == 0).collect()
-    }
-
-    pub(super) fn expressions(
-        &self,
-        exprs: &mut Exprs,
-        source: Source<'_>,
-        context: &mut Context<'_>,
-    ) -> Result<Vec<Named>, ReadError> {
-        let mut named = Vec::new();
-        for (index, rule) in self.list.iter().enumerate() {
-            let core = rule.core.iter().flat_map(|core| &core.alternatives);
-            let mut all: Vec<_> =
-                core.map(|(e, _)| (self.expression(e, index, exprs), 0)).collect();
-            let mut base = None;
-            for &own in &rule.definitions {
-                let items: Vec<_> = own
-                    .alternatives
-                    .iter()
-                    .map(|(e, _)| self.expression(e, index, exprs))
-                    .collect();
-                // An RFC may repeat its rules in an appendix, so only a different one is a fault.
-                if !own.incremental && *base.get_or_insert_with(|| items.clone()) != items {
-                    let error =
-                        source.error(own.name_span(), format!("`{}` is defined twice", own.name));
-                    return Err(
-                        error.with_hint("`=/` adds alternatives; case does not tell names apart")
-                    );
-                }
-                all.extend(items.into_iter().zip(own.alternatives.iter().map(|a| a.1)));
-            }
-            if let (None, None, Some(own)) = (base, rule.core, rule.definitions.first()) {
+    /// Warns of each `=/` that has nothing to add to.
+    fn warn_of_additions(&self, source: Source<'_>, context: &mut Context<'_>) {
+        for rule in self.list.iter().filter(|rule| rule.core.is_none()) {
+            if let Some(own) = rule.definitions.first()
+                && rule.definitions.iter().all(|own| own.incremental)
+            {
                 let message = format!("`=/` adds to `{}`, which has no definition here", own.name);
                 context.warn(|| source.error(own.name_span(), message));
             }
-            named.push(Named {
-                name: rule.name.clone(),
-                alternatives: exprs.merge(all.into_iter()),
-            });
         }
-        Ok(named)
     }
+}
 
-    fn expression(&self, element: &Element<'_>, within: usize, exprs: &mut Exprs) -> Expr {
-        match element {
-            Element::Range(low, high, notation) => {
-                exprs.class(vec![(*low, *high)], || notation.clone())
-            }
-            Element::Text(text, exact) => {
-                let items: Vec<_> = text.chars().map(|c| exprs.character(c, *exact)).collect();
-                exprs.sequence(&items)
-            }
-            Element::Sequence(items) | Element::Choice(items) => {
-                let items: Vec<_> =
-                    items.iter().map(|e| self.expression(e, within, exprs)).collect();
-                let is_choice = matches!(element, Element::Choice(_));
-                if is_choice { exprs.choice(&items) } else { exprs.sequence(&items) }
-            }
-            Element::Repeat(_, Some(0), _) => expr::EMPTY,
-            Element::Repeat(min, max, body) => {
-                let body = self.expression(body, within, exprs);
-                exprs.repeat(*min, *max, body)
-            }
-            Element::Name(_) | Element::Prose(..) => {
-                let rule = self.referent(element, within).expect("names were resolved");
-                exprs.intern(expr::Node::Rule(rule))
-            }
-        }
-    }
+/// One character of a string. Unless case counts, an ASCII letter matches in either.
+fn character(c: char, case_sensitive: bool, arena: &Bump) -> Class<'_> {
+    let only = |c: char| (u32::from(c), u32::from(c));
+    let is_letter = c.is_ascii_alphabetic();
+    let ranges: &[_] = if is_letter && !case_sensitive {
+        arena.alloc([only(c.to_ascii_uppercase()), only(c.to_ascii_lowercase())])
+    } else {
+        arena.alloc([only(c)])
+    };
+    let prefix = if is_letter && case_sensitive { "%s" } else { "" };
+    Class { ranges, notation: arena.alloc_str(&format!("{prefix}\"{c}\"")) }
 }
 
 fn prose_name(text: &str) -> String {

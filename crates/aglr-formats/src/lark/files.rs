@@ -1,72 +1,66 @@
 //! The grammar's file and those that it imports.
 
-use std::borrow::Cow;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use aglr_grammar::{Limit, LimitError, Limits};
+use bumpalo::Bump;
 
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::Place;
 use crate::source::Source;
 
-/// A span of bytes in one of the [`Files`].
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Place {
-    pub(super) file: usize,
-    pub(super) start: usize,
-    pub(super) end: usize,
-}
-
-/// File 0 is the grammar's own.
-pub(super) struct Files<'t> {
-    files: Vec<File<'t>>,
-    pub(super) limits: Limits,
+/// The texts that a [`Place`] can point into. File 0 is the grammar's own.
+pub(super) struct Files<'a> {
+    /// Holds the imported texts, and all that is parsed from any of the files.
+    pub(super) arena: &'a Bump,
+    files: Vec<File<'a>>,
+    limits: Limits,
     /// The size of the imported files.
     pub(super) bytes: usize,
 }
 
-struct File<'t> {
-    text: Cow<'t, str>,
+struct File<'a> {
+    text: &'a str,
     path: Option<PathBuf>,
     imported_at: Option<Place>,
 }
 
-impl Place {
-    fn span(self) -> Range<usize> {
-        self.start..self.end
-    }
-}
-
-impl<'t> Files<'t> {
-    pub(super) fn new(text: &'t str, context: &Context<'_>) -> Self {
+impl<'a> Files<'a> {
+    pub(super) fn new(text: &'a str, arena: &'a Bump, context: &Context<'_>) -> Self {
         let path = context.path.map(Path::to_owned);
         Files {
-            files: vec![File { text: text.into(), path, imported_at: None }],
+            arena,
+            files: vec![File { text, path, imported_at: None }],
             limits: context.limits.clone(),
             bytes: 0,
         }
     }
 
-    pub(super) fn add(&mut self, text: String, path: PathBuf, imported_at: Place) -> usize {
+    /// Adds an imported file, and returns its number.
+    pub(super) fn add(&mut self, text: &str, path: PathBuf, imported_at: Place) -> usize {
         self.bytes += text.len();
-        let imported_at = Some(imported_at);
-        self.files.push(File { text: text.into(), path: Some(path), imported_at });
+        let text = self.arena.alloc_str(text);
+        self.files.push(File { text, path: Some(path), imported_at: Some(imported_at) });
         self.files.len() - 1
     }
 
+    pub(super) fn text(&self, file: usize) -> &'a str {
+        self.files[file].text
+    }
+
     pub(super) fn source(&self, file: usize) -> Source<'_> {
-        Source { text: &self.files[file].text, path: self.files[file].path.as_deref() }
+        Source { text: self.text(file), path: self.files[file].path.as_deref() }
     }
 
     /// The place, then the imports that led to its file.
-    pub(super) fn trail(&self, place: Place) -> impl Iterator<Item = Place> {
+    pub(super) fn import_chain(&self, place: Place) -> impl Iterator<Item = Place> {
         std::iter::successors(Some(place), |place| self.files[place.file].imported_at)
     }
 
     /// What is written at a place, on one line.
     pub(super) fn written(&self, place: Place) -> String {
-        let lines = self.files[place.file].text[place.span()].split(['\n', '\r']);
+        let lines = self.text(place.file)[place.span()].split(['\n', '\r']);
         lines.map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
@@ -74,10 +68,12 @@ impl<'t> Files<'t> {
         self.source(place.file).error(place.span(), message)
     }
 
+    /// The error for a limit that was reached at a place.
     pub(super) fn limit(&self, place: Place, limit: LimitError) -> ReadError {
         self.source(place.file).limit(place.span(), limit)
     }
 
+    /// Fails at a place if `amount` is above the limit.
     pub(super) fn check(&self, place: Place, limit: Limit, amount: usize) -> Result<(), ReadError> {
         self.limits.check(limit, amount).map_err(|limit| self.limit(place, limit))
     }

@@ -1,17 +1,29 @@
 //! The terminals that `%import` finds without a file.
 
-use super::ast::{Definition, Expr, Import, Kind, Name};
-use super::files::Files;
-use super::literal::Literal;
-use super::module::Module;
-use crate::ReadError;
+use bumpalo::Bump;
 
-/// A name, a priority, flags, a length and a regular expression, which is empty if the terminal
-/// is only declared.
-///
-/// Each matches what Lark's terminal of that name matches. The length is that of Lark's own
-/// pattern: it decides the order in which terminals are tried, so it must not follow our spelling.
-type Entry = (&'static str, i32, &'static str, usize, &'static str);
+use super::ast::{Body, Definition, Expr, Import, Leaf, Name};
+use super::literal::Literal;
+
+/// One of the grammars that come with Lark, without its rules.
+pub(super) struct Library {
+    pub(super) name: &'static str,
+    pub(super) terminals: &'static [Entry],
+}
+
+/// A terminal that matches what Lark's terminal of that name matches.
+pub(super) struct Entry {
+    pub(super) name: &'static str,
+    /// The length of Lark's own pattern. It decides the order in which terminals are tried, so it
+    /// must not follow our spelling.
+    length: usize,
+    /// Empty if the terminal is only declared.
+    pub(super) regex: &'static str,
+    priority: i32,
+    flags: &'static str,
+    /// The terminals that Lark makes directly of this one.
+    pub(super) wholes: &'static [&'static str],
+}
 
 /// `<E>` stands for an exponent, `<D>` for digits with underscores, and `<F>` for Python's float.
 const PARTS: [(&str, &str); 3] = [
@@ -20,136 +32,130 @@ const PARTS: [(&str, &str); 3] = [
     ("<E>", "(?:[eE][+-]?[0-9]+)"),
 ];
 
-pub(super) const LIBRARIES: [(&str, &[Entry]); 4] =
-    [("common", COMMON), ("unicode", UNICODE), ("python", PYTHON), ("lark", LARK)];
+pub(super) const LIBRARIES: &[Library] = &[
+    Library { name: "common", terminals: COMMON },
+    Library { name: "unicode", terminals: UNICODE },
+    Library { name: "python", terminals: PYTHON },
+    Library { name: "lark", terminals: LARK },
+];
 
 const COMMON: &[Entry] = &[
-    ("CNAME", 0, "", 53, "[A-Za-z_][A-Za-z0-9_]*"),
-    ("CPP_COMMENT", 0, "", 9, "\\/\\/[^\n]*"),
-    ("CR", 0, "", 1, "\r"),
-    ("C_COMMENT", 0, "", 13, r"/\*[^*]*\*+(?:[^*/][^*]*\*+)*/"),
-    ("DECIMAL", 0, "", 44, r"(?:[0-9]+\.[0-9]*|\.[0-9]+)"),
-    ("DIGIT", 0, "", 5, "[0-9]"),
-    ("ESCAPED_STRING", 0, "", 20, r#""(?:[^"\\\n]|\\.)*""#),
-    ("FLOAT", 0, "", 126, r"(?:[0-9]+(?:\.[0-9]*<E>?|<E>)|\.[0-9]+<E>?)"),
-    ("HEXDIGIT", 0, "", 21, "[0-9A-Fa-f]"),
-    ("INT", 0, "", 10, "[0-9]+"),
-    ("LCASE_LETTER", 0, "", 5, "[a-z]"),
-    ("LETTER", 0, "", 15, "[A-Za-z]"),
-    ("LF", 0, "", 1, "\n"),
-    ("NEWLINE", 0, "", 12, r"(?:\r?\n)+"),
-    ("NUMBER", 0, "", 141, r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)<E>?"),
-    ("SH_COMMENT", 0, "", 6, "#[^\n]*"),
-    ("SIGNED_FLOAT", 0, "", 140, r"[+-]?(?:[0-9]+(?:\.[0-9]*<E>?|<E>)|\.[0-9]+<E>?)"),
-    ("SIGNED_INT", 0, "", 24, "[+-]?[0-9]+"),
-    ("SIGNED_NUMBER", 0, "", 155, r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)<E>?"),
-    ("SQL_COMMENT", 0, "", 7, "--[^\n]*"),
-    ("UCASE_LETTER", 0, "", 5, "[A-Z]"),
-    ("WORD", 0, "", 20, "[A-Za-z]+"),
-    ("WS", 0, "", 12, r"[\t\n\f\r ]+"),
-    ("WS_INLINE", 0, "", 13, r"[\t ]+"),
-    ("_EXP", 0, "", 31, "<E>"),
-    ("_STRING_ESC_INNER", 0, "", 18, r"(?:[^\\\n]|\\.)*?"),
-    ("_STRING_INNER", 0, "", 3, ".*?"),
+    Entry::new("CNAME", 53, "[A-Za-z_][A-Za-z0-9_]*"),
+    Entry::new("CPP_COMMENT", 9, "\\/\\/[^\n]*"),
+    Entry::new("CR", 1, "\r").part_of(&["NEWLINE"]),
+    Entry::new("C_COMMENT", 13, r"/\*[^*]*\*+(?:[^*/][^*]*\*+)*/"),
+    Entry::new("DECIMAL", 44, r"(?:[0-9]+\.[0-9]*|\.[0-9]+)").part_of(&["FLOAT"]),
+    Entry::new("DIGIT", 5, "[0-9]").part_of(&["CNAME", "HEXDIGIT", "INT"]),
+    Entry::new("ESCAPED_STRING", 20, r#""(?:[^"\\\n]|\\.)*""#),
+    Entry::new("FLOAT", 126, r"(?:[0-9]+(?:\.[0-9]*<E>?|<E>)|\.[0-9]+<E>?)")
+        .part_of(&["NUMBER", "SIGNED_FLOAT"]),
+    Entry::new("HEXDIGIT", 21, "[0-9A-Fa-f]"),
+    Entry::new("INT", 10, "[0-9]+").part_of(&["DECIMAL", "FLOAT", "NUMBER", "SIGNED_INT"]),
+    Entry::new("LCASE_LETTER", 5, "[a-z]").part_of(&["LETTER"]),
+    Entry::new("LETTER", 15, "[A-Za-z]").part_of(&["CNAME", "WORD"]),
+    Entry::new("LF", 1, "\n").part_of(&["NEWLINE"]),
+    Entry::new("NEWLINE", 12, r"(?:\r?\n)+"),
+    Entry::new("NUMBER", 141, r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)<E>?").part_of(&["SIGNED_NUMBER"]),
+    Entry::new("SH_COMMENT", 6, "#[^\n]*"),
+    Entry::new("SIGNED_FLOAT", 140, r"[+-]?(?:[0-9]+(?:\.[0-9]*<E>?|<E>)|\.[0-9]+<E>?)"),
+    Entry::new("SIGNED_INT", 24, "[+-]?[0-9]+").part_of(&["_EXP"]),
+    Entry::new("SIGNED_NUMBER", 155, r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)<E>?"),
+    Entry::new("SQL_COMMENT", 7, "--[^\n]*"),
+    Entry::new("UCASE_LETTER", 5, "[A-Z]").part_of(&["LETTER"]),
+    Entry::new("WORD", 20, "[A-Za-z]+"),
+    Entry::new("WS", 12, r"[\t\n\f\r ]+"),
+    Entry::new("WS_INLINE", 13, r"[\t ]+"),
+    Entry::new("_EXP", 31, "<E>").part_of(&["FLOAT"]),
+    Entry::new("_STRING_ESC_INNER", 18, r"(?:[^\\\n]|\\.)*?").part_of(&["ESCAPED_STRING"]),
+    Entry::new("_STRING_INNER", 3, ".*?"),
 ];
 
 const UNICODE: &[Entry] =
-    &[("WS", 0, "", 13, r"[\t\n\f\r \xA0]+"), ("WS_INLINE", 0, "", 10, r"[\t \xA0]+")];
+    &[Entry::new("WS", 13, r"[\t\n\f\r \xA0]+"), Entry::new("WS_INLINE", 10, r"[\t \xA0]+")];
 
 const PYTHON: &[Entry] = &[
-    ("BIN_NUMBER", 2, "", 24, "0[bB](?:_?[01])+"),
-    ("COMMENT", 0, "", 6, "#[^\n]*"),
-    ("DECIMAL", 0, "", 77, r"(?:<D>\.(?:<D>)?|\.<D>)"),
-    ("DEC_NUMBER", 0, "", 48, "(?:[1-9](?:_?[0-9])*|0(?:_?0)*(?![1-9]))"),
-    ("FLOAT_NUMBER", 2, "", 192, "<F>"),
-    ("HEX_NUMBER", 2, "", 40, "0[xX](?:_?[0-9A-Fa-f])+"),
-    ("IMAG_NUMBER", 2, "", 225, "(?:<F>|<D>)[jJ]"),
-    (
+    Entry::new("BIN_NUMBER", 24, "0[bB](?:_?[01])+").priority(2),
+    Entry::new("COMMENT", 6, "#[^\n]*").part_of(&["_NEWLINE"]),
+    Entry::new("DECIMAL", 77, r"(?:<D>\.(?:<D>)?|\.<D>)").part_of(&["FLOAT_NUMBER"]),
+    Entry::new("DEC_NUMBER", 48, "(?:[1-9](?:_?[0-9])*|0(?:_?0)*(?![1-9]))"),
+    Entry::new("FLOAT_NUMBER", 192, "<F>").priority(2).part_of(&["IMAG_NUMBER"]),
+    Entry::new("HEX_NUMBER", 40, "0[xX](?:_?[0-9A-Fa-f])+").priority(2),
+    Entry::new("IMAG_NUMBER", 225, "(?:<F>|<D>)[jJ]").priority(2),
+    Entry::new(
         "LONG_STRING",
-        0,
-        "is",
         68,
         r#"(?:[ubf]r?|r[ubf]?)?(?:"""(?:[^\\]|\\.)*?"""|'''(?:[^\\]|\\.)*?''')"#,
-    ),
-    ("NAME", 0, "", 10, r"[^\W\d]\w*"),
-    ("OCT_NUMBER", 2, "", 24, "0[oO](?:_?[0-7])+"),
-    (
+    )
+    .flags("is"),
+    Entry::new("NAME", 10, r"[^\W\d]\w*"),
+    Entry::new("OCT_NUMBER", 24, "0[oO](?:_?[0-7])+").priority(2),
+    Entry::new(
         "STRING",
-        0,
-        "i",
         72,
         r#"(?:[ubf]r?|r[ubf]?)?(?!"""|''')(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"#,
-    ),
-    ("_DEDENT", 0, "", 0, ""),
-    ("_EXP", 0, "", 42, "[eE][+-]?<D>"),
-    ("_INDENT", 0, "", 0, ""),
-    ("_NEWLINE", 0, "", 24, r"(?:\r?\n[\t ]*|#.*)+"),
-    ("_SPECIAL_DEC", 0, "", 21, "<D>"),
+    )
+    .flags("i"),
+    Entry::new("_DEDENT", 0, ""),
+    Entry::new("_EXP", 42, "[eE][+-]?<D>"),
+    Entry::new("_INDENT", 0, ""),
+    Entry::new("_NEWLINE", 24, r"(?:\r?\n[\t ]*|#.*)+"),
+    Entry::new("_SPECIAL_DEC", 21, "<D>"),
 ];
 
 const LARK: &[Entry] = &[
-    ("COMMENT", 0, "", 33, r"\s*(?:#|//).*"),
-    ("NUMBER", 0, "", 24, "[+-]?[0-9]+"),
-    ("OP", 0, "", 17, r"(?:[*+]|\?(?![a-z]))"),
-    ("REGEXP", 0, "", 38, r"/(?:\\[/\\]|[^/])+?/[ilmsux]*"),
-    ("RULE", 0, "", 22, "!?[?_]?[a-z][a-z0-9_]*"),
-    ("STRING", 0, "", 26, r#""(?:[^"\\\n]|\\.)*"i?"#),
-    ("TOKEN", 0, "", 17, "_?[A-Z][A-Z0-9_]*"),
-    ("WS_INLINE", 0, "", 13, r"[\t ]+"),
-    ("_NL", 0, "", 9, r"\r?\n\s*"),
-    ("_STRING", 0, "", 20, r#""(?:[^"\\\n]|\\.)*""#),
-    ("_VBAR", 0, "", 16, r"(?:\r?\n\s*)?\|"),
+    Entry::new("COMMENT", 33, r"\s*(?:#|//).*"),
+    Entry::new("NUMBER", 24, "[+-]?[0-9]+"),
+    Entry::new("OP", 17, r"(?:[*+]|\?(?![a-z]))"),
+    Entry::new("REGEXP", 38, r"/(?:\\[/\\]|[^/])+?/[ilmsux]*"),
+    Entry::new("RULE", 22, "!?[?_]?[a-z][a-z0-9_]*"),
+    Entry::new("STRING", 26, r#""(?:[^"\\\n]|\\.)*"i?"#),
+    Entry::new("TOKEN", 17, "_?[A-Z][A-Z0-9_]*"),
+    Entry::new("WS_INLINE", 13, r"[\t ]+"),
+    Entry::new("_NL", 9, r"\r?\n\s*"),
+    Entry::new("_STRING", 20, r#""(?:[^"\\\n]|\\.)*""#),
+    Entry::new("_VBAR", 16, r"(?:\r?\n\s*)?\|"),
 ];
 
-/// A library, one of its terminals, and those that Lark makes directly of it.
-const WHOLES: [(&str, &str, &str); 16] = [
-    ("common", "CR", "NEWLINE"),
-    ("common", "DECIMAL", "FLOAT"),
-    ("common", "DIGIT", "CNAME HEXDIGIT INT"),
-    ("common", "FLOAT", "NUMBER SIGNED_FLOAT"),
-    ("common", "INT", "DECIMAL FLOAT NUMBER SIGNED_INT"),
-    ("common", "LCASE_LETTER", "LETTER"),
-    ("common", "LETTER", "CNAME WORD"),
-    ("common", "LF", "NEWLINE"),
-    ("common", "NUMBER", "SIGNED_NUMBER"),
-    ("common", "SIGNED_INT", "_EXP"),
-    ("common", "UCASE_LETTER", "LETTER"),
-    ("common", "_EXP", "FLOAT"),
-    ("common", "_STRING_ESC_INNER", "ESCAPED_STRING"),
-    ("python", "COMMENT", "_NEWLINE"),
-    ("python", "DECIMAL", "FLOAT_NUMBER"),
-    ("python", "FLOAT_NUMBER", "IMAG_NUMBER"),
-];
+impl Entry {
+    const fn new(name: &'static str, length: usize, regex: &'static str) -> Self {
+        Entry { name, length, regex, priority: 0, flags: "", wholes: &[] }
+    }
 
-pub(super) fn exists(import: &Import) -> bool {
-    find(import).is_some()
-}
+    const fn priority(self, priority: i32) -> Self {
+        Entry { priority, ..self }
+    }
 
-fn find(import: &Import) -> Option<(&'static str, &'static [Entry])> {
-    LIBRARIES.into_iter().find(|library| import.path == [library.0] && !import.relative)
+    const fn flags(self, flags: &'static str) -> Self {
+        Entry { flags, ..self }
+    }
+
+    const fn part_of(self, wholes: &'static [&'static str]) -> Self {
+        Entry { wholes, ..self }
+    }
+
+    /// The terminal's definition. It has no file, so its errors point into the import.
+    pub(super) fn definition<'a>(&self, import: &Import<'_>, arena: &'a Bump) -> Definition<'a> {
+        let mention = import.names.iter().find(|imported| imported.name.text == self.name);
+        let place = mention.map_or(import.place, |imported| imported.name.place);
+        let name = Name { text: self.name, is_terminal: true, hidden: false, place };
+        let mut definition = Definition { name, priority: self.priority, ..Definition::default() };
+        if !self.regex.is_empty() {
+            let fill_in = |regex: String, (mark, part): &(&str, &str)| regex.replace(mark, part);
+            let value = &*arena.alloc_str(&PARTS.iter().fold(self.regex.to_owned(), fill_in));
+            let literal = Literal { is_regex: true, value, flags: self.flags, length: self.length };
+            let pattern = Expr::leaf(arena, Leaf::Literal(literal), place);
+            let choice = Expr::choice(arena, &[pattern], place);
+            definition.bodies.push(Body { choice, aliases: &[None] });
+        }
+        definition
+    }
 }
 
 /// The library that an import names, if it names one.
-pub(super) fn module(import: &Import, files: &Files<'_>) -> Result<Option<Module>, ReadError> {
-    let Some((library, entries)) = find(import) else { return Ok(None) };
-    let define = |&(name, priority, flags, length, regex): &Entry| {
-        let mention = import.names.iter().find(|pair| pair.0.text == name);
-        let place = mention.map_or(import.place, |pair| pair.0.place);
-        let value = PARTS.iter().fold(regex.to_owned(), |text, part| text.replace(part.0, part.1));
-        let kind = Kind::Literal(Literal { is_regex: true, value, flags: flags.into(), length });
-        let parts = vec![Expr { kind, parts: Vec::new(), place }];
-        let body = (!regex.is_empty()).then_some(Expr { kind: Kind::Choice, parts, place });
-        let name = Name { text: name.to_owned(), is_terminal: true, hidden: false, place };
-        Definition { name, priority, body, ..Definition::default() }
-    };
-    let mut module = Module::default();
-    entries.iter().try_for_each(|entry| module.define(define(entry), files))?;
-    for (_, part, wholes) in WHOLES.into_iter().filter(|entry| entry.0 == library) {
-        module.wholes.insert(part.to_owned(), wholes.split(' ').map(str::to_owned).collect());
-    }
-    Ok(Some(module))
+pub(super) fn find(import: &Import<'_>) -> Option<&'static Library> {
+    LIBRARIES.iter().find(|library| import.path == [library.name] && !import.relative)
 }
 
 pub(super) fn has_common(name: &str) -> bool {
-    COMMON.iter().any(|entry| entry.0 == name)
+    COMMON.iter().any(|entry| entry.name == name)
 }

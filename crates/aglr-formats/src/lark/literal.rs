@@ -2,18 +2,35 @@
 
 use std::fmt::Write;
 
-/// What a terminal matches, in Python's syntax.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Literal {
+use bumpalo::Bump;
+
+/// What a terminal matches, in Python's syntax. In the arena, its strings are borrowed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Literal<S = String> {
     pub(super) is_regex: bool,
-    pub(super) value: String,
+    pub(super) value: S,
     /// Sorted letters.
-    pub(super) flags: String,
+    pub(super) flags: S,
     /// The length of the value as Lark spells it, by which it breaks ties between terminals.
     pub(super) length: usize,
 }
 
+impl Literal<&str> {
+    pub(super) fn owned(self) -> Literal {
+        let Literal { is_regex, value, flags, length } = self;
+        Literal { is_regex, value: value.to_owned(), flags: flags.to_owned(), length }
+    }
+}
+
 impl Literal {
+    /// A copy in the arena.
+    pub(super) fn store<'a>(&self, arena: &'a Bump) -> Literal<&'a str> {
+        let value = arena.alloc_str(&self.value);
+        let flags = arena.alloc_str(&self.flags);
+        Literal { is_regex: self.is_regex, value, flags, length: self.length }
+    }
+
+    /// The string that matches just this text.
     pub(super) fn text(value: &str, flags: &str) -> Self {
         let length = value.chars().count();
         Literal { is_regex: false, value: value.to_owned(), flags: flags.to_owned(), length }
@@ -46,6 +63,7 @@ impl Literal {
     /// The range between two strings, given as they are written between quotes.
     pub(super) fn range(first: &str, last: &str) -> Result<Self, String> {
         let code = |body| match unescape(body)?[..] {
+            // `unescape` leaves an escaped backslash doubled.
             [code] | [code @ 0x5C, 0x5C] => Ok(code),
             _ => Err("each end of a range must be one character".to_owned()),
         };
@@ -68,7 +86,8 @@ impl Literal {
 
     /// A regular expression without flags of its own that matches the same.
     pub(super) fn to_regex(&self) -> Literal {
-        let mut regex = Literal { is_regex: true, length: self.length, ..Literal::default() };
+        let mut regex: Literal =
+            Literal { is_regex: true, length: self.length, ..Literal::default() };
         for c in self.value.chars() {
             if !self.is_regex && "()[]{}?*+-|^$\\.&~# \t\n\r\x0b\x0c".contains(c) {
                 regex.value.push('\\');
@@ -85,11 +104,13 @@ impl Literal {
         regex
     }
 
+    /// Adds some syntax to a regular expression.
     pub(super) fn push(&mut self, syntax: &str) {
         self.value.push_str(syntax);
         self.length += syntax.len();
     }
 
+    /// Adds what matches `other` to a regular expression.
     pub(super) fn append(&mut self, other: &Literal) {
         let other = other.to_regex();
         self.value.push_str(&other.value);
@@ -102,7 +123,8 @@ fn unescape(body: &str) -> Result<Vec<u32>, String> {
     if body.is_empty() {
         return Err("a terminal cannot be empty".to_owned());
     }
-    let (mut codes, mut chars) = (Vec::new(), body.chars());
+    let mut codes = Vec::new();
+    let mut chars = body.chars();
     while let Some(c) = chars.next() {
         if c != '\\' {
             codes.push(c.into());

@@ -1,4 +1,7 @@
 //! From a file and those that it imports to one module.
+//!
+//! An import copies the named definitions into the importer, and with them, under a prefix, all
+//! that they need. After `%import lib.sum`, the rule `term` of `lib.lark` is there as `lib__term`.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -6,35 +9,36 @@ use std::rc::Rc;
 use aglr_grammar::Limit;
 use hashbrown::{HashMap, HashSet};
 
-use super::ast::{Definition, Import, Name, Statement};
-use super::files::{Files, Place};
+use super::ast::{Definition, Import, Imported, Name, Statement};
+use super::files::Files;
 use super::module::Module;
 use super::syntax::{self, Dialect};
-use super::{library, terminals};
+use super::{compose, library};
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::Place;
 
 /// About how much memory a byte of grammar takes once it is parsed.
 const BYTES_PER_BYTE: usize = 64;
 
-pub(super) fn load(
-    files: &mut Files<'_>,
+pub(super) fn load<'a>(
+    files: &mut Files<'a>,
     context: &mut Context<'_>,
     dialect: Dialect,
-) -> Result<Module, ReadError> {
+) -> Result<Module<'a>, ReadError> {
     let mut loader = Loader { files, context, known: HashMap::new(), copied: 0 };
     let module = loader.module(0, dialect)?;
-    for name in &module.ignored {
+    for &name in &module.ignored {
         module.find(name, files)?;
     }
     Ok(module)
 }
 
-struct Loader<'a, 't, 'c> {
-    files: &'a mut Files<'t>,
-    context: &'a mut Context<'c>,
+struct Loader<'l, 'a, 'c> {
+    files: &'l mut Files<'a>,
+    context: &'l mut Context<'c>,
     /// The files read so far, by their real path. Several others may import each.
-    known: HashMap<PathBuf, Rc<Module>>,
+    known: HashMap<PathBuf, Rc<Module<'a>>>,
     /// The size of all definitions that imports have copied.
     copied: usize,
 }
@@ -42,59 +46,71 @@ struct Loader<'a, 't, 'c> {
 /// For each imported name, the names that it gets.
 type Aliases<'a> = HashMap<&'a str, Vec<&'a str>>;
 
-impl Loader<'_, '_, '_> {
-    fn module(&mut self, file: usize, dialect: Dialect) -> Result<Module, ReadError> {
-        let (imports, others) = separate_imports(syntax::parse(self.files, file, dialect)?);
-        let extended = others.iter().filter_map(|statement| match statement {
-            Statement::Extend(definition) => {
-                Some((definition.name.text.clone(), definition.name.place))
-            }
+impl<'a> Loader<'_, 'a, '_> {
+    /// Reads one file. As in Lark, its imports come first, wherever they are written.
+    fn module(&mut self, file: usize, dialect: Dialect) -> Result<Module<'a>, ReadError> {
+        let mut statements = syntax::parse(self.files, file, dialect, &self.context.budget)?;
+        let imports = take_imports(&mut statements);
+        let extended = statements.iter().filter_map(|statement| match statement {
+            Statement::Extend(definition) => Some((definition.name.text, definition.name.place)),
             _ => None,
         });
-        let (extended, mut module) = (extended.collect(), Module::default());
+        let extended = extended.collect();
+        let mut module = Module::default();
         for import in &imports {
             let from = self.open(import)?;
             let aliases = self.aliases(import, &from, &mut module);
             self.copy(import, &from, &aliases, &mut module)?;
             self.warn_of_extended_parts(import, &from, &extended);
         }
-        for statement in others {
+        for statement in statements {
             match statement {
                 Statement::Define(definition) => module.define(definition, self.files)?,
                 Statement::Override(definition) => {
-                    let earlier = module.earlier(&definition.name, self.files)?;
+                    let earlier = module.earlier(definition.name, self.files)?;
                     *earlier = definition;
                 }
                 Statement::Extend(definition) => module.extend(definition, self.files)?,
+                // Lark honours `%ignore` only in the main file.
                 Statement::Ignore(body) if file == 0 => module.ignore(body, self.files)?,
                 Statement::Ignore(_) | Statement::Import(_) => {}
             }
         }
-        terminals::compose(&mut module, self.files, &self.context.budget)?;
+        compose::compose(&mut module, self.files, &self.context.budget)?;
         Ok(module)
     }
 
     /// The names that an import finds. The others are noted in `into` as missing.
-    fn aliases<'i>(&mut self, import: &'i Import, from: &Module, into: &mut Module) -> Aliases<'i> {
-        let (mut aliases, mut seen) = (Aliases::new(), HashSet::new());
-        for (name, alias) in import.names.iter().filter(|it| seen.insert((&it.0.text, &it.1))) {
-            if from.position(&name.text).is_some() {
-                aliases.entry(&name.text).or_default().push(alias);
+    fn aliases(
+        &mut self,
+        import: &Import<'a>,
+        from: &Module<'a>,
+        into: &mut Module<'a>,
+    ) -> Aliases<'a> {
+        let mut aliases = Aliases::new();
+        let mut seen = HashSet::new();
+        for &Imported { name, alias } in &import.names {
+            if !seen.insert((name.text, alias)) {
+                continue;
+            }
+            if from.position(name.text).is_some() {
+                aliases.entry(name.text).or_default().push(alias);
                 continue;
             }
             let file = import.path.join(".");
             let error = self.files.error(name.place, format!("`{file}` has no `{}`", name.text));
             // Only a built-in library has no patterns worked out.
-            let error = if !name.is_terminal && from.patterns.is_empty() && library::exists(import)
-            {
+            let is_built_in = from.patterns.is_empty() && library::find(import).is_some();
+            let error = if is_built_in && !name.is_terminal {
                 error.with_hint(format!(
-                    "the built-in `{file}` has terminals only; for its rules, copy Lark's `{file}.lark` beside this grammar"
+                    "the built-in `{file}` has terminals only; for its rules, copy Lark's \
+                     `{file}.lark` beside this grammar"
                 ))
             } else {
-                error.with_nearest(&name.text, from.names())
+                error.with_nearest(name.text, from.names())
             };
             self.context.warn(|| error.clone());
-            into.missing.insert(alias.clone(), error);
+            into.missing.insert(alias, error);
         }
         aliases
     }
@@ -102,26 +118,30 @@ impl Loader<'_, '_, '_> {
     /// Copies the imported definitions, and under a prefix, those that they need.
     fn copy(
         &mut self,
-        import: &Import,
-        from: &Module,
-        aliases: &Aliases<'_>,
-        into: &mut Module,
+        import: &Import<'a>,
+        from: &Module<'a>,
+        aliases: &Aliases<'a>,
+        into: &mut Module<'a>,
     ) -> Result<(), ReadError> {
+        let arena = self.files.arena;
         let prefix = import.path.join("__");
-        let new_name = |name: &str| match aliases.get(name).and_then(|all| all.last()) {
-            Some(&alias) => alias.to_owned(),
-            None => match name.strip_prefix('_') {
-                Some(bare) => format!("_{prefix}__{bare}"),
-                None => format!("{prefix}__{name}"),
-            },
+        let new_name = |name: &'a str| -> &'a str {
+            match aliases.get(name).and_then(|all| all.last()) {
+                Some(&alias) => alias,
+                // The underscore stays in front, since it makes trees inline the rule.
+                None => arena.alloc_str(&match name.strip_prefix('_') {
+                    Some(bare) => format!("_{prefix}__{bare}"),
+                    None => format!("{prefix}__{name}"),
+                }),
+            }
         };
         for original in from.needed(aliases.keys().copied()) {
             let mut definition = original.clone();
-            definition.body.iter_mut().for_each(|body| body.rename(&new_name));
-            definition.parameters.iter_mut().for_each(|name| name.text = new_name(&name.text));
-            let only = new_name(&original.name.text);
-            for &text in aliases.get(&*original.name.text).map_or(&[&*only][..], Vec::as_slice) {
-                let name = Name { text: text.to_owned(), ..original.name.clone() };
+            definition.bodies.iter_mut().for_each(|body| *body = body.renamed(arena, &new_name));
+            definition.parameters.iter_mut().for_each(|name| *name = name.renamed(&new_name));
+            let prefixed = [new_name(original.name.text)];
+            for &text in aliases.get(original.name.text).map_or(&prefixed[..], Vec::as_slice) {
+                let name = Name { text, ..original.name };
                 self.copied += definition.size() + text.len();
                 self.check_size(import.place)?;
                 into.define(Definition { name, ..definition.clone() }, self.files)?;
@@ -133,15 +153,18 @@ impl Loader<'_, '_, '_> {
     /// In Lark, `%extend LETTER` also changes a `WORD` that was imported with it.
     fn warn_of_extended_parts(
         &mut self,
-        import: &Import,
-        from: &Module,
-        extended: &HashMap<String, Place>,
+        import: &Import<'a>,
+        from: &Module<'a>,
+        extended: &HashMap<&str, Place>,
     ) {
-        for (name, alias) in &import.names {
-            let Some(&place) = extended.get(alias.as_str()) else { continue };
-            let wholes = from.made_of(&name.text);
-            let mut imported = import.names.iter().take_while(|_| !wholes.is_empty());
-            if let Some((_, whole)) = imported.find(|it| wholes.contains(it.0.text.as_str())) {
+        for Imported { name, alias } in &import.names {
+            let Some(&place) = extended.get(alias) else { continue };
+            let wholes = from.containing(name.text);
+            if wholes.is_empty() {
+                continue;
+            }
+            if let Some(other) = import.names.iter().find(|it| wholes.contains(it.name.text)) {
+                let whole = other.alias;
                 let message = format!("this does not change the imported `{whole}`, as Lark would");
                 let hint = format!("define `{whole}` here, in terms of `{alias}`");
                 self.context.warn(|| self.files.error(place, message).with_hint(hint));
@@ -149,21 +172,39 @@ impl Loader<'_, '_, '_> {
         }
     }
 
-    fn open(&mut self, import: &Import) -> Result<Rc<Module>, ReadError> {
-        let (place, path) = (import.place, self.locate(import));
-        if let Some(built_in) = library::module(import, self.files)? {
-            let suffices = import.names.iter().all(|it| built_in.position(&it.0.text).is_some());
-            let usable = |path: &PathBuf| path.is_file() && !self.is_open(path, place);
-            if suffices || !path.as_ref().is_some_and(usable) {
+    /// The module that an import names. It is looked for in the import paths, then among the
+    /// built-in libraries, then beside the grammar.
+    fn open(&mut self, import: &Import<'a>) -> Result<Rc<Module<'a>>, ReadError> {
+        let place = import.place;
+        let file_name = import.path.iter().collect::<PathBuf>().with_extension("lark");
+        // A file that extends a library of its own name must not be found in that library's place.
+        let is_usable = |path: &PathBuf| path.is_file() && !self.is_open(path, place);
+        let folders = self.context.settings.import_paths.iter();
+        if let Some(path) = folders.map(|folder| folder.join(&file_name)).find(is_usable) {
+            return self.open_file(path, place);
+        }
+        let beside = self.beside_grammar(import, &file_name);
+        if let Some(built_in) = self.built_in(import)? {
+            let suffices = import.names.iter().all(|it| built_in.position(it.name.text).is_some());
+            if suffices || !beside.as_ref().is_some_and(is_usable) {
                 return Ok(built_in.into());
             }
         }
-        let Some(path) = path else {
-            return Err(self
-                .files
-                .error(place, "only a grammar read from a file can import files"));
+        let message = match beside {
+            Some(path) if path.exists() => return self.open_file(path, place),
+            Some(path) => format!("cannot find `{}`", path.display()),
+            None if self.context.settings.import_paths.is_empty() => {
+                "only a grammar read from a file can import files".to_owned()
+            }
+            None => format!("cannot find `{}` in the import paths", file_name.display()),
         };
-        self.files.check(place, Limit::Nesting, self.files.trail(place).count())?;
+        let hint =
+            "imports are looked for beside the grammar; name other folders with --import-path";
+        Err(self.files.error(place, message).with_hint(hint))
+    }
+
+    fn open_file(&mut self, path: PathBuf, place: Place) -> Result<Rc<Module<'a>>, ReadError> {
+        self.files.check(place, Limit::Nesting, self.files.import_chain(place).count())?;
         if self.is_open(&path, place) {
             let message = format!("the imports go round in a circle, back to `{}`", path.display());
             return Err(self.files.error(place, message));
@@ -172,30 +213,42 @@ impl Loader<'_, '_, '_> {
         if let Some(known) = self.known.get(&real) {
             return Ok(known.clone());
         }
+        // An error that names no file of its own is shown at the import.
         let text = self.context.load(&path).map_err(|error| match error.file() {
             None => self.files.error(place, error.message()),
             Some(_) => error,
         })?;
-        let file = self.files.add(text, path, place);
+        let file = self.files.add(&text, path, place);
         self.check_size(place)?;
         let module = Rc::new(self.module(file, Dialect::Grammar)?);
         self.known.insert(real, module.clone());
         Ok(module)
     }
 
-    /// The file that an import names. Without a leading dot, it may also be found from the main
+    /// The library that an import names, if it names one.
+    fn built_in(&self, import: &Import<'a>) -> Result<Option<Module<'a>>, ReadError> {
+        let Some(library) = library::find(import) else { return Ok(None) };
+        let mut module = Module::default();
+        for terminal in library.terminals {
+            module.define(terminal.definition(import, self.files.arena), self.files)?;
+            module.wholes.insert(terminal.name, terminal.wholes.to_vec());
+        }
+        Ok(Some(module))
+    }
+
+    /// The file beside the importing one. Without a leading dot, it may also be found from the main
     /// grammar's folder, which is what programs usually give Lark as `import_paths`.
-    fn locate(&self, import: &Import) -> Option<PathBuf> {
-        let relative = import.path.iter().collect::<PathBuf>().with_extension("lark");
-        let beside = |file| Some(self.files.source(file).path?.with_file_name(&relative));
-        let library = beside(0).filter(|path| !import.relative && path.is_file());
-        library.or_else(|| beside(import.place.file))
+    fn beside_grammar(&self, import: &Import<'_>, file_name: &Path) -> Option<PathBuf> {
+        let beside = |file| Some(self.files.source(file).path?.with_file_name(file_name));
+        let beside_main = beside(0).filter(|path| !import.relative && path.is_file());
+        beside_main.or_else(|| beside(import.place.file))
     }
 
     /// Whether a file is one of those whose imports led to a place.
     fn is_open(&self, path: &Path, place: Place) -> bool {
         let Ok(real) = path.canonicalize() else { return false };
-        let mut open = self.files.trail(place).filter_map(|at| self.files.source(at.file).path);
+        let chain = self.files.import_chain(place);
+        let mut open = chain.filter_map(|at| self.files.source(at.file).path);
         open.any(|open| open.canonicalize().is_ok_and(|open| open == real))
     }
 
@@ -206,19 +259,17 @@ impl Loader<'_, '_, '_> {
     }
 }
 
-/// The imports, one for each file, and the other statements.
-fn separate_imports(statements: Vec<Statement>) -> (Vec<Import>, Vec<Statement>) {
-    let (mut imports, mut others, mut index) = (Vec::<Import>::new(), Vec::new(), HashMap::new());
-    for statement in statements {
-        let Statement::Import(import) = statement else {
-            others.push(statement);
-            continue;
-        };
+/// Takes the imports out of the statements, and makes one of all that name the same file.
+fn take_imports<'a>(statements: &mut Vec<Statement<'a>>) -> Vec<Import<'a>> {
+    let mut imports = Vec::<Import<'a>>::new();
+    let mut index = HashMap::new();
+    for statement in statements.extract_if(.., |it| matches!(it, Statement::Import(_))) {
+        let Statement::Import(import) = statement else { continue };
         let at = *index.entry((import.relative, import.path.clone())).or_insert(imports.len());
         match imports.get_mut(at) {
             Some(earlier) => earlier.names.extend(import.names),
             None => imports.push(import),
         }
     }
-    (imports, others)
+    imports
 }

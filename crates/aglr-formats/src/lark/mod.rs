@@ -2,9 +2,13 @@
 //!
 //! Which tree an LALR parser gives for a grammar with conflicts depends on how its shorthands are
 //! expanded and in which order its terminals are tried. Both are therefore done as in Lark 1.3.
+//!
+//! `syntax` parses one file, and `load` joins it with its imports into a `Module`. `compose` makes
+//! one pattern of each terminal, which `regex` translates and `terminals` ranks. `rules` fills in
+//! the templates and hands each rule to the EBNF layer.
 
 mod ast;
-mod ebnf;
+mod compose;
 mod files;
 mod library;
 mod literal;
@@ -20,6 +24,7 @@ mod tests;
 mod tokens;
 
 use aglr_grammar::GrammarBuilder;
+use bumpalo::Bump;
 
 use crate::ReadError;
 use crate::context::Context;
@@ -29,7 +34,8 @@ pub(crate) use tokens::attach_tokens;
 
 /// Reads a Lark grammar.
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
-    let mut files = Files::new(text, context);
+    let arena = Bump::new();
+    let mut files = Files::new(text, &arena, context);
     let module = load::load(&mut files, context, Dialect::Grammar)?;
     rules::build(&module, &files, context)
 }

@@ -1,63 +1,63 @@
 //! From definitions to the symbols and rules of a grammar.
+//!
+//! Each plain rule is a nonterminal, and so is each use of a template with other arguments:
+//! `list{NAME, ","}` is one. Expanding such an instance can ask for further ones.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-use aglr_grammar::{GrammarBuilder, InputKind, Limit, Nonterminal, Symbol};
+use aglr_grammar::{GrammarBuilder, InputKind, Limit, Nonterminal, RuleInfo};
 use hashbrown::HashMap;
 
-use super::ast::{Definition, Expr, Kind, Name};
-use super::ebnf::{self, Alternatives, Expander, Use};
+use super::ast::{Definition, Expr, Leaf, Name, children};
 use super::files::Files;
 use super::literal::Literal;
 use super::module::Module;
 use super::symbols::Symbols;
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::{self, Alternative, Kind, Lowering, Place, Style, Use};
 use crate::source::LineCounter;
 
 /// Lark expands the uses of templates oldest first. Beyond this many, the newest goes first, so
 /// that a template that grows without end reaches its limit soon.
-const ORDERLY_INSTANCES: usize = 1000;
+const MAX_INSTANCES_IN_ORDER: usize = 1000;
 
 /// Arguments are cut to this many bytes in the name of a template's instance.
 const MAX_ARGUMENT_NAME: usize = 60;
 
-pub(super) fn build(
-    module: &Module,
-    files: &Files<'_>,
+pub(super) fn build<'a>(
+    module: &'a Module<'a>,
+    files: &'a Files<'a>,
     context: &mut Context<'_>,
 ) -> Result<GrammarBuilder, ReadError> {
+    let style = Style::Lark { placeholders: context.settings.maybe_placeholders };
     let mut rules = Rules {
         module,
         files,
-        out: Expander::new(context.budget.clone()),
+        keep_all_tokens: context.settings.keep_all_tokens,
+        lowering: Lowering::new(files.arena, style, context.budget.clone()),
         symbols: Symbols::new(module, files),
         instances: HashMap::new(),
         pending: VecDeque::new(),
-        lines: LineCounter::new(files.source(0).text),
+        lines: LineCounter::new(files.text(0)),
     };
-    let plain = |&index: &usize| {
+    let is_plain = |&index: &usize| {
         let definition = &module.definitions[index];
         !definition.name.is_terminal && definition.parameters.is_empty()
     };
-    for index in (0..module.definitions.len()).filter(plain) {
+    for index in (0..module.definitions.len()).filter(is_plain) {
         rules.instance(index, Vec::new(), 0);
     }
-    let start = module.position(context.start.as_deref().unwrap_or("start")).filter(plain);
+    let start = module.position(context.start.as_deref().unwrap_or("start")).filter(is_plain);
     let start = start.map(|index| rules.instance(index, Vec::new(), 0));
-    let most = rules.instances.len() + ORDERLY_INSTANCES;
-    while let Some(instance) = if rules.instances.len() > most {
-        rules.pending.pop_back()
-    } else {
-        rules.pending.pop_front()
-    } {
-        rules.expand(&instance)?;
-    }
-    let mut builder = rules.out.finish();
+    rules.expand_all()?;
+
+    let mut builder = rules.lowering.finish();
     builder.input_kind(InputKind::Text);
     match start {
         Some(start) => _ = builder.start(start),
+        // The caller reports a start that the user named wrongly, and a grammar without rules.
         None if context.start.is_some() || builder.size() == 0 => {}
         None => {
             let error = ReadError::new(context.path, None, "there is no rule `start`".to_owned());
@@ -69,49 +69,73 @@ pub(super) fn build(
 }
 
 /// What a name stands for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Value {
     Symbol(Use),
+    /// The template with this index among the definitions.
+    Template(usize),
+}
+
+/// What tells the instances apart.
+#[derive(PartialEq, Eq, Hash)]
+struct InstanceKey {
+    definition: usize,
+    arguments: Vec<ArgumentKey>,
+}
+
+/// A [`Value`] as Lark compares it: whether trees drop a token does not tell two uses apart.
+#[derive(PartialEq, Eq, Hash)]
+enum ArgumentKey {
+    Symbol(aglr_grammar::Symbol),
     Template(usize),
 }
 
 /// A plain rule, or a template with its arguments.
 struct Instance<'a> {
     lhs: Nonterminal,
-    definition: &'a Definition,
+    definition: &'a Definition<'a>,
     arguments: Vec<Value>,
+    /// The number of templates whose expansion led to it.
     depth: usize,
 }
 
 struct Rules<'a> {
-    module: &'a Module,
+    module: &'a Module<'a>,
     files: &'a Files<'a>,
-    out: Expander,
+    keep_all_tokens: bool,
+    lowering: Lowering<'a>,
     symbols: Symbols<'a>,
-    instances: HashMap<(usize, Vec<Value>), Nonterminal>,
+    instances: HashMap<InstanceKey, Nonterminal>,
+    /// The instances that have no rules yet.
     pending: VecDeque<Instance<'a>>,
     lines: LineCounter<'a>,
 }
 
 impl<'a> Rules<'a> {
+    /// The nonterminal of a definition with these arguments. A new one waits to be expanded.
     fn instance(&mut self, index: usize, arguments: Vec<Value>, depth: usize) -> Nonterminal {
-        let key = (index, arguments);
+        let keys = arguments.iter().map(|&value| match value {
+            Value::Symbol(used) => ArgumentKey::Symbol(used.symbol),
+            Value::Template(index) => ArgumentKey::Template(index),
+        });
+        let key = InstanceKey { definition: index, arguments: keys.collect() };
         if let Some(&known) = self.instances.get(&key) {
             return known;
         }
         let definition = &self.module.definitions[index];
-        let mut name = definition.name.text.clone();
-        if !key.1.is_empty() {
-            let arguments: Vec<_> = key.1.iter().map(|&value| self.name_of(value)).collect();
-            name = format!("{name}{{{}}}", arguments.join(","));
+        let mut name = definition.name.text.to_owned();
+        if !arguments.is_empty() {
+            let names: Vec<_> = arguments.iter().map(|&value| self.name_of(value)).collect();
+            name = format!("{name}{{{}}}", names.join(","));
             // An instance takes far more memory than its few symbols.
-            self.out.size += name.len();
+            self.lowering.charge(name.len());
         }
-        let lhs = self.out.builder.fresh_nonterminal(&name);
-        let info = self.out.builder.nonterminal_info(lhs);
-        (info.inline, info.label) = (name.starts_with('_'), definition.label.clone());
+        let lhs = self.lowering.builder.fresh_nonterminal(&name);
+        let info = self.lowering.builder.nonterminal_info(lhs);
+        info.inline = name.starts_with('_');
+        info.label = definition.label.map(str::to_owned);
         self.symbols.names.insert(lhs.into(), name);
-        self.pending.push_back(Instance { lhs, definition, arguments: key.1.clone(), depth });
+        self.pending.push_back(Instance { lhs, definition, arguments, depth });
         self.instances.insert(key, lhs);
         lhs
     }
@@ -119,167 +143,148 @@ impl<'a> Rules<'a> {
     fn name_of(&self, value: Value) -> &str {
         let name = match value {
             Value::Symbol(used) => &self.symbols.names[&used.symbol],
-            Value::Template(index) => &self.module.definitions[index].name.text,
+            Value::Template(index) => self.module.definitions[index].name.text,
         };
         &name[..name.floor_char_boundary(MAX_ARGUMENT_NAME)]
     }
 
-    fn expand(&mut self, instance: &Instance<'a>) -> Result<(), ReadError> {
-        let Instance { lhs, definition, .. } = *instance;
-        let Some(body) = &definition.body else { return Ok(()) };
-        self.out.owner.clone_from(&definition.name.text);
-        self.out.keep_tokens = definition.keep_tokens;
-        for (literal, expr) in literals(body) {
-            self.symbols.anonymous(literal, expr.place, &mut self.out.builder);
+    fn expand_all(&mut self) -> Result<(), ReadError> {
+        let max_in_order = self.instances.len() + MAX_INSTANCES_IN_ORDER;
+        loop {
+            let is_runaway = self.instances.len() > max_in_order;
+            let next = if is_runaway { self.pending.pop_back() } else { self.pending.pop_front() };
+            let Some(instance) = next else { return Ok(()) };
+            self.expand(&instance)?;
         }
-        let mut seen = HashMap::new();
-        for (alternative, alias) in alternatives(body) {
-            if let Some(alias) = alias.filter(|_| definition.name.text.starts_with('_')) {
+    }
+
+    fn expand(&mut self, instance: &Instance<'a>) -> Result<(), ReadError> {
+        let definition = instance.definition;
+        for (literal, place) in literals(definition) {
+            self.symbols.anonymous(literal, place, &mut self.lowering.builder);
+        }
+        let mut alternatives = Vec::new();
+        for written in definition.alternatives() {
+            if let Some(alias) = written.alias.filter(|_| definition.name.text.starts_with('_')) {
                 let message = "a rule with `_` leaves no node for an alias to name";
                 return Err(self.files.error(alias.place, message));
             }
-            let outermost = self.files.trail(alternative.place).last();
-            self.out.line = outermost.map_or(0, |place| self.lines.line(place.start));
-            let label = alias.map(|alias| alias.text.as_str());
-            for uses in self.lower(alternative, instance, &mut String::new())? {
-                // Under another alias, a repeated right side goes on to be warned about.
-                if seen
-                    .insert(uses.clone(), label)
-                    .is_some_and(|old| old == label || uses.is_empty())
-                {
-                    continue;
-                }
-                let (rhs, mut info) = self.out.right_side(&uses);
-                (info.label, info.priority) = (label.map(Box::from), definition.priority);
-                info.collapse = definition.collapse && label.is_none();
-                self.out.builder.rule_with(lhs, &rhs, info);
-            }
+            let mut info = RuleInfo::default();
+            // An imported rule has the line of the `%import` in the main file.
+            let outermost = self.files.import_chain(written.expr.place()).last();
+            info.line = outermost.map_or(0, |place| self.lines.line(place.start));
+            info.label = written.alias.map(|alias| alias.text.into());
+            info.priority = definition.priority;
+            info.collapse = definition.collapse && written.alias.is_none();
+            let arena = self.files.arena;
+            let expr = written.expr.try_map(arena, |leaf, place| {
+                self.symbol(leaf, place, instance).map(|used| ebnf::Expr::leaf(arena, used, place))
+            })?;
+            alternatives.push(Alternative { expr, info });
         }
-        Ok(())
+        let lowered = self.lowering.rule(instance.lhs, definition.name.text, &alternatives);
+        lowered.map_err(|overflow| self.files.limit(overflow.place, overflow.limit))
     }
 
-    /// The right sides of an expression. How it is written is added to `shape`.
-    fn lower(
+    fn symbol(
         &mut self,
-        expr: &'a Expr,
+        leaf: Leaf<'a>,
+        place: Place,
         within: &Instance<'a>,
-        shape: &mut String,
-    ) -> Result<Alternatives, ReadError> {
-        if let Kind::Name(_) | Kind::Literal(_) | Kind::Template(_) = expr.kind {
-            let used = self.symbol(expr, within)?;
-            *shape += &match used.symbol {
-                Symbol::Terminal(id) => format!("t{}", id.index()),
-                Symbol::Nonterminal(id) => format!("n{}", id.index()),
-            };
-            return Ok(vec![vec![used]]);
-        }
-        shape.push('(');
-        let (from, mut parts, mut size) = (shape.len(), Vec::new(), 0);
-        for part in &expr.parts {
-            let part = self.lower(part, within, shape)?;
-            size += ebnf::size(&part);
-            self.out.check(size).map_err(|limit| self.files.limit(expr.place, limit))?;
-            parts.push(part);
-        }
-        let all = |parts: Vec<Alternatives>| ebnf::distinct(parts.into_iter().flatten().collect());
-        let (alternatives, mark) = match expr.kind {
-            Kind::Sequence => (self.out.sequence(&parts), ",".to_owned()),
-            Kind::Brackets => (ebnf::optional(all(parts)), "]".to_owned()),
-            Kind::Optional => (ebnf::optional(all(parts)), "?".to_owned()),
-            Kind::Plus => (self.out.list(all(parts), &shape[from..]), "+".to_owned()),
-            Kind::Star => {
-                (ebnf::optional(self.out.list(all(parts), &shape[from..])), "*".to_owned())
-            }
-            Kind::Repeat(least, most) => {
-                let most = most.unwrap_or(least);
-                (self.out.repeat(all(parts), least, most), format!("~{least}.{most}"))
-            }
-            _ => (all(parts), "|".to_owned()),
-        };
-        shape.extend([&mark, ")"]);
-        Ok(alternatives)
-    }
-
-    fn symbol(&mut self, expr: &'a Expr, within: &Instance<'a>) -> Result<Use, ReadError> {
-        match self.value(expr, within)? {
+    ) -> Result<Use, ReadError> {
+        match self.value(leaf, place, within)? {
+            Value::Symbol(used) if self.keeps_tokens(within) => Ok(Use { dropped: false, ..used }),
             Value::Symbol(used) => Ok(used),
             template => {
                 let message = format!("the template `{}` needs arguments", self.name_of(template));
-                Err(self.files.error(expr.place, message))
+                Err(self.files.error(place, message))
             }
         }
     }
 
-    fn value(&mut self, expr: &'a Expr, within: &Instance<'a>) -> Result<Value, ReadError> {
-        let (symbol, dropped) = match &expr.kind {
-            Kind::Name(name) => return self.named(name, within),
-            Kind::Literal(literal) => {
-                let terminal = self.symbols.anonymous(literal, expr.place, &mut self.out.builder);
-                (terminal.into(), !literal.is_regex && !within.definition.keep_tokens)
-            }
-            Kind::Template(name) => (self.apply(name, expr, within)?.into(), false),
-            _ => return Err(self.files.error(expr.place, "expected a name or a literal")),
-        };
-        Ok(Value::Symbol(Use { symbol, dropped }))
+    fn keeps_tokens(&self, instance: &Instance<'_>) -> bool {
+        self.keep_all_tokens || instance.definition.keep_tokens
     }
 
-    fn named(&mut self, name: &Name, within: &Instance<'a>) -> Result<Value, ReadError> {
-        if let Some(place) = within.definition.parameters.iter().position(|p| p.text == name.text) {
-            return Ok(within.arguments[place]);
+    fn value(
+        &mut self,
+        leaf: Leaf<'a>,
+        place: Place,
+        within: &Instance<'a>,
+    ) -> Result<Value, ReadError> {
+        match leaf {
+            Leaf::Name(name) => self.named(name, within),
+            Leaf::Literal(literal) => {
+                let terminal = self.symbols.anonymous(literal, place, &mut self.lowering.builder);
+                let dropped = !literal.is_regex && !self.keeps_tokens(within);
+                Ok(Value::Symbol(Use { symbol: terminal.into(), dropped }))
+            }
+            Leaf::Template { name, arguments } => {
+                Ok(Value::Symbol(self.apply(name, arguments, place, within)?.into()))
+            }
+        }
+    }
+
+    fn named(&mut self, name: Name<'_>, within: &Instance<'a>) -> Result<Value, ReadError> {
+        let parameters = &within.definition.parameters;
+        if let Some(position) = parameters.iter().position(|it| it.text == name.text) {
+            return Ok(within.arguments[position]);
         }
         let index = self.module.find(name, self.files)?;
         let definition = &self.module.definitions[index];
-        let (symbol, dropped) = if definition.name.is_terminal {
-            (self.symbols.defined(index, &mut self.out.builder).into(), name.hidden)
+        Ok(if definition.name.is_terminal {
+            let terminal = self.symbols.defined(index, &mut self.lowering.builder);
+            Value::Symbol(Use { symbol: terminal.into(), dropped: name.hidden })
         } else if definition.parameters.is_empty() {
-            (self.instance(index, Vec::new(), 0).into(), false)
+            Value::Symbol(self.instance(index, Vec::new(), 0).into())
         } else {
-            return Ok(Value::Template(index));
-        };
-        Ok(Value::Symbol(Use { symbol, dropped }))
+            Value::Template(index)
+        })
     }
 
+    /// The instance that `name{arguments}` stands for.
     fn apply(
         &mut self,
-        name: &Name,
-        expr: &'a Expr,
+        name: Name<'_>,
+        arguments: &[Expr<'a>],
+        place: Place,
         within: &Instance<'a>,
     ) -> Result<Nonterminal, ReadError> {
         let Value::Template(index) = self.named(name, within)? else {
             return Err(self.files.error(name.place, format!("`{}` is not a template", name.text)));
         };
-        let (wanted, given) = (self.module.definitions[index].parameters.len(), expr.parts.len());
+        let wanted = self.module.definitions[index].parameters.len();
+        let given = arguments.len();
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("`{}` takes {wanted} argument{plural}, not {given}", name.text);
-            return Err(self.files.error(expr.place, message));
+            return Err(self.files.error(place, message));
         }
-        self.files.check(expr.place, Limit::TemplateDepth, within.depth + 1)?;
-        let arguments: Result<_, _> =
-            expr.parts.iter().map(|part| self.value(part, within)).collect();
-        Ok(self.instance(index, arguments?, within.depth + 1))
+        self.files.check(place, Limit::TemplateDepth, within.depth + 1)?;
+        let mut values = Vec::new();
+        for argument in arguments {
+            let Kind::Leaf(leaf) = argument.kind() else { unreachable!("arguments are leaves") };
+            values.push(self.value(leaf, argument.place(), within)?);
+        }
+        Ok(self.instance(index, values, within.depth + 1))
     }
 }
 
-/// The alternatives of a rule with their aliases, those from `%extend` included.
-fn alternatives(body: &Expr) -> Vec<(&Expr, Option<&Name>)> {
-    match &body.kind {
-        Kind::Choice => body.parts.iter().flat_map(alternatives).collect(),
-        Kind::Alias(alias) => vec![(&body.parts[0], Some(alias))],
-        _ => vec![(body, None)],
-    }
-}
-
-/// The literals of a rule in the order in which Lark numbers them: the most deeply nested first.
-fn literals(body: &Expr) -> impl Iterator<Item = (&Literal, &Expr)> {
-    let (mut found, mut pending) = (Vec::new(), vec![(0, body)]);
-    while let Some((depth, expr)) = pending.pop() {
-        if let Kind::Literal(literal) = &expr.kind {
-            found.push((Reverse(depth), (literal, expr)));
+/// The literals of a rule in the order in which Lark numbers them: those deepest in its own syntax
+/// tree first. There an alias and an `%extend` are each one more level, and a template is two.
+fn literals<'a>(definition: &Definition<'a>) -> impl Iterator<Item = (Literal<&'a str>, Place)> {
+    let mut found = Vec::new();
+    for alternative in definition.alternatives() {
+        let depth = usize::from(alternative.is_added) + usize::from(alternative.alias.is_some());
+        let mut pending = vec![(depth, alternative.expr)];
+        while let Some((depth, expr)) = pending.pop() {
+            if let Kind::Leaf(Leaf::Literal(literal)) = expr.kind() {
+                found.push((Reverse(depth), (literal, expr.place())));
+            }
+            let step = if matches!(expr.kind(), Kind::Leaf(_)) { 2 } else { 1 };
+            pending.extend(children(expr).iter().rev().map(|&child| (depth + step, child)));
         }
-        let step = if matches!(expr.kind, Kind::Template(_)) { 2 } else { 1 };
-        pending.extend(expr.parts.iter().rev().map(|part| (depth + step, part)));
     }
-    found.sort_by_key(|pair| pair.0);
-    found.into_iter().map(|pair| pair.1)
+    found.sort_by_key(|(depth, _)| *depth);
+    found.into_iter().map(|(_, literal)| literal)
 }

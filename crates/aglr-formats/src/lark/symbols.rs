@@ -3,12 +3,13 @@
 use aglr_grammar::{GrammarBuilder, Symbol, Terminal};
 use hashbrown::{HashMap, HashSet};
 
-use super::files::{Files, Place};
+use super::files::Files;
 use super::literal::Literal;
 use super::module::Module;
 use super::terminals::{self, Lexical};
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::Place;
 
 /// Lark's names for punctuation, in the order of [`PUNCTUATION`]. They only serve to break ties.
 const PUNCTUATION_NAMES: &str = "TAB NEWLINE SPACE BANG DBLQUOTE HASH DOLLAR PERCENT AMPERSAND \
@@ -19,29 +20,36 @@ const PUNCTUATION: &str = "\t\n !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~";
 pub(super) struct Symbols<'a> {
     /// What messages call each symbol.
     pub(super) names: HashMap<Symbol, String>,
-    module: &'a Module,
+    module: &'a Module<'a>,
     files: &'a Files<'a>,
     by_definition: Vec<Option<Terminal>>,
     /// For each pattern, the last terminal that is defined as just that.
-    definition_of: HashMap<&'a Literal, usize>,
-    by_literal: HashMap<&'a Literal, Terminal>,
+    definition_of: HashMap<Literal<&'a str>, usize>,
+    by_literal: HashMap<Literal<&'a str>, Terminal>,
+    /// The names that Lark has given so far, none of which it gives twice.
     lark_names: HashSet<String>,
+    /// How many literals have got a name of the form `__ANON_0`.
     numbered: usize,
     lexicals: Vec<Lexical>,
 }
 
 impl<'a> Symbols<'a> {
-    pub(super) fn new(module: &'a Module, files: &'a Files<'a>) -> Self {
-        let patterns = module.patterns.iter().zip(0..);
-        let patterns = patterns.filter_map(|(pattern, index)| Some((pattern.as_ref()?, index)));
-        let names = patterns.clone().map(|(_, index): (_, usize)| &module.definitions[index].name);
+    pub(super) fn new(module: &'a Module<'a>, files: &'a Files<'a>) -> Self {
+        let mut lark_names = HashSet::new();
+        let mut definition_of = HashMap::new();
+        for (index, pattern) in module.patterns.iter().enumerate() {
+            if let Some(pattern) = *pattern {
+                lark_names.insert(module.definitions[index].name.text.to_owned());
+                definition_of.insert(pattern, index);
+            }
+        }
         Symbols {
             names: HashMap::new(),
             module,
             files,
             by_definition: vec![None; module.definitions.len()],
-            lark_names: names.map(|name| name.text.clone()).collect(),
-            definition_of: patterns.collect(),
+            lark_names,
+            definition_of,
             by_literal: HashMap::new(),
             numbered: 0,
             lexicals: Vec::new(),
@@ -51,7 +59,7 @@ impl<'a> Symbols<'a> {
     /// The terminal of a definition.
     pub(super) fn defined(&mut self, index: usize, builder: &mut GrammarBuilder) -> Terminal {
         let terminal = self.by_definition[index].unwrap_or_else(|| {
-            let name = terminals::shown(&self.module.definitions[index].name, self.files);
+            let name = terminals::shown(self.module.definitions[index].name, self.files);
             let terminal = self.add(name, builder);
             self.lexicals.extend(Lexical::defined(self.module, index, terminal, builder));
             terminal
@@ -62,21 +70,21 @@ impl<'a> Symbols<'a> {
     /// The terminal of a literal in a rule: a defined one with that pattern, if there is one.
     pub(super) fn anonymous(
         &mut self,
-        literal: &'a Literal,
+        literal: Literal<&'a str>,
         place: Place,
         builder: &mut GrammarBuilder,
     ) -> Terminal {
-        if let Some(&index) = self.definition_of.get(literal) {
+        if let Some(&index) = self.definition_of.get(&literal) {
             return self.defined(index, builder);
         }
-        self.by_literal.get(literal).copied().unwrap_or_else(|| {
-            let name = telling_name(literal).filter(|name| self.lark_names.insert(name.clone()));
+        self.by_literal.get(&literal).copied().unwrap_or_else(|| {
+            let name = name_from_text(literal).filter(|name| self.lark_names.insert(name.clone()));
             let name = name.unwrap_or_else(|| {
                 self.numbered += 1;
                 format!("__ANON_{}", self.numbered - 1)
             });
             let terminal = self.add(self.files.written(place), builder);
-            self.lexicals.push(Lexical { terminal, name, literal: literal.clone(), place });
+            self.lexicals.push(Lexical { terminal, name, literal: literal.owned(), place });
             self.by_literal.insert(literal, terminal);
             terminal
         })
@@ -89,7 +97,7 @@ impl<'a> Symbols<'a> {
         context: &mut Context<'_>,
     ) -> Result<(), ReadError> {
         let module = self.module;
-        let ignored = module.ignored.iter().filter_map(|name| module.position(&name.text));
+        let ignored = module.ignored.iter().filter_map(|name| module.position(name.text));
         let ignored: HashSet<_> = ignored.map(|index| self.defined(index, builder)).collect();
         let faults = terminals::install(&self.lexicals, builder, self.files);
         // Lark never looks at the terminals of unused rules, so real grammars have faults there.
@@ -110,8 +118,9 @@ impl<'a> Symbols<'a> {
     }
 }
 
-fn telling_name(literal: &Literal) -> Option<String> {
-    let text = literal.value.as_str();
+/// The name that Lark makes of a string's text, if it can: `PLUS` for `"+"`, `IF` for `"if"`.
+fn name_from_text(literal: Literal<&str>) -> Option<String> {
+    let text = literal.value;
     let is_word = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && text.chars().all(|c| c.is_alphanumeric() || c == '_');
     match PUNCTUATION.find(text).filter(|_| text.len() == 1) {

@@ -1,14 +1,17 @@
 //! From the text of one file to its statements.
 
-use aglr_grammar::Limit;
+use aglr_grammar::{Budget, Limit};
 use hashbrown::HashSet;
 
-use super::ast::{Definition, Expr, Import, Kind, Name, Statement};
-use super::files::{Files, Place};
+use super::ast::{Body, Definition, Expr, Import, Imported, Leaf, Name, Statement};
+use super::files::Files;
 use super::literal::Literal;
 use crate::ReadError;
-use crate::source::{Source, line_end};
+use crate::ebnf::{Form, Place, Repeat};
+use crate::size::Tally;
+use crate::source::{Cursor, Source, line_end};
 
+/// What a file in Lark's syntax is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
     Grammar,
@@ -16,13 +19,16 @@ pub(super) enum Dialect {
     Tokens,
 }
 
-pub(super) fn parse(
-    files: &Files<'_>,
+pub(super) fn parse<'a>(
+    files: &Files<'a>,
     file: usize,
     dialect: Dialect,
-) -> Result<Vec<Statement>, ReadError> {
+    budget: &Budget,
+) -> Result<Vec<Statement<'a>>, ReadError> {
     let source = files.source(file);
-    let mut parser = Parser { files, file, source, dialect, at: 0, end: 0, depth: 0 };
+    let text = files.text(file);
+    let tally = Tally::new(budget.clone());
+    let mut parser = Parser { files, file, text, source, tally, dialect, at: 0, end: 0, depth: 0 };
     let mut statements = Vec::new();
     loop {
         parser.skip(true);
@@ -36,20 +42,24 @@ pub(super) fn parse(
     }
 }
 
-struct Parser<'a> {
-    files: &'a Files<'a>,
+struct Parser<'p, 'a> {
+    files: &'p Files<'a>,
     file: usize,
-    source: Source<'a>,
+    /// The source's text, for as long as the arena lives.
+    text: &'a str,
+    source: Source<'p>,
+    tally: Tally,
     dialect: Dialect,
     /// The start of the next token.
     at: usize,
     /// The end of the last token.
     end: usize,
+    /// The number of open brackets.
     depth: usize,
 }
 
-impl<'a> Parser<'a> {
-    fn statement(&mut self, out: &mut Vec<Statement>) -> Result<(), ReadError> {
+impl<'a> Parser<'_, 'a> {
+    fn statement(&mut self, out: &mut Vec<Statement<'a>>) -> Result<(), ReadError> {
         let start = self.at;
         if !self.rest().starts_with('%') {
             out.push(Statement::Define(self.definition()?));
@@ -58,7 +68,7 @@ impl<'a> Parser<'a> {
         match self.take(1 + word(&self.rest()[1..]).len()) {
             "%override" => out.push(Statement::Override(self.definition()?)),
             "%extend" => out.push(Statement::Extend(self.definition()?)),
-            "%ignore" => out.push(Statement::Ignore(self.choice()?)),
+            "%ignore" => out.push(Statement::Ignore(self.body()?)),
             "%import" => out.push(Statement::Import(self.import(start)?)),
             "%declare" => loop {
                 let name = self.name("a terminal's name")?;
@@ -79,17 +89,30 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn import(&mut self, start: usize) -> Result<Import, ReadError> {
+    fn import(&mut self, start: usize) -> Result<Import<'a>, ReadError> {
+        let target = self.rest().split(char::is_whitespace).next().unwrap_or_default();
+        if target
+            .split("//")
+            .next()
+            .and_then(|target| target.split('#').next())
+            .is_some_and(|target| target.contains(['/', '\\', '"']))
+        {
+            let error = self.source.error(self.at..self.at + target.len(), "this is a file's path");
+            return Err(error.with_hint(
+                "Lark writes an import with dots: `%import .lib.nums.NUM` takes `NUM` from \
+                 `lib/nums.lark`; for a folder elsewhere, use --import-path",
+            ));
+        }
         let relative = self.eat(".");
         let mut path = self.list(".", |parser| parser.word("a name to import"))?;
         let mut names = Vec::new();
         if self.eat("(") {
             let listed = self.list(",", |parser| parser.name("a name to import"))?;
-            names.extend(listed.into_iter().map(|name| (name.clone(), name.text)));
+            names.extend(listed.into_iter().map(|name| Imported { name, alias: name.text }));
             self.expect(")")?;
         } else if let Some(name) = path.pop().filter(|_| !path.is_empty()) {
-            let alias = if self.eat("->") { self.name("a new name")? } else { name.clone() };
-            names.push((name, alias.text));
+            let alias = if self.eat("->") { self.name("a new name")? } else { name };
+            names.push(Imported { name, alias: alias.text });
         } else {
             let error = self.error(start, "this imports nothing");
             return Err(error.with_hint("write a file and a name, as in `%import common.INT`"));
@@ -98,7 +121,7 @@ impl<'a> Parser<'a> {
         Ok(Import { relative, path, names, place: self.place(start) })
     }
 
-    fn definition(&mut self) -> Result<Definition, ReadError> {
+    fn definition(&mut self) -> Result<Definition<'a>, ReadError> {
         let start = self.at;
         let modifiers =
             self.take(self.rest().len() - self.rest().trim_start_matches(['!', '?']).len());
@@ -117,11 +140,11 @@ impl<'a> Parser<'a> {
         if self.eat("{") {
             definition.parameters = self.list(",", |parser| parser.name("a parameter"))?;
             let mut seen = HashSet::new();
-            if let Some(again) = definition.parameters.iter().find(|it| !seen.insert(&it.text)) {
+            if let Some(again) = definition.parameters.iter().find(|it| !seen.insert(it.text)) {
                 let message = format!("there are two parameters `{}`", again.text);
                 return Err(self.files.error(again.place, message));
             }
-            definition.label = Some(definition.name.text.clone());
+            definition.label = Some(definition.name.text);
             self.expect("}")?;
         }
         if self.eat(".") {
@@ -129,78 +152,109 @@ impl<'a> Parser<'a> {
             definition.priority = priority.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
         }
         self.expect(":")?;
-        definition.body = Some(self.choice()?);
+        definition.bodies.push(self.body()?);
         Ok(definition)
     }
 
-    fn choice(&mut self) -> Result<Expr, ReadError> {
+    /// Alternatives, each with its alias.
+    fn body(&mut self) -> Result<Body<'a>, ReadError> {
         let start = self.at;
-        let parts = self.list("|", Self::alternative)?;
-        Ok(self.node(start, Kind::Choice, parts))
+        let mut parts = Vec::new();
+        let mut aliases = Vec::new();
+        loop {
+            parts.push(self.sequence()?);
+            aliases.push(self.alias()?);
+            if !self.eat("|") {
+                let choice = Expr::choice(self.files.arena, &parts, self.place(start));
+                return Ok(Body { choice, aliases: self.files.arena.alloc_slice_copy(&aliases) });
+            }
+        }
     }
 
-    fn alternative(&mut self) -> Result<Expr, ReadError> {
-        let (start, mut parts) = (self.at, Vec::new());
-        while self.rest().starts_with(|c| is_word(c) || "\"/([".contains(c)) {
-            parts.push(self.repeated()?);
-        }
-        let sequence = self.node(start, Kind::Sequence, parts);
+    fn alias(&mut self) -> Result<Option<Name<'a>>, ReadError> {
         if !self.eat("->") {
-            return Ok(sequence);
+            return Ok(None);
         }
         let alias = self.name("an alias")?;
         if alias.is_terminal || self.depth > 0 {
             let message = "an alias is in lower case and names a whole alternative of a rule";
             return Err(self.files.error(alias.place, message));
         }
-        Ok(self.node(start, Kind::Alias(alias), vec![sequence]))
+        Ok(Some(alias))
     }
 
-    fn repeated(&mut self) -> Result<Expr, ReadError> {
-        let (start, atom) = (self.at, self.atom()?);
-        let kind = if self.eat("?") {
-            Kind::Optional
-        } else if self.eat("*") {
-            Kind::Star
-        } else if self.eat("+") {
-            Kind::Plus
-        } else if self.eat("~") {
-            let least = self.count()?;
-            let most = if self.eat("..") { Some(self.count()?) } else { None };
-            if most.is_some_and(|most| most < least) {
-                return Err(self.error(start, "this repetition's range runs backwards"));
+    fn sequence(&mut self) -> Result<Expr<'a>, ReadError> {
+        let start = self.at;
+        let mut parts = Vec::new();
+        self.count_symbol()?;
+        while self.rest().starts_with(|c| is_word(c) || "\"/([".contains(c)) {
+            let from = self.at;
+            let atom = self.atom()?;
+            parts.push(match self.operator(from)? {
+                Some(repeat) => Expr::repeat(self.files.arena, repeat, atom, self.place(from)),
+                None => atom,
+            });
+        }
+        Ok(Expr::sequence(self.files.arena, &parts, self.place(start)))
+    }
+
+    /// The operator after an atom that began at `start`, if it has one.
+    fn operator(&mut self, start: usize) -> Result<Option<Repeat>, ReadError> {
+        for (sign, repeat) in [("?", Repeat::OPTIONAL), ("*", Repeat::STAR), ("+", Repeat::PLUS)] {
+            if self.eat(sign) {
+                return Ok(Some(repeat));
             }
-            Kind::Repeat(least, most)
-        } else {
-            return Ok(atom);
-        };
-        Ok(self.node(start, kind, vec![atom]))
+        }
+        if !self.eat("~") {
+            return Ok(None);
+        }
+        let min = self.count()?;
+        if !self.eat("..") {
+            return Ok(Some(Repeat { min, max: Some(min), form: Form::Count }));
+        }
+        let max = self.count()?;
+        if max < min {
+            return Err(self.error(start, "this repetition's range runs backwards"));
+        }
+        Ok(Some(Repeat { min, max: Some(max), form: Form::Range }))
     }
 
-    fn atom(&mut self) -> Result<Expr, ReadError> {
+    fn atom(&mut self) -> Result<Expr<'a>, ReadError> {
         let start = self.at;
         if self.eat("(") {
-            self.enclosed(start, ")", Self::choice)
+            Ok(self.enclosed(start, ")", Self::body)?.choice)
         } else if self.eat("[") {
-            let choice = self.enclosed(start, "]", Self::choice)?;
-            Ok(self.node(start, Kind::Brackets, vec![choice]))
+            let choice = self.enclosed(start, "]", Self::body)?.choice;
+            let brackets = Repeat { form: Form::Brackets, ..Repeat::OPTIONAL };
+            Ok(Expr::repeat(self.files.arena, brackets, choice, self.place(start)))
         } else {
             self.value()
         }
     }
 
-    fn value(&mut self) -> Result<Expr, ReadError> {
+    /// A literal, a name or the use of a template.
+    fn value(&mut self) -> Result<Expr<'a>, ReadError> {
+        let arena = self.files.arena;
         let start = self.at;
-        if self.rest().starts_with(['"', '/']) {
-            let literal = self.literal()?;
-            return Ok(self.node(start, Kind::Literal(literal), Vec::new()));
-        }
-        let name = self.name("a name, a string or a regular expression")?;
-        if name.is_terminal || !self.eat("{") {
-            return Ok(self.node(start, Kind::Name(name), Vec::new()));
-        }
-        let arguments = self.enclosed(start, "}", |parser| parser.list(",", Self::value))?;
-        Ok(self.node(start, Kind::Template(name), arguments))
+        self.count_symbol()?;
+        let leaf = if self.rest().starts_with(['"', '/']) {
+            Leaf::Literal(self.literal()?.store(arena))
+        } else {
+            let name = self.name("a name, a string or a regular expression")?;
+            if name.is_terminal || !self.eat("{") {
+                Leaf::Name(name)
+            } else {
+                let arguments =
+                    self.enclosed(start, "}", |parser| parser.list(",", Self::value))?;
+                Leaf::Template { name, arguments: arena.alloc_slice_copy(&arguments) }
+            }
+        };
+        Ok(Expr::leaf(arena, leaf, self.place(start)))
+    }
+
+    /// Refuses too large a grammar while little of it is stored yet.
+    fn count_symbol(&mut self) -> Result<(), ReadError> {
+        self.tally.add(1, &Cursor { source: self.source, at: self.at })
     }
 
     fn literal(&mut self) -> Result<Literal, ReadError> {
@@ -228,7 +282,8 @@ impl<'a> Parser<'a> {
         flags: &str,
         what: &str,
     ) -> Result<(&'a str, &'a str), ReadError> {
-        let (rest, mut close) = (self.rest(), 1);
+        let rest = self.rest();
+        let mut close = 1;
         loop {
             match rest.as_bytes()[close..] {
                 [b'\\', next, ..] if next == quote || next == b'\\' => close += 2,
@@ -245,6 +300,7 @@ impl<'a> Parser<'a> {
         Ok((&rest[1..close], &rest[close + 1..end]))
     }
 
+    /// What `inside` reads, and the bracket that closes the one opened at `start`.
     fn enclosed<T>(
         &mut self,
         start: usize,
@@ -270,9 +326,9 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn name(&mut self, what: &str) -> Result<Name, ReadError> {
+    fn name(&mut self, what: &str) -> Result<Name<'a>, ReadError> {
         let name = self.word(what)?;
-        let bare = name.text.strip_prefix('_').unwrap_or(&name.text);
+        let bare = name.text.strip_prefix('_').unwrap_or(name.text);
         let mixed = name.is_terminal && bare.contains(|c: char| c.is_ascii_lowercase());
         let valid = bare.is_ascii() && bare.starts_with(char::is_alphabetic) && !mixed;
         if valid || self.dialect == Dialect::Tokens {
@@ -282,22 +338,23 @@ impl<'a> Parser<'a> {
         Err(error.with_hint("rules are named `like_this`, and terminals `LIKE_THIS`"))
     }
 
-    fn word(&mut self, what: &str) -> Result<Name, ReadError> {
-        let (start, text) = (self.at, word(self.rest()));
+    fn word(&mut self, what: &str) -> Result<Name<'a>, ReadError> {
+        let start = self.at;
+        let text = word(self.rest());
         if text.is_empty() {
             return Err(self.unexpected(what));
         }
         self.take(text.len());
         let is_terminal = self.dialect == Dialect::Tokens || text.contains(char::is_uppercase);
-        let (hidden, place) = (text.starts_with('_'), self.place(start));
-        Ok(Name { text: text.to_owned(), is_terminal, hidden, place })
+        Ok(Name { text, is_terminal, hidden: text.starts_with('_'), place: self.place(start) })
     }
 
-    fn count(&mut self) -> Result<usize, ReadError> {
+    fn count(&mut self) -> Result<u32, ReadError> {
         let start = self.at;
         let count = usize::try_from(self.number()?);
         let count = count.map_err(|_| self.error(start, "a count cannot be negative"))?;
-        self.files.check(self.place(start), Limit::Repetition, count).map(|()| count)
+        self.files.check(self.place(start), Limit::Repetition, count)?;
+        u32::try_from(count).map_err(|_| self.error(start, "this count is too large"))
     }
 
     fn number(&mut self) -> Result<i64, ReadError> {
@@ -331,18 +388,19 @@ impl<'a> Parser<'a> {
         token
     }
 
+    /// Skips white space, comments and the line ends after a backslash.
     fn skip(&mut self, across_lines: bool) {
         let is_blank = |c: char| c.is_whitespace() && (across_lines || !matches!(c, '\n' | '\r'));
         loop {
             let rest = self.rest().trim_start_matches(is_blank);
-            self.at = self.source.text.len() - rest.len();
+            self.at = self.text.len() - rest.len();
             let continued = rest.strip_prefix('\\').map(|rest| rest.trim_start_matches(' '));
             let next_line =
                 |rest: &'a str| rest.strip_prefix("\r\n").or(rest.strip_prefix(['\n', '\r']));
             if rest.starts_with('#') || rest.starts_with("//") {
-                self.at = line_end(self.source.text, self.at);
+                self.at = line_end(self.text, self.at);
             } else if let Some(rest) = continued.and_then(next_line) {
-                self.at = self.source.text.len() - rest.len();
+                self.at = self.text.len() - rest.len();
             } else {
                 return;
             }
@@ -354,11 +412,7 @@ impl<'a> Parser<'a> {
     }
 
     fn rest(&self) -> &'a str {
-        &self.source.text[self.at..]
-    }
-
-    fn node(&self, start: usize, kind: Kind, parts: Vec<Expr>) -> Expr {
-        Expr { kind, parts, place: self.place(start) }
+        &self.text[self.at..]
     }
 
     fn place(&self, start: usize) -> Place {

@@ -1,15 +1,17 @@
 //! Patterns in Lark's syntax for the tokens of a Yacc grammar.
 
 use aglr_grammar::{Grammar, GrammarBuilder, InputKind, Pattern, Terminal};
+use bumpalo::Bump;
 use hashbrown::HashSet;
 
-use super::files::{Files, Place};
+use super::files::Files;
 use super::literal::Literal;
 use super::load;
 use super::syntax::Dialect;
 use super::terminals::{self, Lexical};
 use crate::ReadError;
 use crate::context::Context;
+use crate::ebnf::Place;
 
 /// Sets the patterns of a Yacc grammar's terminals by name, adds the ignored terminals, and makes
 /// the grammar read text. Character literals and terminals with a string alias have their literal
@@ -19,23 +21,26 @@ pub(crate) fn attach_tokens(
     lark_text: &str,
     context: &mut Context<'_>,
 ) -> Result<(), ReadError> {
-    let mut files = Files::new(lark_text, context);
+    let arena = Bump::new();
+    let mut files = Files::new(lark_text, &arena, context);
     let module = load::load(&mut files, context, Dialect::Tokens)?;
     // The caller reports rules that make no grammar.
     let Ok(grammar) = builder.clone().build() else { return Ok(()) };
-    let (mut lexicals, mut given) = (Vec::new(), HashSet::new());
+    let mut lexicals = Vec::new();
+    let mut given = HashSet::new();
     for (index, definition) in module.definitions.iter().enumerate() {
-        let name = &definition.name;
-        let terminal = match grammar.terminal(&name.text) {
+        let name = definition.name;
+        let terminal = match grammar.terminal(name.text) {
             Some(terminal) => terminal,
-            None if module.is_ignored(&name.text) => {
+            None if module.is_ignored(name.text) => {
                 builder.fresh_terminal(&terminals::shown(name, &files))
             }
-            None if module.wholes.contains_key(&name.text) => continue,
+            // A mere part of other terminals needs no token.
+            None if module.wholes.contains_key(name.text) => continue,
             None => {
                 let message = format!("the grammar has no token `{}`", name.text);
                 let known = grammar.terminals().map(|terminal| grammar.name(terminal));
-                context.warn(|| files.error(name.place, message).with_nearest(&name.text, known));
+                context.warn(|| files.error(name.place, message).with_nearest(name.text, known));
                 continue;
             }
         };

@@ -8,9 +8,10 @@ mod class;
 use aglr_grammar::Limit;
 use fancy_regex::{Error, ParseError};
 
-use super::files::{Files, Place};
+use super::files::Files;
 use super::literal::Literal;
 use crate::ReadError;
+use crate::ebnf::Place;
 use class::Member;
 
 /// The least that one character or class adds to a compiled pattern.
@@ -19,15 +20,21 @@ pub(super) const BYTES_PER_ATOM: usize = 16;
 /// How many characters a match can have. `u64::MAX` stands for any number.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Width {
-    pub(super) least: u64,
-    pub(super) most: u64,
+    pub(super) min: u64,
+    pub(super) max: u64,
+}
+
+/// A pattern in the syntax of `fancy-regex`.
+pub(super) struct Translation {
+    pub(super) source: String,
+    pub(super) width: Width,
 }
 
 pub(super) fn translate(
     literal: &Literal,
     place: Place,
     files: &Files<'_>,
-) -> Result<(String, Width), ReadError> {
+) -> Result<Translation, ReadError> {
     let has = |flag| literal.flags.contains(flag);
     let flags = Flags {
         caseless: has('i'),
@@ -50,7 +57,8 @@ pub(super) fn translate(
         return Err(parser.error("a `)` closes nothing"));
     }
     files.check(place, Limit::RegexSize, piece.atoms.saturating_mul(BYTES_PER_ATOM))?;
-    Ok((format!("{}{}", if flags.caseless { "(?i)" } else { "" }, piece.text), piece.width))
+    let source = format!("{}{}", if flags.caseless { "(?i)" } else { "" }, piece.text);
+    Ok(Translation { source, width: piece.width })
 }
 
 /// Finds what only `fancy-regex` objects to, such as groups that nest too deeply.
@@ -66,7 +74,7 @@ pub(super) fn check(translated: &str, place: Place, files: &Files<'_>) -> Result
 
 impl Width {
     pub(super) fn exactly(count: u64) -> Self {
-        Width { least: count, most: count }
+        Width { min: count, max: count }
     }
 }
 
@@ -114,8 +122,8 @@ impl Piece {
             return next;
         }
         let (first, next) = (self.binding(Binding::Sequence), next.binding(Binding::Sequence));
-        let least = first.width.least.saturating_add(next.width.least);
-        let width = Width { least, most: first.width.most.saturating_add(next.width.most) };
+        let min = first.width.min.saturating_add(next.width.min);
+        let width = Width { min, max: first.width.max.saturating_add(next.width.max) };
         let atoms = first.atoms.saturating_add(next.atoms);
         Piece { text: first.text + &next.text, binding: Binding::Sequence, width, atoms }
     }
@@ -125,35 +133,35 @@ impl Piece {
         if matches!((&*self.text, &*other.text), (".", r"\n") | (r"\n", ".")) {
             return Piece::atom("(?s:.)", 1);
         }
-        let least = self.width.least.min(other.width.least);
-        let width = Width { least, most: self.width.most.max(other.width.most) };
+        let min = self.width.min.min(other.width.min);
+        let width = Width { min, max: self.width.max.max(other.width.max) };
         let atoms = self.atoms.saturating_add(other.atoms);
         Piece { text: self.text + "|" + &other.text, binding: Binding::Choice, width, atoms }
     }
 
-    fn repeated(self, least: u32, most: Option<u32>, manner: &str) -> Self {
-        if self.width.most == 0 {
+    fn repeated(self, min: u32, max: Option<u32>, manner: &str) -> Self {
+        if self.width.max == 0 {
             // `fancy-regex` does not repeat assertions, and once is as good as often.
             // An optional one stays, since its groups have numbers.
-            return match (least, most, manner) {
+            return match (min, max, manner) {
                 (_, Some(0), _) => self.then(Piece::atom(class::NOTHING, 0)).or(Piece::default()),
                 (0, _, "?") => Piece::default().or(self),
                 (0, ..) => self.or(Piece::default()),
                 _ => self,
             };
         }
-        let operator = match (least, most) {
+        let operator = match (min, max) {
             (0, None) => "*".to_owned(),
             (1, None) => "+".to_owned(),
             (0, Some(1)) => "?".to_owned(),
-            (_, None) => format!("{{{least},}}"),
-            (_, Some(most)) => format!("{{{least},{most}}}"),
+            (_, None) => format!("{{{min},}}"),
+            (_, Some(max)) => format!("{{{min},{max}}}"),
         };
         let width = Width {
-            least: self.width.least.saturating_mul(least.into()),
-            most: self.width.most.saturating_mul(most.map_or(u64::MAX, u64::from)),
+            min: self.width.min.saturating_mul(min.into()),
+            max: self.width.max.saturating_mul(max.map_or(u64::MAX, u64::from)),
         };
-        let atoms = self.atoms.saturating_mul(most.unwrap_or(least).max(1) as usize);
+        let atoms = self.atoms.saturating_mul(max.unwrap_or(min).max(1) as usize);
         let text = self.binding(Binding::Atom).text + &operator + manner;
         Piece { text, binding: Binding::Sequence, width, atoms }
     }
@@ -188,9 +196,9 @@ impl<'a> Parser<'a> {
             }
             let Some(first) = self.next_if(|c| c != '|' && c != ')') else { return Ok(sequence) };
             let mut piece = self.atom(first)?;
-            if let Some((least, most)) = self.quantifier()? {
+            if let Some((min, max)) = self.quantifier()? {
                 let manner = ["?", "+"].into_iter().find(|manner| self.eat(manner));
-                piece = piece.repeated(least, most, manner.unwrap_or(""));
+                piece = piece.repeated(min, max, manner.unwrap_or(""));
             }
             sequence = sequence.then(piece);
         }
@@ -208,18 +216,17 @@ impl<'a> Parser<'a> {
         let Some(inside) = self.rest.strip_prefix('{') else { return Ok(None) };
         let after = inside.trim_start_matches(|c: char| c.is_ascii_digit() || c == ',');
         let counts = &inside[..inside.len() - after.len()];
-        let (least, most) = counts.split_once(',').unwrap_or((counts, counts));
-        if counts.is_empty() || most.contains(',') || !after.starts_with('}') {
+        let (min, max) = counts.split_once(',').unwrap_or((counts, counts));
+        if counts.is_empty() || max.contains(',') || !after.starts_with('}') {
             return Ok(None);
         }
         self.rest = &after[1..];
-        let [least, most] =
-            [least, most].map(|n| (!n.is_empty()).then(|| n.parse().unwrap_or(u32::MAX)));
-        self.files.check(self.place, Limit::Repetition, least.max(most).unwrap_or(0) as usize)?;
-        if most.is_some() && most < least {
+        let [min, max] = [min, max].map(|n| (!n.is_empty()).then(|| n.parse().unwrap_or(u32::MAX)));
+        self.files.check(self.place, Limit::Repetition, min.max(max).unwrap_or(0) as usize)?;
+        if max.is_some() && max < min {
             return Err(self.error(format!("`{{{counts}}}` runs backwards")));
         }
-        Ok(Some((least.unwrap_or(0), most)))
+        Ok(Some((min.unwrap_or(0), max)))
     }
 
     fn skip_comments(&mut self) -> Result<(), ReadError> {
@@ -278,7 +285,7 @@ impl<'a> Parser<'a> {
         }
         if let Some(look) = ["=", "!", "<=", "<!"].into_iter().find(|look| self.eat(look)) {
             let body = self.body(self.flags)?;
-            if look.starts_with('<') && body.width.least != body.width.most {
+            if look.starts_with('<') && body.width.min != body.width.max {
                 return Err(self.error("a look-behind must have a fixed width"));
             }
             Ok(Piece { width: Width::default(), ..body.enclosed(&format!("(?{look}")) })
