@@ -65,12 +65,14 @@ impl EachOptions {
         let tally = Tally::default();
         let parser = if self.parser.stats { tally.watch(&parser) } else { parser };
         let session = Session { options: self, console, parser, question };
-        let (limits, kind) = (session.parser.limits(), session.parser.grammar().input_kind());
+        let limits = session.parser.limits();
+        let kind = session.parser.grammar().input_kind();
         let items = self.inputs.items(kind, self.parser.grammar.encoding, limits);
         if let Some(total) = self.inputs.total_bytes() {
             console.start_progress(total);
         }
-        let (started, mut statuses) = (Instant::now(), [0usize; 4]);
+        let started = Instant::now();
+        let mut statuses = [0usize; 4];
         let mut worst = Status::Success;
         let deliver = |done: Done| {
             worst = worst.max(done.status);
@@ -92,7 +94,8 @@ impl EachOptions {
         console.end_progress();
         if self.parser.stats {
             tally.report(console);
-            let (all, time) = (statuses.iter().sum::<usize>(), started.elapsed());
+            let all = statuses.iter().sum::<usize>();
+            let time = started.elapsed();
             let [accepted, rejected, ..] = statuses;
             console.say(&format!(
                 "inputs:  {all} in {time:.1?}; {accepted} accepted, {rejected} rejected"

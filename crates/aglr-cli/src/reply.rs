@@ -60,7 +60,8 @@ impl<'a> Reply<'a> {
         if std::mem::replace(&mut self.begun, true) || !self.json {
             return Ok(());
         }
-        let (source, line) = (Value::from(&*self.item.source), self.item.line);
+        let source = Value::from(&*self.item.source);
+        let line = self.item.line;
         write!(self, "{{\"source\":{source},\"line\":{line},\"accepted\":{accepted}")
     }
 

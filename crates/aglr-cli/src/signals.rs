@@ -9,7 +9,8 @@ use signal_hook::{flag, low_level};
 /// Runs `work`, and puts off a signal to end until it is done. A second signal ends the program at
 /// once, in case the work is stuck.
 pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    let (fatal, caught) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    let fatal = Arc::new(AtomicBool::new(false));
+    let caught = Arc::new(AtomicUsize::new(0));
     for &signal in TERM_SIGNALS {
         // Handlers run in this order. Without them the work is still done, only unguarded.
         _ = flag::register_conditional_default(signal, fatal.clone())

@@ -67,6 +67,9 @@ pub struct TerminalInfo {
     pub precedence: Option<Precedence>,
     /// Whether the grammar file had the word in quotes. A forest listing then quotes it too.
     pub quoted: bool,
+    /// Whether it marks where a parser recovers from a fault, as Yacc's `error` does. It is then
+    /// never predicted, generated or put in by a repair.
+    pub recovery: bool,
 }
 
 /// The attributes of a nonterminal.

@@ -47,7 +47,8 @@ impl DynamicLexer {
                 }
             }
         }
-        let (guide, cache) = (aglr_chart::left_corner(grammar), lexer.cache());
+        let guide = aglr_chart::left_corner(grammar);
+        let cache = lexer.cache();
         DynamicLexer { grammar: grammar.clone(), lexer, lengths, successors, guide, cache }
     }
 
@@ -75,10 +76,12 @@ impl DynamicLexer {
     }
 
     fn read(&mut self, text: &str, budget: &Budget) -> Result<Reading, LimitError> {
-        let (backbone, engine) = (self.grammar.backbone(), self.guide.engine());
+        let backbone = self.grammar.backbone();
+        let engine = self.guide.engine();
         let class_of = |lexeme: &Lexeme| backbone.class_of(lexeme.terminal);
-        let (mut reading, mut found, mut ahead) =
-            (Reading::default(), Candidates::default(), Vec::new());
+        let mut reading = Reading::default();
+        let mut found = Candidates::default();
+        let mut ahead = Vec::new();
         let mut classes = self.successors.row(Class::END.index()).to_vec();
         // The tokens that await their turn, by the offset at which they end, each with its start.
         let mut pending: BTreeMap<u32, Vec<(u32, Lexeme)>> = BTreeMap::from([(0, Vec::new())]);

@@ -52,6 +52,7 @@ pub use aglr_grammar::{
     RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
 };
 pub use aglr_input::{Encoding, Final, Lattice, LatticeError, Span, Text, Token};
+pub use aglr_repair::{Edit, EditOp};
 pub use aglr_table::{LoadError, TableKind};
 pub use aglr_tree::explain::{Ambiguity, Verdict};
 pub use aglr_tree::{
@@ -72,7 +73,7 @@ pub use plan::question::{Method, Question};
 pub use plan::step::{Attempt, Plan, Step};
 pub use prediction::Prediction;
 pub use rejection::Rejection;
-pub use repair::{Edit, EditOp, Repair};
+pub use repair::Repair;
 
 /// Pictures of a [`Tree`]. Names and words stay text in every format.
 ///

@@ -70,7 +70,8 @@ impl Online {
         &mut self,
         words: impl IntoIterator<Item = (W, f64)>,
     ) -> Result<(), Error> {
-        let (at, parser) = (self.len(), self.parser.clone());
+        let at = self.len();
+        let parser = self.parser.clone();
         self.marks.push((self.text.len(), self.tokens.len()));
         for (word, log_weight) in words {
             let known = parser.setup().vocabulary.terminals(word.as_ref());
@@ -133,14 +134,16 @@ impl Online {
     /// What may come next and, if the grammar has weights, how probable each is.
     pub fn predict(&mut self) -> Result<Prediction, Error> {
         let outlook = self.runner.outlook(self.len() as u32);
-        let (grammar, budget) = (self.parser.grammar(), self.parser.clock().budget());
+        let grammar = self.parser.grammar();
+        let budget = self.parser.clock().budget();
         let prediction = Prediction::unweighted(grammar, &outlook);
         Ok(self.weigher.weigh(grammar, &self.tokens, prediction, &budget)?)
     }
 
     /// Every parse of the input so far. This fails unless it [is complete](Self::is_complete).
     pub fn forest(&mut self) -> Result<Forest<'static>, Error> {
-        let (input, budget) = (self.lattice(), self.parser.clock().budget());
+        let input = self.lattice();
+        let budget = self.parser.clock().budget();
         if !self.is_complete() {
             return Err(self.rejection(&input, self.len()).into());
         }
@@ -160,7 +163,8 @@ impl Online {
     /// Adds the tokens of one word to the position whose mark was just made.
     fn append(&mut self, terminals: impl Iterator<Item = Terminal>, word: &str, log_weight: f64) {
         self.text.extend((!self.text.is_empty()).then_some(' '));
-        let (to, span) = (self.len() as u32, self.text.len()..self.text.len() + word.len());
+        let to = self.len() as u32;
+        let span = self.text.len()..self.text.len() + word.len();
         self.text.push_str(word);
         let token =
             |terminal| Token::new(terminal, to - 1, to, span.clone().into()).weighted(log_weight);

@@ -154,7 +154,8 @@ impl Rejection {
             Some(token) => (Fault::Unknown, token.span.range()),
             None => (Fault::End, end_of(vocabulary.grammar(), text)),
         };
-        let (token, complete) = (stuck.position as usize, stuck.complete);
+        let token = stuck.position as usize;
+        let complete = stuck.complete;
         Self::new(
             vocabulary,
             text,
@@ -170,7 +171,8 @@ impl Rejection {
             Found::BadDedent => (Fault::Dedent, stuck.span.range()),
             Found::End => (Fault::End, end_of(vocabulary.grammar(), text)),
         };
-        let (token, complete) = (stuck.index as usize, stuck.complete);
+        let token = stuck.index as usize;
+        let complete = stuck.complete;
         Self::new(
             vocabulary,
             text,

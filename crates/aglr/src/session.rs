@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use aglr_forest::{Forest, Trace};
 use aglr_grammar::Budget;
+use aglr_input::Lattice;
 use aglr_tree::Tree;
 
 use crate::error::Error;
-use crate::input::Input;
+use crate::input::{Form, Input};
 use crate::plan::question::{Method, Question};
 use crate::plan::rows;
 use crate::plan::setup::Setup;
@@ -75,8 +76,7 @@ impl Session<'_> {
 
     pub(crate) fn predict(&mut self, input: Input<'_>) -> Result<Prediction, Error> {
         let setup = &self.planner.setup;
-        let tokenizer = &mut self.scratch.tokenizer;
-        let lattice = tokenizer.lattice(setup, Question::Predict, input.0, &self.budget)?;
+        let lattice = self.tokens(Question::Predict, input.0)?;
         // Prefix probabilities are defined for one token after another, not for any lattice.
         let is_stepwise = lattice.tokens().iter().all(|token| token.to == token.from + 1)
             && matches!(lattice.finals(), [end] if end.at == lattice.last_position());
@@ -96,6 +96,15 @@ impl Session<'_> {
             Answer::Trace(trace) => Ok(trace),
             _ => unreachable!("a trace is answered with a trace"),
         }
+    }
+
+    /// The tokens of an input, as the steps of the question's plan would see them.
+    pub(crate) fn tokens<'t>(
+        &mut self,
+        question: Question,
+        input: Form<'t>,
+    ) -> Result<Lattice<'t>, Error> {
+        Ok(self.scratch.tokenizer.lattice(&self.planner.setup, question, input, &self.budget)?)
     }
 
     /// Tries the steps of the question's plan in order, until one answers.

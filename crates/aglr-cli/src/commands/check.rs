@@ -43,8 +43,10 @@ impl Check {
         let mut warnings: Vec<String> = faults.into_iter().map(|it| self.locate(it)).collect();
         warnings.extend(grammar.check().iter().map(|finding| self.grammar.locate(finding)));
 
-        let (rules, start) = (grammar.rules().len(), grammar.name(grammar.start()));
-        let (nonterminals, terminals) = (grammar.nonterminals().len(), grammar.terminals().len());
+        let rules = grammar.rules().len();
+        let start = grammar.name(grammar.start());
+        let nonterminals = grammar.nonterminals().len();
+        let terminals = grammar.terminals().len();
         let search = self.ambiguity.map(|bound| self.search(&file, bound)).transpose()?;
         let status = search.as_ref().map_or(Status::Success, |search| search.status);
         if self.json {
@@ -92,7 +94,8 @@ impl Check {
             Verdict::Ambiguous(terminals) => {
                 let words: Vec<&str> =
                     terminals.iter().map(|&word| file.grammar.name(word)).collect();
-                let (length, sentence) = (super::counted(words.len(), "token"), words.join(" "));
+                let length = super::counted(words.len(), "token");
+                let sentence = words.join(" ");
                 let mut text = format!("A shortest ambiguous sentence has {length}: {sentence}\n");
                 for ambiguity in parser.parse(Input::words(words))?.ambiguities()? {
                     text += &format!("\n{ambiguity}");

@@ -78,8 +78,9 @@ impl Table {
                 |error| Failure::fault(format_args!("cannot write {}: {error}", path.display()));
             uninterrupted(|| table.save(path)).map_err(unwritable)?;
         }
-        let (states, shift_reduce, reduce_reduce) =
-            (table.states(), table.shift_reduce(), table.reduce_reduce());
+        let states = table.states();
+        let shift_reduce = table.shift_reduce();
+        let reduce_reduce = table.reduce_reduce();
         if self.json {
             let numbers = json!({
                 "accepted": true,
@@ -93,7 +94,8 @@ impl Table {
         if self.output.is_none() {
             self.print(&table, console)?;
         }
-        let (kind, states) = (table.kind(), counted(states, "state"));
+        let kind = table.kind();
+        let states = counted(states, "state");
         let conflicts =
             format!("{shift_reduce} shift/reduce and {reduce_reduce} reduce/reduce conflicts");
         writeln!(console, "{kind}: {states}, counting the one after the end marker; {conflicts}")?;

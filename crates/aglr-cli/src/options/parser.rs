@@ -63,7 +63,8 @@ impl ParserOptions {
         let parser = adjust(self.table.into_iter().fold(builder, ParserBuilder::table))
             .build_loaded(file)?;
         if self.stats {
-            let (grammar, compiled) = (parser.grammar(), started.elapsed() - read);
+            let grammar = parser.grammar();
+            let compiled = started.elapsed() - read;
             console.say(&format!(
                 "grammar: {} rules, {} nonterminals, {} terminals; read in {read:.1?}, compiled in {compiled:.1?}",
                 grammar.rules().len(),

@@ -81,8 +81,8 @@ fn output_keeps_the_order_of_the_input_on_any_number_of_threads() {
 #[test]
 fn each_answer_comes_before_the_next_line_is_read() {
     let mut child = command(&["count", ENGLISH]).spawn().unwrap();
-    let (mut input, mut output) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
     for (sentence, count) in [("I saw a man", "1"), ("I saw a man in a park", "2")] {
         writeln!(input, "{sentence}").unwrap();
         assert_eq!(output.next().unwrap().unwrap(), count);
@@ -218,8 +218,8 @@ fn files_may_be_saved_in_any_ordinary_way() {
         (".lark", "start: W W\nW: /\\w+/\n%ignore \"\\n\"\n", "un\ncafé\n", "(start un café)\n");
     for (extension, grammar, input, tree) in [words, text] {
         for (save_grammar, save_input) in ways.iter().zip(ways.iter().cycle().skip(2)) {
-            let (grammar, input) =
-                (file(extension, save_grammar(grammar)), file(".txt", save_input(input)));
+            let grammar = file(extension, save_grammar(grammar));
+            let input = file(".txt", save_input(input));
             let run = aglr(&["parse", path(&grammar), path(&input)], "");
             assert_eq!((run.status, run.stdout.as_str()), (0, tree), "{}", run.stderr);
         }
@@ -269,8 +269,8 @@ fn table_and_check_give_their_numbers() {
 fn a_repaired_input_stays_rejected_and_gets_its_tree() {
     let grammar = file(".cfg", "S -> 'I' 'saw' 'a' 'dog'");
     let run = aglr(&["parse", path(&grammar), "--repair", "--json"], "I saw dog\nI saw a dog");
-    let (repairs, trees) =
-        (json!([{"op": "insert", "token": 2, "text": "a"}]), json!([{"tree": "(S I saw a dog)"}]));
+    let repairs = json!([{"op": "insert", "token": 2, "text": "a"}]);
+    let trees = json!([{"tree": "(S I saw a dog)"}]);
     let lines = [
         json!({"source": "-", "line": 1, "accepted": false, "repairs": repairs, "trees": trees}),
         json!({"source": "-", "line": 2, "accepted": true, "trees": trees}),

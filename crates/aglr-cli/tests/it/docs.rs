@@ -16,8 +16,9 @@ fn the_docs_show_what_the_commands_print() {
         // Pages may write files, so each gets a folder of its own that looks like the repository.
         let folder = tempfile::tempdir().unwrap();
         std::os::unix::fs::symlink(crate::root().join("docs"), folder.path().join("docs")).unwrap();
-        let (written, mut actual, mut inside) =
-            (std::fs::read_to_string(&page).unwrap(), String::new(), false);
+        let written = std::fs::read_to_string(&page).unwrap();
+        let mut actual = String::new();
+        let mut inside = false;
         for line in written.split_inclusive('\n') {
             inside &= !line.starts_with("```");
             match line.strip_prefix("$ ") {
@@ -50,8 +51,8 @@ fn each_front_page_has_an_example_that_needs_no_other_crate() {
         let page =
             std::fs::read_to_string(crate::root().join(format!("crates/aglr{name}/src/lib.rs")))
                 .unwrap();
-        let (example, own) =
-            (page.split("//! ```").nth(1).unwrap(), format!("aglr{}::", name.replace('-', "_")));
+        let example = page.split("//! ```").nth(1).unwrap();
+        let own = format!("aglr{}::", name.replace('-', "_"));
         assert!(example.contains(&own) && !example.replace(&own, "").contains("aglr"), "{own}");
     }
 }

@@ -50,7 +50,8 @@ fn check(command: &str, grammar: &str, limit: [&str; 2], hard: &str) {
 
 #[test]
 fn every_engine_stops_at_the_memory_limit() {
-    let (dense, list) = (grammar("memory-dense", DENSE), grammar("memory-list", LIST));
+    let dense = grammar("memory-dense", DENSE);
+    let list = grammar("memory-list", LIST);
     for engine in ENGINES {
         let commands: &[&str] = match engine {
             "kipps" => &["recognize", "next", "trace"],
@@ -74,7 +75,8 @@ fn every_engine_stops_at_the_time_limit() {
 #[test]
 fn what_reads_a_forest_stops_at_the_memory_limit() {
     // The store of this input fits, and its graph does not.
-    let (dense, hard) = (grammar("memory-forest", DENSE), words(400));
+    let dense = grammar("memory-forest", DENSE);
+    let hard = words(400);
     assert_eq!(run("recognize", &dense, MEMORY, &hard).status, 0);
     let commands = ["count", "prob", "explain", "parse --trees 2", "parse --engine drit"];
     let forests = ["listing", "drits", "json", "dot", "html"].map(|it| format!("forest --as {it}"));
@@ -85,7 +87,8 @@ fn what_reads_a_forest_stops_at_the_memory_limit() {
 
 #[test]
 fn output_that_outgrows_its_input_stops() {
-    let (dense, list) = (grammar("output-dense", DENSE), grammar("output-list", LIST));
+    let dense = grammar("output-dense", DENSE);
+    let list = grammar("output-list", LIST);
     check("parse --trees all --as none", &dense, TIME, &words(40));
     check("parse --trees all --as none", &dense, MEMORY, &words(40));
     check("forest --as json", &dense, MEMORY, &words(70));
@@ -149,7 +152,8 @@ fn commands_on_a_grammar_stop() {
     let chain = (0..24).map(|n| format!("B{n} -> 'a' B{m} | 'b' B{m}\n", m = n + 1));
     let rules = format!("S -> 'a' S | 'b' S | 'a' B0\n{}B24 -> 'c'", chain.collect::<String>());
     let doubling = (0..27).map(|n| format!("A{n} -> A{m} A{m}\n", m = n + 1)).collect::<String>();
-    let (states, long) = (grammar("states", &rules), grammar("long", &(doubling + "A27 -> 'a'")));
+    let states = grammar("states", &rules);
+    let long = grammar("long", &(doubling + "A27 -> 'a'"));
     for (command, grammar) in [("table --max-states 99999999", &states), ("generate", &long)] {
         for limit in [MEMORY, TIME] {
             let run = run(command, grammar, limit, "");

@@ -33,7 +33,8 @@ fn command(args: &[&str]) -> Command {
 /// Runs `aglr` from the root of the repository.
 fn aglr(args: &[&str], stdin: impl AsRef<[u8]>) -> Run {
     let mut child = command(args).spawn().unwrap();
-    let (mut pipe, stdin) = (child.stdin.take().unwrap(), stdin.as_ref().to_vec());
+    let mut pipe = child.stdin.take().unwrap();
+    let stdin = stdin.as_ref().to_vec();
     // A command that fails early closes the pipe, which is not the test's concern.
     std::thread::spawn(move || pipe.write_all(&stdin));
     let output = child.wait_with_output().unwrap();

@@ -27,7 +27,8 @@ impl Terminal {
             .stderr(end())
             .spawn();
         let keyboard = File::from(pty.master);
-        let (mut reader, (sender, screen)) = (keyboard.try_clone().unwrap(), channel());
+        let mut reader = keyboard.try_clone().unwrap();
+        let (sender, screen) = channel();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(length @ 1..) = reader.read(&mut buffer) {
@@ -83,13 +84,15 @@ fn the_repl_completes_refuses_undoes_and_shows_trees() {
 #[test]
 fn ctrl_c_lets_a_table_be_saved_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let (grammar, pipe) = (folder.path().join("g.cfg"), folder.path().join("g.aglr"));
+    let grammar = folder.path().join("g.cfg");
+    let pipe = folder.path().join("g.aglr");
     std::fs::write(&grammar, format!("S -> '{}'", "x".repeat(1 << 21))).unwrap();
     nix::unistd::mkfifo(&pipe, nix::sys::stat::Mode::S_IRWXU).unwrap();
     let args = ["table", grammar.to_str().unwrap(), "-o", pipe.to_str().unwrap()];
     let mut child = crate::command(&args).spawn().unwrap();
 
-    let (mut file, mut saved) = (File::open(&pipe).unwrap(), Vec::new());
+    let mut file = File::open(&pipe).unwrap();
+    let mut saved = Vec::new();
     kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
     file.read_to_end(&mut saved).unwrap();
     assert!(aglr::Parser::from_bytes(&saved).is_ok());

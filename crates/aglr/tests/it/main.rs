@@ -5,6 +5,7 @@ mod long;
 mod online;
 mod papers;
 mod plan;
+mod repair;
 mod text;
 
 use aglr::{Engine, Parser, ParserBuilder};

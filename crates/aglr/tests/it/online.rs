@@ -29,7 +29,8 @@ fn any_run_of_pushes_undos_and_clones_equals_a_fresh_parse() {
             let mut random = Random::new(seed);
             let grammar = random.grammar();
             let parser = Parser::builder().engine(engine).build_grammar(&grammar).unwrap();
-            let (mut online, mut words) = (parser.online().unwrap(), Vec::new());
+            let mut online = parser.online().unwrap();
+            let mut words = Vec::new();
             for _ in 0..12 {
                 let word = grammar.terminals().nth(random.below(3)).unwrap();
                 match random.below(8) {
@@ -63,8 +64,8 @@ fn probabilities_sum_to_one_and_chain_to_the_sentence() {
         let mut logprob = online.predict().unwrap().logprob().unwrap();
         for word in sentence.split_whitespace() {
             let prediction = online.predict().unwrap();
-            let (next, end) =
-                (prediction.probabilities().unwrap(), prediction.end_probability().unwrap());
+            let next = prediction.probabilities().unwrap();
+            let end = prediction.end_probability().unwrap();
             assert!((next.iter().sum::<f64>() + end - 1.0).abs() < 1e-6, "{seed}");
             logprob += next[prediction.next().iter().position(|name| name == word).unwrap()].ln();
             online.push(word).unwrap();

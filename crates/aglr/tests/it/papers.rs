@@ -48,7 +48,8 @@ fn kipps_recognises_and_says_that_it_does_no_more() {
 #[test]
 fn all_engines_list_a_cyclic_forest_alike() {
     for parser in parsers(Parser::builder().ignore_case(true), "L = | L W | L. W: go.") {
-        let (forest, mut listing) = (parser.parse("Go").unwrap(), Vec::new());
+        let forest = parser.parse("Go").unwrap();
+        let mut listing = Vec::new();
         forest.write_listing(&mut listing).unwrap();
         let expected = "L_0_0 = L_0_0 | .\nW_0_1: Go.\nL_0_1 = L_0_1 | L_0_0 W_0_1.\n";
         assert_eq!(String::from_utf8(listing).unwrap(), expected, "{parser:?}");

@@ -34,12 +34,14 @@ impl Eval {
     pub(super) fn run(&self, console: &Console) -> Outcome {
         let gold = self.treebank.read(&self.gold, console)?;
         let test = self.treebank.read(&self.test, console)?;
-        let (gold_name, test_name) = (self.gold.display(), self.test.display());
+        let gold_name = self.gold.display();
+        let test_name = self.test.display();
         let score = aglr_prob::score(&gold, &test).map_err(|error| {
             Failure::fault(format_args!("cannot score {test_name} against {gold_name}: {error}"))
         })?;
         let describe = |mismatch: &Mismatch| {
-            let (gold, test) = (mismatch.gold_line, mismatch.test_line);
+            let gold = mismatch.gold_line;
+            let test = mismatch.test_line;
             format!("{test_name}:{test}: left out: {mismatch} ({gold_name}:{gold})")
         };
         super::warn_left_out(console, score.mismatches.iter().map(describe));

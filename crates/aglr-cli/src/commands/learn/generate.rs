@@ -45,7 +45,8 @@ pub(crate) struct Generate {
 
 impl Generate {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let (file, limits) = (self.grammar.load(console)?, self.grammar.limits());
+        let file = self.grammar.load(console)?;
+        let limits = self.grammar.limits();
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
         let generator = Generator::new(&file.grammar, seed, &limits)?;
         let mut generator = self.max_length.into_iter().fold(generator, Generator::max_length);

@@ -56,7 +56,8 @@ impl Train {
             rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
         let pool =
             pool.map_err(|error| Failure::fault(format_args!("cannot start threads: {error}")))?;
-        let (limits, mut status) = (self.grammar.limits(), Status::Success);
+        let limits = self.grammar.limits();
+        let mut status = Status::Success;
         let report = |round, expectation: &Expectation| {
             status = status.max(report(round, expectation, &places, console));
         };
@@ -101,9 +102,11 @@ impl Train {
                 _ => vocabulary.sentence(text),
             }
         };
-        let (limits, mut corpus) = (self.grammar.limits(), Corpus::default());
+        let limits = self.grammar.limits();
+        let mut corpus = Corpus::default();
         for item in self.inputs.items(InputKind::Words, self.grammar.encoding, &limits) {
-            let (source, line) = (item.source, item.line);
+            let source = item.source;
+            let line = item.line;
             item.assumed
                 .iter()
                 .for_each(|assumed| console.warn(format_args!("{source}: {assumed}")));

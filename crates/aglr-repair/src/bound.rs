@@ -2,44 +2,63 @@
 //!
 //! A stretch of tokens that occurs in no sentence needs an edit within it, and stretches that do
 //! not overlap need one each. The shorter they are, the fewer places remain for the edits.
+//!
+//! In `[1 2, 3,, 4]`, no JSON holds `1 2` or `, ,`. Two edits are needed, and a search that allows
+//! two need not look anywhere else.
 
 use std::ops::Range;
 
 use aglr_grammar::LimitError;
 
-use super::Outcome;
-use super::search::{Quest, search};
-use super::stacks::{ANY, DEAD, START, Stacks};
-use super::tokens::Tokens;
+use crate::query::{Outcome, Query};
+use crate::search::search;
+use crate::stacks::{Level, Stacks};
+use crate::tokens::Tokens;
 
 /// The tokens on each side of a stretch that are searched with it for further errors.
 const MARGIN: usize = 10;
 /// How far to look back from the first error. The search finds that one without a bound.
 const FIRST_REACH: usize = 1024;
 
+/// How hard to work for a bound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Each impossible stretch counts as one edit.
+    Quick,
+    /// A search around each also finds those that need several.
+    Thorough,
+}
+
+/// What the tokens of a stretch are taken for.
+#[derive(Clone, Copy)]
+enum Reading {
+    AsFirstCut,
+    AnyTerminalThatMatches,
+}
+
 /// The bound from tokens that are no terminal at all.
-pub(super) fn from_unknown(tokens: &Tokens<'_>) -> Vec<u32> {
+pub(crate) fn from_unknown(tokens: &Tokens<'_>) -> Vec<u32> {
     let unknown = |&at: &usize| tokens.kinds.classes(tokens.pieces[at].kind).is_empty();
     totals(tokens, (0..tokens.len()).filter(unknown).map(|at| (at, 1)))
 }
 
-/// The bound from impossible stretches, as far as the allowance of steps goes. If `thorough`, a
-/// search around each finds those that need several edits.
-pub(super) fn from_stretches(
+/// The bound from impossible stretches, as far as the steps go.
+pub(crate) fn from_stretches(
     tokens: &mut Tokens<'_>,
     stacks: &mut Stacks,
     usable: &[bool],
-    allowance: u64,
-    thorough: bool,
+    max_steps: u64,
+    effort: Effort,
 ) -> Result<Vec<u32>, LimitError> {
-    let stretches = stretches(tokens, stacks, allowance)?;
+    let stretches = stretches(tokens, stacks, max_steps)?;
     let mut edits: Vec<_> = stretches.iter().map(|stretch| (stretch.start, 1)).collect();
     let needed = totals(tokens, edits.iter().copied());
-    if !thorough {
+    if effort == Effort::Quick {
         return Ok(needed);
     }
+    // Stretches whose windows would overlap are searched together, lest one edit count twice.
     let groups = || stretches.chunk_by(|a, b| a.end + 2 * MARGIN > b.start);
-    let share = allowance / groups().count().max(1) as u64;
+    let share = max_steps / groups().count().max(1) as u64;
     for group in groups() {
         let end = (group[group.len() - 1].end + MARGIN).min(tokens.pieces.len());
         let window = group[0].start.saturating_sub(MARGIN)..end;
@@ -47,32 +66,41 @@ pub(super) fn from_stretches(
             // That would be the search for the repair itself.
             continue;
         }
-        let (cost, stop) = (group.len() as u32, stacks.work().saturating_add(share));
-        let mut quest = Quest { window, needed: &needed, usable, cost, allowance: share };
-        while let Outcome::Dearer = search(&quest, tokens, stacks)? {
-            (quest.cost, quest.allowance) = (quest.cost + 1, stop.saturating_sub(stacks.work()));
+        let known = group.len() as u32;
+        let stop = stacks.work().saturating_add(share);
+        let mut query =
+            Query { window, needed: &needed, usable, max_edits: known, max_steps: share };
+        while let Outcome::NeedsMoreEdits = search(&query, tokens, stacks)? {
+            query.max_edits += 1;
+            query.max_steps = stop.saturating_sub(stacks.work());
         }
-        edits.push((quest.window.start, quest.cost - cost));
+        edits.push((query.window.start, query.max_edits - known));
     }
     Ok(totals(tokens, edits.into_iter()))
 }
 
+/// Impossible stretches that do not overlap, from left to right.
 fn stretches(
     tokens: &mut Tokens<'_>,
     stacks: &mut Stacks,
-    allowance: u64,
+    max_steps: u64,
 ) -> Result<Vec<Range<usize>>, LimitError> {
-    let stop = stacks.work().saturating_add(allowance);
-    let (mut found, mut level, mut floor) = (Vec::new(), START, 0);
+    let stop = stacks.work().saturating_add(max_steps);
+    let mut found = Vec::new();
+    let mut level = Level::START;
+    // The first token after the last stretch.
+    let mut floor = 0;
     for at in 0..tokens.pieces.len() {
         if stacks.work() > stop {
             break;
         }
-        level = stacks.step(level, tokens.pieces[at].kind, &tokens.kinds)?;
-        if level == DEAD {
+        if let Some(next) = stacks.step(level, tokens.pieces[at].kind, &tokens.kinds)? {
+            level = next;
+        } else {
             let reach = if floor == 0 { at.saturating_sub(FIRST_REACH) } else { floor };
             found.extend(narrow(tokens, stacks, reach..at + 1)?);
-            (level, floor) = (ANY, at + 1);
+            level = Level::ANY;
+            floor = at + 1;
         }
     }
     Ok(found)
@@ -89,8 +117,8 @@ fn narrow(
         len = (len + 1 + len / 2).min(suspect.len());
         let stretch = suspect.end - len..suspect.end;
         // Reading tokens as what they were first taken for is quick, but proves nothing.
-        if is_impossible(tokens, stacks, stretch.clone(), false)?
-            && is_impossible(tokens, stacks, stretch.clone(), true)?
+        if is_impossible(tokens, stacks, stretch.clone(), Reading::AsFirstCut)?
+            && is_impossible(tokens, stacks, stretch.clone(), Reading::AnyTerminalThatMatches)?
         {
             return Ok(Some(stretch));
         }
@@ -102,14 +130,17 @@ fn is_impossible(
     tokens: &mut Tokens<'_>,
     stacks: &mut Stacks,
     stretch: Range<usize>,
-    loosely: bool,
+    reading: Reading,
 ) -> Result<bool, LimitError> {
-    let mut level = ANY;
+    let mut level = Level::ANY;
     for at in stretch {
-        let kind = if loosely { tokens.loose(at)? } else { tokens.pieces[at].kind };
-        level = stacks.step(level, kind, &tokens.kinds)?;
-        if level == DEAD {
-            return Ok(true);
+        let kind = match reading {
+            Reading::AsFirstCut => tokens.pieces[at].kind,
+            Reading::AnyTerminalThatMatches => tokens.kind_in_any_context(at)?,
+        };
+        match stacks.step(level, kind, &tokens.kinds)? {
+            Some(next) => level = next,
+            None => return Ok(true),
         }
     }
     Ok(false)

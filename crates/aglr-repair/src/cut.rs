@@ -3,14 +3,18 @@
 //! What a stretch of text is depends on the parser's state, so the parser reads along. At an error
 //! it goes on after whichever guess lets it read the most tokens. The guesses only settle where
 //! tokens begin and end: they are no part of the repair.
+//!
+//! In `a b = "c; d";`, guessing a `;` after `a` lets the rest be read, with the string as one token.
 
+use aglr_grammar::backbone::Class;
 use aglr_grammar::bits::ones;
 use aglr_grammar::{Grammar, LimitError, Pattern, Terminal};
 use aglr_lex::{Indenter, Lexed};
 
-use super::lexing::Lexing;
-use super::stacks::{ANY, DEAD, DONE, Level, START, Stacks};
-use super::tokens::{END, Kind, Kinds, Piece, Tokens};
+use crate::lexing::Lexing;
+use crate::stacks::{Level, Stacks};
+use crate::token_kinds::{Kind, Kinds};
+use crate::tokens::{Piece, Tokens};
 
 /// A guess after which this many tokens can be read is as good as any.
 const CONVINCING: usize = 16;
@@ -35,6 +39,7 @@ struct Site {
     passed: Option<Piece>,
 }
 
+/// Where the parser and the lexer stand.
 #[derive(Clone)]
 struct Cursor {
     level: Level,
@@ -42,7 +47,8 @@ struct Cursor {
     indenter: Indenter,
 }
 
-pub(super) fn cut<'a>(
+/// The tokens of a text, whether or not it is a sentence.
+pub(crate) fn cut<'a>(
     grammar: &Grammar,
     lexing: Lexing<'a>,
     stacks: &mut Stacks,
@@ -50,8 +56,8 @@ pub(super) fn cut<'a>(
     let kinds = Kinds::new(grammar.backbone());
     let mut cutter =
         Cutter { grammar, lexing, stacks, kinds, pieces: Vec::new(), levels: Vec::new() };
-    let mut cursor = Cursor { level: START, at: 0, indenter: Indenter::default() };
-    while cutter.pieces.last().is_none_or(|piece| piece.kind != END) {
+    let mut cursor = Cursor { level: Level::START, at: 0, indenter: Indenter::default() };
+    while cutter.pieces.last().is_none_or(|piece| piece.kind != Kind::END) {
         cutter.stacks.other_bytes = size_of_val(&cutter.pieces[..]);
         let level = cursor.level;
         if let Some(piece) = cutter.advance(&mut cursor)? {
@@ -75,12 +81,12 @@ impl Cutter<'_, '_> {
         let saved = self.lexing.lexer.indentation().map(|_| cursor.indenter.clone());
         let context = self.lexing.context(self.stacks, cursor.level);
         let lexed = self.lexing.next(&mut cursor.indenter, context, cursor.at);
-        if let Some(piece) = self.piece(lexed)? {
-            let level = self.stacks.step(cursor.level, piece.kind, &self.kinds)?;
-            if level != DEAD {
-                (cursor.level, cursor.at) = (level, piece.span.end as usize);
-                return Ok(Some(Piece { context: Some(context), ..piece }));
-            }
+        if let Some(piece) = self.piece(lexed)?
+            && let Some(level) = self.stacks.step(cursor.level, piece.kind, &self.kinds)?
+        {
+            cursor.level = level;
+            cursor.at = piece.span.end as usize;
+            return Ok(Some(Piece { context: Some(context), ..piece }));
         }
         cursor.indenter = saved.unwrap_or_default();
         Ok(None)
@@ -90,8 +96,8 @@ impl Cutter<'_, '_> {
     fn piece(&self, lexed: Lexed) -> Result<Option<Piece>, LimitError> {
         let end = self.lexing.text.len();
         let (span, kind) = match lexed {
-            Lexed::Token(token) => (token.span, Kinds::of_terminal(token.terminal)),
-            Lexed::End => ((end..end).into(), END),
+            Lexed::Token(token) => (token.span, Kind::of_terminal(token.terminal)),
+            Lexed::End => ((end..end).into(), Kind::END),
             Lexed::NoMatch(_) | Lexed::BadDedent(_) => return Ok(None),
             Lexed::Limit(limit) => return Err(limit),
         };
@@ -103,28 +109,32 @@ impl Cutter<'_, '_> {
         let mut after = cursor.clone();
         let stray = self.stray(&mut after)?;
         let skip = Site { cursor: after, back: 0, passed: Some(stray) };
-        if stray.kind == END {
+        if stray.kind == Kind::END {
             return Ok(skip);
         }
-        let mut best = (self.score(skip.cursor.clone(), 0)?, skip.clone());
+        let mut best_score = self.score(skip.cursor.clone(), 0)?;
+        let mut best = skip.clone();
         let here = [Site { cursor, back: 0, passed: None }, skip];
-        let anew = here.clone().map(|it| Site { cursor: Cursor { level: ANY, ..it.cursor }, ..it });
+        let anew =
+            here.clone().map(|it| Site { cursor: Cursor { level: Level::ANY, ..it.cursor }, ..it });
         for site in here.into_iter().chain(self.earlier_sites()).chain(anew) {
+            // Tokens that are only read again do not count in a guess's favour.
             let from = if site.back == 0 { 0 } else { stray.span.range().start + 1 };
             let expected = self.stacks.expected(site.cursor.level);
-            for class in ones(&expected).filter(|&class| class as Kind != END) {
-                if best.0 == CONVINCING {
-                    return Ok(best.1);
+            for class in ones(&expected).filter(|&class| class != Class::END.index()) {
+                if best_score == CONVINCING {
+                    return Ok(best);
                 }
                 if let Some(cursor) = self.suppose(&site.cursor, Terminal::new(class - 1))?
                     && let score = self.score(cursor.clone(), from)?
-                    && score > best.0
+                    && score > best_score
                 {
-                    best = (score, Site { cursor, ..site });
+                    best_score = score;
+                    best = Site { cursor, ..site };
                 }
             }
         }
-        Ok(best.1)
+        Ok(best)
     }
 
     /// The places before the last tokens, which an unnoticed error may have had cut wrongly.
@@ -140,7 +150,8 @@ impl Cutter<'_, '_> {
 
     /// The cursor as if `terminal` had just been read.
     fn suppose(&mut self, from: &Cursor, terminal: Terminal) -> Result<Option<Cursor>, LimitError> {
-        let level = self.stacks.step(from.level, Kinds::of_terminal(terminal), &self.kinds)?;
+        let kind = Kind::of_terminal(terminal);
+        let Some(level) = self.stacks.step(from.level, kind, &self.kinds)? else { return Ok(None) };
         let mut guess = Cursor { level, ..from.clone() };
         if let Some(names) = self.lexing.lexer.indentation()
             && (names.open.contains(&terminal) || names.close.contains(&terminal))
@@ -148,14 +159,14 @@ impl Cutter<'_, '_> {
         {
             self.lexing.feed(&mut guess.indenter, terminal, text);
         }
-        Ok((level != DEAD).then_some(guess))
+        Ok(Some(guess))
     }
 
     /// How many tokens can be read that end at the offset `from` or later.
     fn score(&mut self, mut cursor: Cursor, from: usize) -> Result<usize, LimitError> {
         let mut count = 0;
         while count < CONVINCING && self.advance(&mut cursor)?.is_some() {
-            count = if cursor.level == DONE {
+            count = if cursor.level == Level::ACCEPTED {
                 CONVINCING
             } else {
                 count + usize::from(cursor.at >= from)
@@ -186,7 +197,7 @@ impl Cutter<'_, '_> {
         };
         let matches = self.lexing.matches(at)?.iter().filter(|it| it.span.range().start == at);
         if let Some(token) = matches.max_by_key(|it| rank(it.span.range().end)) {
-            let kind = Kinds::of_terminal(token.terminal);
+            let kind = Kind::of_terminal(token.terminal);
             return Ok(Piece { span: token.span, kind, context: None });
         }
         let mut in_word = false;

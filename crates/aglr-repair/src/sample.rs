@@ -10,7 +10,7 @@ const FAVOURITES: &str = "a0x1AZ_ \n";
 const LONGEST: usize = 1 << 16;
 
 /// Texts that probably match, the shortest first. Look-around is not heeded, so a lexer must check.
-pub(super) fn samples(pattern: &Pattern) -> Vec<String> {
+pub(crate) fn samples(pattern: &Pattern) -> Vec<String> {
     match pattern {
         Pattern::Literal(text) | Pattern::CaselessLiteral(text) => vec![text.clone()],
         Pattern::Chars(ranges) => character(ranges, 0).map(String::from).into_iter().collect(),

@@ -1,15 +1,10 @@
+//! Repairs are minimal by a brute-force search over all edits, and say what and where.
+
 use std::collections::HashSet;
 
+use aglr::{EditOp, Engine, Error, Format, Input, Lexer, Limit, Limits, Parser, Repair};
 use aglr_grammar::Terminal;
 use aglr_testkit::{Random, Reference, spell};
-
-use super::render::Speller;
-use super::search::Quest;
-use super::shortest::{NEVER, Shortest};
-use super::stacks::Stacks;
-use super::tokens::Tokens;
-use super::{Outcome, bound, chart};
-use crate::{EditOp, Engine, Error, Format, Input, Lexer, Limit, Limits, Parser, Repair};
 
 const JSON: &str = r#"
 start: value
@@ -38,7 +33,8 @@ fn distance<T: Copy + Eq + std::hash::Hash>(
     most: usize,
     accepts: impl Fn(&[T]) -> bool,
 ) -> Option<usize> {
-    let (mut seen, mut layer) = (HashSet::from([input.to_vec()]), vec![input.to_vec()]);
+    let mut seen = HashSet::from([input.to_vec()]);
+    let mut layer = vec![input.to_vec()];
     for cost in 0..=most {
         if layer.iter().any(|words| accepts(words)) {
             return Some(cost);
@@ -122,51 +118,6 @@ fn repairs_of_words_are_minimal() {
 }
 
 #[test]
-fn the_bounds_hold_and_the_searches_agree_on_longer_inputs() {
-    let mut random = Random::new(2);
-    for _ in 0..150 {
-        let grammar = random.grammar();
-        let (parser, backbone) = (Parser::from_grammar(&grammar).unwrap(), grammar.backbone());
-        let alphabet: Vec<Terminal> = grammar.terminals().collect();
-        let parts = [
-            random.sentence(&grammar, 20),
-            noise(&mut random, &alphabet, 3),
-            random.sentence(&grammar, 20),
-        ];
-        let input = spell(&grammar, &parts.concat());
-        let mut tokens = Tokens::of_lattice(backbone, &parser.setup().vocabulary.sentence(&input));
-        let usable = Speller { grammar: &grammar, text: &input, listed: false }.usable(&tokens);
-        let (shortest, budget) = (Shortest::new(backbone, &usable), Limits::default().start());
-        if shortest.len(backbone.start().into()) == NEVER {
-            continue;
-        }
-        let nothing = vec![0; tokens.len() + 2];
-        let quest = Quest {
-            window: 0..tokens.len() + 1,
-            needed: &nothing,
-            usable: &usable,
-            cost: 1000,
-            allowance: u64::MAX,
-        };
-        let Ok(Outcome::Found(best)) =
-            chart::search(&quest, &mut tokens, backbone, &shortest, &budget)
-        else {
-            panic!("no repair of {input} in {grammar:?}");
-        };
-        let mut stacks = Stacks::new(parser.setup().lr_table().unwrap(), &budget);
-        let needed =
-            bound::from_stretches(&mut tokens, &mut stacks, &usable, 50_000, true).unwrap();
-        for (at, &needed) in needed.iter().enumerate() {
-            assert!(
-                needed as usize <= best.iter().filter(|it| it.token >= at).count(),
-                "{grammar:?} {input}"
-            );
-        }
-        assert_eq!(cost(&parser, &input), best.len(), "{grammar:?} {input}");
-    }
-}
-
-#[test]
 fn repairs_are_minimal_for_a_resolved_parser() {
     let mut random = Random::new(3);
     for _ in 0..150 {
@@ -207,7 +158,8 @@ fn repairs_of_text_are_minimal() {
 fn repairs_of_characters_are_minimal() {
     let grammar = "list = \"(\" *(item \",\") \")\"\nitem = list / 1*%x30-39 / %x30-31 \"b\"\n";
     let parser = Parser::builder().format(Format::Abnf).build(grammar).unwrap();
-    let (mut random, alphabet) = (Random::new(5), ["(", ")", ",", "0", "b", "é"]);
+    let mut random = Random::new(5);
+    let alphabet = ["(", ")", ",", "0", "b", "é"];
     for _ in 0..60 {
         let chars = noise(&mut random, &alphabet, 6);
         let expected = distance(&chars, &alphabet, 2, |it| parser.recognize(it.concat()).is_ok());

@@ -5,13 +5,14 @@ use aglr_grammar::{Budget, Grammar, LimitError, Terminal};
 use aglr_input::Span;
 use aglr_lex::{Cache, Candidates, Context, Indenter, Lengths, Lexed, Lexeme, Lexer};
 
-use super::stacks::{Level, Stacks};
+use crate::stacks::{Level, Stacks};
 
-pub(super) struct Lexing<'a> {
-    pub(super) lexer: &'a Lexer,
-    pub(super) text: &'a str,
+/// A lexer on the damaged text, with its working memory.
+pub(crate) struct Lexing<'a> {
+    pub(crate) lexer: &'a Lexer,
+    pub(crate) text: &'a str,
     /// Whether the parser takes one terminal at each place, and not all that match.
-    pub(super) contextual: bool,
+    pub(crate) contextual: bool,
     cache: Cache,
     /// The context of each level.
     contexts: Vec<Option<Context>>,
@@ -21,7 +22,7 @@ pub(super) struct Lexing<'a> {
 }
 
 impl<'a> Lexing<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         grammar: &Grammar,
         lexer: &'a Lexer,
         contextual: bool,
@@ -41,9 +42,10 @@ impl<'a> Lexing<'a> {
         Lexing { lexer, text, contextual, cache, contexts: Vec::new(), tokens, found }
     }
 
+    /// What the lexer looks for after a level.
     #[inline]
-    pub(super) fn context(&mut self, stacks: &Stacks, level: Level) -> Context {
-        let level_index = level as usize;
+    pub(crate) fn context(&mut self, stacks: &Stacks, level: Level) -> Context {
+        let level_index = level.index();
         if self.contexts.len() <= level_index {
             self.contexts.resize(level_index + 1, None);
         }
@@ -53,7 +55,7 @@ impl<'a> Lexing<'a> {
 
     /// The next token of the input.
     #[inline]
-    pub(super) fn next(&mut self, indenter: &mut Indenter, context: Context, at: usize) -> Lexed {
+    pub(crate) fn next(&mut self, indenter: &mut Indenter, context: Context, at: usize) -> Lexed {
         match self.lexer.indentation() {
             None => self.lexer.next(&mut self.cache, context, self.text, at),
             Some(_) => indenter.next(self.lexer, &mut self.cache, context, self.text, at),
@@ -61,7 +63,7 @@ impl<'a> Lexing<'a> {
     }
 
     /// The terminal that the lexer reads over exactly this span, if any.
-    pub(super) fn terminal(
+    pub(crate) fn terminal(
         &mut self,
         context: Context,
         span: Span,
@@ -74,25 +76,25 @@ impl<'a> Lexing<'a> {
     }
 
     /// The match of every terminal at an offset, or after ignored text there.
-    pub(super) fn matches(&mut self, at: usize) -> Result<&[Lexeme], LimitError> {
+    pub(crate) fn matches(&mut self, at: usize) -> Result<&[Lexeme], LimitError> {
         let Lexing { lexer, cache, tokens, text, found, .. } = self;
         lexer.candidates(cache, Lengths::Preferred, tokens, text, at, found)?;
         Ok(&found.tokens)
     }
 
     /// Whether a token or ignored text starts at an offset.
-    pub(super) fn resumes(&mut self, at: usize) -> Result<bool, LimitError> {
+    pub(crate) fn resumes(&mut self, at: usize) -> Result<bool, LimitError> {
         Ok(!self.matches(at)?.is_empty() || self.found.after_ignored() > at)
     }
 
     /// Lets an indenter see a bracket that is not in the input.
-    pub(super) fn feed(&mut self, indenter: &mut Indenter, bracket: Terminal, text: &str) {
+    pub(crate) fn feed(&mut self, indenter: &mut Indenter, bracket: Terminal, text: &str) {
         let context = self.only(Some(bracket));
         indenter.next(self.lexer, &mut self.cache, context, text, 0);
     }
 
     /// Whether a text is one token of this terminal, with or without `rivals` to contend with.
-    pub(super) fn spells(&mut self, text: &str, terminal: Terminal, rivals: bool) -> bool {
+    pub(crate) fn spells(&mut self, text: &str, terminal: Terminal, rivals: bool) -> bool {
         let context = if rivals {
             self.lexer.full_context(&mut self.cache)
         } else {
@@ -103,12 +105,13 @@ impl<'a> Lexing<'a> {
     }
 
     /// Ignored text that keeps tokens apart. It is empty if the grammar has none.
-    pub(super) fn separator(&mut self) -> &'static str {
+    pub(crate) fn separator(&mut self) -> &'static str {
         let nothing = self.only(None);
         let ignored = |gap: &&str| self.lexer.next(&mut self.cache, nothing, gap, 0) == Lexed::End;
         [" ", "\t", "\n"].into_iter().find(ignored).unwrap_or("")
     }
 
+    /// The context in which one terminal is expected, or none.
     fn only(&mut self, terminal: Option<Terminal>) -> Context {
         let mut row = vec![0; self.tokens.len()];
         terminal.inspect(|terminal| _ = set_bit(&mut row, terminal.index() + 1));

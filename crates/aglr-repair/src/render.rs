@@ -5,28 +5,37 @@ use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_input::Span;
 use hashbrown::HashMap;
 
-use super::sample::samples;
-use super::tokens::Tokens;
-use super::{Change, Edit, EditOp};
+use crate::edit::{Change, Edit, EditOp};
+use crate::sample::samples;
+use crate::tokens::Tokens;
 
 /// Says what can be put into an input, and how it is written.
-pub(super) struct Speller<'a> {
-    pub(super) grammar: &'a Grammar,
-    pub(super) text: &'a str,
-    /// Whether the input came as a list, whose words may hold white space.
-    pub(super) listed: bool,
+pub(crate) struct Speller<'a> {
+    pub(crate) grammar: &'a Grammar,
+    pub(crate) text: &'a str,
+    pub(crate) notation: Notation,
 }
 
-/// A token of the repaired input.
+/// How the damaged input is written, and so the repaired one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Sentence,
+    Tagged,
+    /// The words may hold white space.
+    WordList,
+    Text,
+}
+
+/// Where a token of the repaired input comes from.
 #[derive(Clone, Copy)]
-pub(super) enum Source {
+pub(crate) enum Origin {
     Kept(u32),
     Added(Class),
 }
 
 /// How readily a separator is put between an edit and its neighbours.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Spacing {
+pub(crate) enum Spacing {
     WhereLikelyToFuse,
     Always,
 }
@@ -42,7 +51,7 @@ struct Page {
 
 impl Speller<'_> {
     /// For each class, whether an input can hold it.
-    pub(super) fn usable(&self, tokens: &Tokens<'_>) -> Vec<bool> {
+    pub(crate) fn usable(&self, tokens: &Tokens<'_>) -> Vec<bool> {
         let backbone = self.grammar.backbone();
         let can_occur = |&terminal: &Terminal| {
             let info = self.grammar.terminal_info(terminal);
@@ -53,25 +62,29 @@ impl Speller<'_> {
                     !samples(pattern).is_empty()
                 }
                 (_, pattern) => {
-                    self.listed || (pattern.is_some() && !skipped) || is_layout(tokens, terminal)
+                    self.notation == Notation::WordList
+                        || (pattern.is_some() && !skipped)
+                        || is_layout(tokens, terminal)
                 }
             }
         };
-        (0..backbone.class_count())
-            .map(|class| backbone.members(Class::new(class)).iter().any(can_occur))
-            .collect()
+        let classes = (0..backbone.class_count()).map(Class::new);
+        classes.map(|it| self.is_token(it) && backbone.members(it).iter().any(can_occur)).collect()
     }
 
-    pub(super) fn edits(
-        &self,
-        tokens: &mut Tokens<'_>,
-        changes: &[Change],
-        words: bool,
-    ) -> Vec<Edit> {
+    /// Whether a class stands for some input, as the end and Yacc's `error` do not.
+    pub(crate) fn is_token(&self, class: Class) -> bool {
+        let members = self.grammar.backbone().members(class);
+        members.iter().any(|&terminal| !self.grammar.terminal_info(terminal).recovery)
+    }
+
+    /// Gives each change its place in the text, and the text that it puts in.
+    pub(crate) fn edits(&self, tokens: &mut Tokens<'_>, changes: &[Change]) -> Vec<Edit> {
         let mut spellings = HashMap::new();
-        let edit = |&Change { op, token, class }: &Change| {
+        let edit = |&Change { op, token, added }: &Change| {
             let mut span = tokens.pieces[token].span.range();
             if op == EditOp::Insert {
+                // New text goes right after the token before it, as a comma or a bracket would.
                 span.start = match token.checked_sub(1) {
                     Some(before) => tokens.pieces[before].span.range().end,
                     None if tokens.len() == 0 => 0,
@@ -79,16 +92,18 @@ impl Speller<'_> {
                 };
                 span.end = span.start;
             }
-            let new =
-                spellings.entry(class).or_insert_with(|| self.spell(tokens, class, words)).clone();
+            let new = added.map_or_else(String::new, |class| {
+                spellings.entry(class).or_insert_with(|| self.spell(tokens, class)).clone()
+            });
             Edit { op, token, old: self.text[span.clone()].to_owned(), span, new }
         };
         changes.iter().map(edit).collect()
     }
 
     /// The words of the repaired input.
-    pub(super) fn words<'e>(&'e self, tokens: &Tokens<'_>, edits: &'e [Edit]) -> Vec<&'e str> {
-        let (mut words, mut next) = (Vec::new(), 0);
+    pub(crate) fn words<'e>(&'e self, tokens: &Tokens<'_>, edits: &'e [Edit]) -> Vec<&'e str> {
+        let mut words = Vec::new();
+        let mut next = 0;
         let word = |at: usize| &self.text[tokens.pieces[at].span.range()];
         for edit in edits {
             words.extend((next..edit.token).map(word));
@@ -100,17 +115,19 @@ impl Speller<'_> {
     }
 
     /// The repaired text. `place` is told of each of its tokens.
-    pub(super) fn write(
+    pub(crate) fn write(
         &self,
         tokens: &mut Tokens<'_>,
-        (changes, edits): (&[Change], &[Edit]),
+        changes: &[Change],
+        edits: &[Edit],
         spacing: Spacing,
-        mut place: impl FnMut(Source, Span),
+        mut place: impl FnMut(Origin, Span),
     ) -> String {
         let separator = tokens.lexing.as_mut().map_or("", |lexing| lexing.separator());
         let text = String::with_capacity(self.text.len() + 16 * edits.len());
         let mut page = Page { text, separator, spacing, seam: false };
-        let (mut offset, mut next) = (0, 0);
+        let mut offset = 0;
+        let mut next = 0;
         for step in changes.iter().zip(edits).map(Some).chain([None]) {
             let (token, end) =
                 step.map_or((tokens.len(), self.text.len()), |(_, it)| (it.token, it.span.start));
@@ -118,21 +135,25 @@ impl Speller<'_> {
             for at in next..token {
                 let Span { start: from, end: to } = tokens.pieces[at].span;
                 let moved = |old: u32| old - offset as u32 + start;
-                place(Source::Kept(at as u32), Span { start: moved(from), end: moved(to) });
+                place(Origin::Kept(at as u32), Span { start: moved(from), end: moved(to) });
             }
             let Some((change, edit)) = step else { break };
             page.seam = true;
-            if let Some(&terminal) = self.grammar.backbone().members(change.class).first() {
+            if let Some(class) = change.added {
+                let terminal = self.grammar.backbone().members(class)[0];
                 let span = page.push(if is_layout(tokens, terminal) { "" } else { &edit.new });
-                place(Source::Added(change.class), span);
+                place(Origin::Added(class), span);
                 page.seam = true;
             }
-            (offset, next) = (edit.span.end, token + usize::from(edit.op != EditOp::Insert));
+            offset = edit.span.end;
+            next = token + usize::from(edit.op != EditOp::Insert);
         }
         page.text
     }
 
-    fn spell(&self, tokens: &mut Tokens<'_>, class: Class, words: bool) -> String {
+    /// A word or a text of the class; failing that, its name.
+    fn spell(&self, tokens: &mut Tokens<'_>, class: Class) -> String {
+        let words = self.notation != Notation::Text;
         let members = self.grammar.backbone().members(class);
         let Some(&terminal) = members.first() else { return String::new() };
         let pattern = self.grammar.terminal_info(terminal).pattern.as_ref();
@@ -149,14 +170,22 @@ impl Speller<'_> {
         text.or(literal).unwrap_or(self.grammar.name(terminal)).to_owned()
     }
 
+    /// A word for the terminal that the input's notation can hold.
     fn word(&self, terminal: Terminal) -> Option<&str> {
+        if self.grammar.terminal_info(terminal).recovery {
+            return None;
+        }
         let aliases = self.grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
         let mut words = [self.grammar.name(terminal)].into_iter().chain(aliases);
-        words.find(|word| self.listed || !(word.is_empty() || word.contains(char::is_whitespace)))
+        words.find(|word| {
+            self.notation == Notation::WordList
+                || !(word.is_empty() || word.contains(char::is_whitespace))
+        })
     }
 }
 
 impl Page {
+    /// Appends text, after a separator if it could fuse across a seam, and gives its place.
     fn push(&mut self, text: &str) -> Span {
         if let Some(right) = text.chars().next()
             && std::mem::take(&mut self.seam)
@@ -172,6 +201,7 @@ impl Page {
     }
 }
 
+/// Whether two characters side by side could be read as part of one token.
 fn may_fuse(left: char, right: char) -> bool {
     let stands_alone = |c| "()[]{},;".contains(c);
     let in_word = |c: char| c.is_alphanumeric() || "_.\"'".contains(c);

@@ -1,0 +1,120 @@
+//! Parsing an input after the fewest edits, which `aglr-repair` finds.
+
+use aglr_input::Lattice;
+use aglr_repair::{Candidate, Damaged, Edit, Repaired};
+
+use crate::error::Error;
+use crate::forest::Forest;
+use crate::input::{Form, Input};
+use crate::parser::Parser;
+use crate::plan::question::Question;
+use crate::scanner::Scanner;
+use crate::session::Session;
+
+/// An input made into a sentence by the fewest edits, from [`Parser::repair`].
+#[derive(Clone, Debug)]
+pub struct Repair {
+    edits: Vec<Edit>,
+    forest: Forest<'static>,
+}
+
+impl Parser {
+    /// Parses an input after the fewest insertions, deletions and replacements of tokens that make
+    /// it a sentence. A lattice cannot be repaired.
+    ///
+    /// ```
+    /// let parser = aglr::Parser::new("E -> '(' E ')' | E '+' 'n' | 'n'")?;
+    /// let repair = parser.repair("( n + n")?;
+    /// assert_eq!(repair.text(), "( n + n )");
+    /// assert_eq!(repair.edits()[0].to_string(), r#"insert ")""#);
+    /// assert_eq!(repair.forest().count()?, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, for a lattice, and if the grammar has no sentences.
+    pub fn repair<'t>(&self, input: impl Into<Input<'t>>) -> Result<Repair, Error> {
+        self.session(input.into(), |session, input| {
+            if matches!(input.0, Form::Lattice(_)) {
+                let reason = "a lattice cannot be repaired: it is not one sequence of tokens";
+                return Err(Error::Unsuitable(reason.to_owned()));
+            }
+            if let Some(forest) = parses(session, input.clone())? {
+                let forest = Forest::new(forest.into_owned(), self.clock());
+                return Ok(Repair { edits: Vec::new(), forest });
+            }
+            let Repaired { edits, parsed, .. } = search(session, input.0)?;
+            Ok(Repair { edits, forest: Forest::new(parsed, self.clock()) })
+        })
+    }
+}
+
+impl Repair {
+    /// The edits from left to right. A sentence needs none.
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    /// The repaired input.
+    pub fn text(&self) -> &str {
+        self.forest.as_ref().text()
+    }
+
+    /// Every parse of the repaired input.
+    pub fn forest(&self) -> &Forest<'static> {
+        &self.forest
+    }
+}
+
+impl From<aglr_repair::Error> for Error {
+    fn from(error: aglr_repair::Error) -> Self {
+        match error {
+            aglr_repair::Error::Limit(limit) => Error::Limit(limit),
+            other => Error::Unsuitable(other.to_string()),
+        }
+    }
+}
+
+/// Repairs an input that is not a sentence.
+fn search(
+    session: &mut Session<'_>,
+    input: Form<'_>,
+) -> Result<Repaired<aglr_forest::Forest<'static>>, Error> {
+    let setup = &session.planner.setup;
+    let budget = session.budget.clone();
+    let lattice: Lattice<'_>;
+    let damaged = match (&input, &setup.scanner) {
+        (Form::Text(text), Scanner::Contextual(lexer)) => Damaged::ContextualText(text, lexer),
+        (Form::Text(text), Scanner::Dynamic(lexer, _)) => Damaged::DynamicText(text, lexer),
+        (_, scanner) => {
+            lattice = session.tokens(Question::Forest, input.clone())?;
+            match (&input, scanner) {
+                (Form::Words(_), _) => Damaged::WordList(&lattice),
+                (Form::Tagged(_), _) | (_, Scanner::Words) => Damaged::Sentence(&lattice),
+                _ => Damaged::CutText(&lattice),
+            }
+        }
+    };
+    aglr_repair::repair(setup.grammar(), setup.lr_table(), damaged, &budget, |candidate| {
+        let input = match candidate {
+            Candidate::Words(words) => Input::words(words),
+            Candidate::Tagged(text) => Input::tagged(text),
+            Candidate::Text(text) => text.into(),
+            Candidate::Tokens(lattice) => lattice.into(),
+            _ => return Ok(None),
+        };
+        parses(session, input)
+    })
+}
+
+/// The parses of an input, if it is a sentence.
+fn parses<'t>(
+    session: &mut Session<'_>,
+    input: Input<'t>,
+) -> Result<Option<aglr_forest::Forest<'t>>, Error> {
+    match session.parse(input) {
+        Err(Error::Rejected(_)) => Ok(None),
+        parsed => parsed.map(Some),
+    }
+}
