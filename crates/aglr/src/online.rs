@@ -128,7 +128,9 @@ impl Online {
     /// Exactly the terminals with which some sentence goes on, in the order of their ids. This is
     /// the quick form of [`predict`](Self::predict).
     pub fn next_terminals(&mut self) -> Vec<Terminal> {
-        self.runner.outlook(self.len() as u32).expected
+        let mut next = self.runner.outlook(self.len() as u32).expected;
+        next.retain(|&terminal| !self.parser.grammar().terminal_info(terminal).recovery);
+        next
     }
 
     /// What may come next and, if the grammar has weights, how probable each is.

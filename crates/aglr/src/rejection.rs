@@ -219,9 +219,10 @@ impl fmt::Debug for Rejection {
     }
 }
 
-/// The distinct names of some terminals, sorted.
+/// The distinct names of some terminals, sorted, without those that no input is meant to hold.
 pub(crate) fn sorted_names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
-    let mut names: Vec<&str> = terminals.iter().map(|&terminal| grammar.name(terminal)).collect();
+    let tokens = terminals.iter().filter(|&&terminal| !grammar.terminal_info(terminal).recovery);
+    let mut names: Vec<&str> = tokens.map(|&terminal| grammar.name(terminal)).collect();
     names.sort_unstable();
     names.dedup();
     names.into_iter().map(String::from).collect()

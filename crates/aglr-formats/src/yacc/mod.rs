@@ -144,7 +144,11 @@ impl<'a> Symbols<'a> {
 
     fn terminal(&mut self, spelling: &Spelling<'_>) -> Terminal {
         let (text, quote) = match spelling {
-            Spelling::Name(name) => return self.builder.terminal(name),
+            Spelling::Name(name) => {
+                let terminal = self.builder.terminal(name);
+                self.builder.terminal_info(terminal).recovery = *name == "error";
+                return terminal;
+            }
             Spelling::Char(c) => (c.to_string(), '\''),
             Spelling::String(text) => (text.to_string(), '"'),
         };

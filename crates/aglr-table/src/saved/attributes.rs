@@ -17,12 +17,22 @@ struct Section {
     read: fn(&mut Reader<'_>, &Grammar, &mut GrammarBuilder) -> Result<(), DecodeError>,
 }
 
-const SECTIONS: &[Section] = &[Section {
-    tag: "placeholders",
-    is_used: |grammar| grammar.rules().any(|rule| !rule.info().placeholders.is_empty()),
-    write: write_placeholders,
-    read: read_placeholders,
-}];
+const SECTIONS: &[Section] = &[
+    Section {
+        tag: "placeholders",
+        is_used: |grammar| grammar.rules().any(|rule| !rule.info().placeholders.is_empty()),
+        write: write_placeholders,
+        read: read_placeholders,
+    },
+    Section {
+        tag: "recovery",
+        is_used: |grammar| {
+            grammar.terminals().any(|terminal| grammar.terminal_info(terminal).recovery)
+        },
+        write: write_recovery,
+        read: read_recovery,
+    },
+];
 
 /// Whether the grammar needs any of these sections.
 pub(super) fn are_used(grammar: &Grammar) -> bool {
@@ -73,6 +83,23 @@ fn read_placeholders(
         let places = reader.list(|reader| Ok(reader.below(rule.rhs().len() + 1)? as u32))?;
         ensure(places.is_sorted(), "a rule's placeholders are out of order")?;
         builder.rule_info(rule.id()).placeholders = places.into();
+    }
+    Ok(())
+}
+
+fn write_recovery(grammar: &Grammar, writer: &mut Writer) {
+    for terminal in grammar.terminals() {
+        writer.flag(grammar.terminal_info(terminal).recovery);
+    }
+}
+
+fn read_recovery(
+    reader: &mut Reader<'_>,
+    grammar: &Grammar,
+    builder: &mut GrammarBuilder,
+) -> Result<(), DecodeError> {
+    for terminal in grammar.terminals() {
+        builder.terminal_info(terminal).recovery = reader.flag()?;
     }
     Ok(())
 }

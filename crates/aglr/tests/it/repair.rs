@@ -264,3 +264,13 @@ fn what_cannot_be_repaired_is_an_error() {
     let parser = lark(JSON).with_limits(Limits::default().with(Limit::Memory, 1 << 20));
     assert!(matches!(parser.repair("[{".repeat(2000)), Err(Error::Limit(_))));
 }
+
+#[test]
+fn the_error_token_of_yacc_is_neither_put_in_nor_expected() {
+    let grammar = "%token ID\n%%\nstmt: ID '=' ID ';' | error ';';";
+    let parser = Parser::new(grammar).unwrap();
+    assert_eq!(parser.repair(";").unwrap().text(), "ID = ID ;");
+    assert_eq!(parser.predict("").unwrap().next(), ["ID"]);
+    assert_eq!(parser.online().unwrap().next_terminals().len(), 1);
+    assert!(parser.recognize("=").unwrap_err().to_string().ends_with("expected `ID`"));
+}
