@@ -1,22 +1,34 @@
 //! Rust's errors as the exceptions of `_errors.py`.
 
-use aglr::{BuildError, ReadError, Rejection};
+use aglr::{BuildError, Limit, ReadError, Rejection};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-use crate::options::LIMITS;
 
 pyo3::import_exception!(aglr._errors, Error);
 pyo3::import_exception!(aglr._errors, GrammarError);
 pyo3::import_exception!(aglr._errors, LimitError);
 pyo3::import_exception!(aglr._errors, ParseError);
 
-/// An error that has an exception.
+/// The keyword argument that sets each limit.
+pub(crate) const LIMIT_OPTIONS: [(&str, Limit); 9] = [
+    ("timeout", Limit::Time),
+    ("max_memory", Limit::Memory),
+    ("max_input", Limit::InputSize),
+    ("max_grammar", Limit::GrammarSize),
+    ("max_nesting", Limit::Nesting),
+    ("max_repetition", Limit::Repetition),
+    ("max_template_depth", Limit::TemplateDepth),
+    ("max_regex", Limit::RegexSize),
+    ("max_states", Limit::TableStates),
+];
+
+/// An error of the Rust library for which there is a Python exception.
 pub(crate) trait Exception {
-    /// The outer error is a failure to make the exception.
+    /// The exception. This fails only if Python cannot make it.
     fn exception(self, py: Python<'_>) -> PyResult<PyErr>;
 }
 
+/// Turns the error of a result into its exception.
 pub(crate) trait OrRaise<T> {
     fn or_raise(self, py: Python<'_>) -> PyResult<T>;
 }
@@ -27,7 +39,7 @@ impl<T, E: Exception> OrRaise<T> for Result<T, E> {
     }
 }
 
-/// Makes a rejection an answer, where it is no reason to raise.
+/// Turns a rejection into `None`, for callers to whom it is an answer like any other.
 pub(crate) fn accepted<T>(result: Result<T, aglr::Error>) -> Result<Option<T>, aglr::Error> {
     match result {
         Err(aglr::Error::Rejected(_)) => Ok(None),
@@ -88,7 +100,8 @@ impl Exception for ReadError {
 
 impl Exception for Rejection {
     fn exception(self, py: Python<'_>) -> PyResult<PyErr> {
-        let error = ParseError::new_err(self.to_string());
+        let message = format!("line {}, column {}: {self}", self.line(), self.column());
+        let error = ParseError::new_err(message);
         let value = error.value(py);
         value.setattr("position", self.token())?;
         value.setattr("line", self.line())?;
@@ -102,9 +115,9 @@ impl Exception for Rejection {
 
 impl Exception for aglr::LimitError {
     fn exception(self, _: Python<'_>) -> PyResult<PyErr> {
-        // The message ends with advice for the command line and for Rust.
+        // The message ends with advice for the command line and for Rust, which is replaced.
         let message = self.to_string();
-        let option = LIMITS.iter().find(|&&(_, limit)| Some(limit) == self.limit());
+        let option = LIMIT_OPTIONS.iter().find(|&&(_, limit)| Some(limit) == self.limit());
         Ok(LimitError::new_err(match message.split_once(';').zip(option) {
             Some(((fact, _), (name, _))) => format!("{fact}; raise it with the option `{name}`"),
             None => message,

@@ -5,10 +5,15 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::signals::{Pace, on_all_cores, watch};
+use crate::signals::{Interruptible, on_all_cores, watch};
 use crate::tree::Tree;
 
+/// `str` of a forest shows at most this many trees.
+const MAX_PRINTED_TREES: usize = 10;
+
 /// Every parse of one input: at least one, and perhaps infinitely many.
+///
+/// Iterating gives its trees, and `str` the first ten, one on each line.
 #[pyclass(frozen, module = "aglr")]
 #[derive(Clone)]
 pub(crate) struct Forest {
@@ -36,8 +41,7 @@ enum State {
 impl Forest {
     /// The exact number of trees, without making them: an `int`, or `math.inf`.
     fn count<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        static PACE: Pace = Pace::new();
-        match self.ask(py, &PACE, |forest| on_all_cores(|| forest.count()))? {
+        match self.exact_count(py)? {
             Count::Finite(number) => number.into_bound_py_any(py),
             Count::Infinite => f64::INFINITY.into_bound_py_any(py),
         }
@@ -57,8 +61,25 @@ impl Forest {
 
     /// The natural logarithm of the sum of the weights of all trees.
     fn logprob(&self, py: Python<'_>) -> PyResult<f64> {
-        static PACE: Pace = Pace::new();
-        self.ask(py, &PACE, |forest| on_all_cores(|| forest.logprob()))
+        static WORK: Interruptible = Interruptible::new();
+        self.ask(py, &WORK, |forest| on_all_cores(|| forest.logprob()))
+    }
+
+    fn __iter__(&self) -> Trees {
+        self.trees()
+    }
+
+    fn __str__(&self, py: Python<'_>) -> PyResult<String> {
+        let trees = self.best(py, MAX_PRINTED_TREES + 1)?;
+        let mut lines: Vec<String> = trees.iter().map(|tree| tree.__str__(py)).collect();
+        if let Some(last) = lines.get_mut(MAX_PRINTED_TREES) {
+            *last = format!("... of {}", self.size_in_words(py)?);
+        }
+        Ok(lines.join("\n"))
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(format!("<aglr.Forest of {}>", self.size_in_words(py)?))
     }
 
     fn _repr_svg_(&self, py: Python<'_>) -> PyResult<Option<String>> {
@@ -72,16 +93,30 @@ impl Forest {
     }
 
     pub(crate) fn is_infinite(&self, py: Python<'_>) -> PyResult<bool> {
-        Ok(self.count(py)?.is_instance_of::<pyo3::types::PyFloat>())
+        Ok(matches!(self.exact_count(py)?, Count::Infinite))
     }
 
+    fn exact_count(&self, py: Python<'_>) -> PyResult<Count> {
+        static WORK: Interruptible = Interruptible::new();
+        self.ask(py, &WORK, |forest| on_all_cores(|| forest.count()))
+    }
+
+    fn size_in_words(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(match self.exact_count(py)? {
+            Count::Infinite => "infinitely many trees".to_owned(),
+            count if count == 1 => "1 tree".to_owned(),
+            count => format!("{count} trees"),
+        })
+    }
+
+    /// Answers a question about the forest without the GIL, and stops for Ctrl-C.
     fn ask<T: Send>(
         &self,
         py: Python<'_>,
-        pace: &Pace,
+        work: &Interruptible,
         question: impl Fn(aglr::Forest<'static>) -> Result<T, Error> + Sync,
     ) -> PyResult<T> {
-        pace.run(py, &self.limits, |limits| question(self.inner.with_limits(limits)))?.or_raise(py)
+        work.run(py, &self.limits, |limits| question(self.inner.with_limits(limits)))?.or_raise(py)
     }
 }
 
@@ -98,25 +133,27 @@ impl Trees {
 
 impl Trees {
     pub(crate) fn advance(&mut self, py: Python<'_>) -> PyResult<Option<aglr::Tree<'static>>> {
-        static PACE: Pace = Pace::new();
+        static WORK: Interruptible = Interruptible::new();
         // `list(trees)` runs no bytecode, so nothing else would notice Ctrl-C.
         py.check_signals()?;
         let Forest { inner, limits } = &self.forest;
         let tree = match &mut self.state {
             State::First => {
-                let first = self.forest.ask(py, &PACE, |all| all.trees().next().transpose())?;
+                let first = self.forest.ask(py, &WORK, |all| all.trees().next().transpose())?;
                 self.state = if inner.as_ref().is_single() { State::Done } else { State::Second };
                 return Ok(first);
             }
             State::Second => {
-                let (second, rest) = watch(py, limits, |limits| {
+                let mut second = None;
+                let rest = watch(py, limits, |limits| {
+                    // The iterator that gave the first tree may have had a short time limit, so
+                    // a new one is made, and its first tree is passed over.
                     let mut trees = inner.with_limits(limits).trees();
-                    (
-                        trees
-                            .next()
-                            .and_then(|first| first.err().map(Err).or_else(|| trees.next())),
-                        trees,
-                    )
+                    second = match trees.next() {
+                        Some(Ok(_)) => trees.next(),
+                        failure => failure,
+                    };
+                    trees
                 })?;
                 self.state = State::Rest(rest);
                 second

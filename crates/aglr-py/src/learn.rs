@@ -1,17 +1,17 @@
-//! Inducing and training.
+//! Inducing a grammar from a treebank, and the steps of training on a cluster.
 
-use aglr::{Grammar, InputKind};
+use aglr::Grammar;
 use aglr_formats::Reader;
-use aglr_input::Vocabulary;
-use aglr_prob::{Example, Induction};
+use aglr_prob::Induction;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::{OrRaise, value_error, warn};
+use crate::errors::{OrRaise, value_error};
 use crate::options::Options;
 use crate::parser::Parser;
 use crate::sentence::Sentence;
 use crate::signals::{on_all_cores, watch};
+use crate::train::{examples, warn_of_skipped};
 
 /// The parser of the weighted grammar that a treebank implies.
 ///
@@ -27,7 +27,8 @@ pub(crate) fn induce(
     markov: Option<usize>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> PyResult<Parser> {
-    let (py, text) = (trees.py(), brackets(trees)?);
+    let py = trees.py();
+    let text = brackets(trees)?;
     let options = Options::new(py, options)?;
     let read = |limits| Reader::new().limits(limits).read_treebank_bytes(text.as_bytes(), None);
     let treebank = watch(py, &options.limits, read)?.or_raise(py)?;
@@ -36,38 +37,21 @@ pub(crate) fn induce(
     Parser::of_grammar(py, &grammar.or_raise(py)?, options.into())
 }
 
-pub(crate) fn train(
-    py: Python<'_>,
-    parser: &Parser,
-    sentences: &[Sentence],
-    rounds: usize,
-) -> PyResult<Grammar> {
-    let (examples, mut skipped) = (examples(parser, sentences)?, 0);
-    let trained = watch(py, parser.inner.limits(), |limits| {
-        on_all_cores(|| {
-            aglr_prob::train(parser.inner.grammar(), &examples, rounds, &limits, |_, round| {
-                skipped += round.skipped.len();
-            })
-        })
-    })?;
-    let trained = trained.or_raise(py)?;
-    warn_of_skipped(py, skipped, sentences.len())?;
-    Ok(trained)
-}
-
 /// The steps of training, for `aglr.dask`. Weights and counts are lists with an entry for each rule.
 #[pyclass(frozen, module = "aglr._aglr", name = "_Trainer")]
-pub(crate) struct Trainer(Py<Parser>);
+pub(crate) struct Trainer {
+    parser: Py<Parser>,
+}
 
 #[pymethods]
 impl Trainer {
     #[new]
     fn new(parser: Py<Parser>) -> Self {
-        Trainer(parser)
+        Trainer { parser }
     }
 
     fn first_weights(&self) -> Vec<f64> {
-        weights_of(&aglr_prob::normalize(self.0.get().inner.grammar()))
+        weights_of(&aglr_prob::normalize(self.parser.get().inner.grammar()))
     }
 
     /// The expected counts, the number of sentences left out, and the number of all sentences.
@@ -76,8 +60,11 @@ impl Trainer {
         weights: Vec<f64>,
         sentences: &Bound<'_, PyAny>,
     ) -> PyResult<(Vec<f64>, usize, usize)> {
-        let (py, parser, grammar) = (sentences.py(), self.0.get(), self.weighted(&weights)?);
-        let examples = examples(parser, &Sentence::all(sentences)?)?;
+        let py = sentences.py();
+        let parser = self.parser.get();
+        let grammar = self.weighted(&weights)?;
+        let examples =
+            examples(parser.inner.grammar(), &parser.options, &Sentence::all(sentences)?)?;
         let expect = |limits| on_all_cores(|| aglr_prob::expect(&grammar, &examples, &limits));
         let found = watch(py, parser.inner.limits(), expect)?.or_raise(py)?;
         Ok((found.counts, found.skipped.len(), examples.len()))
@@ -98,13 +85,13 @@ impl Trainer {
         sentences: usize,
     ) -> PyResult<Parser> {
         warn_of_skipped(py, skipped, sentences)?;
-        Parser::of_grammar(py, &self.weighted(&weights)?, self.0.get().options.clone())
+        Parser::of_grammar(py, &self.weighted(&weights)?, self.parser.get().options.clone())
     }
 }
 
 impl Trainer {
     fn weighted(&self, weights: &[f64]) -> PyResult<Grammar> {
-        let grammar = self.0.get().inner.grammar();
+        let grammar = self.parser.get().inner.grammar();
         let mut builder = grammar.to_builder();
         for (rule, &weight) in grammar.rules().zip(weights) {
             builder.rule_info(rule.id()).weight = Some(weight);
@@ -117,33 +104,10 @@ fn weights_of(grammar: &Grammar) -> Vec<f64> {
     grammar.rules().map(|rule| rule.weight()).collect()
 }
 
+/// A treebank's text, from that text or from trees that print as Penn brackets.
 fn brackets(trees: &Bound<'_, PyAny>) -> PyResult<String> {
     if trees.is_instance_of::<PyString>() {
         return trees.extract();
     }
     trees.try_iter()?.map(|tree| Ok(tree?.str()?.to_str()?.to_owned() + "\n")).collect()
-}
-
-fn examples(parser: &Parser, sentences: &[Sentence]) -> PyResult<Vec<Example<'static>>> {
-    let grammar = parser.inner.grammar();
-    let words = Vocabulary::new(grammar);
-    let words = if parser.options.ignore_case { words.ignore_case() } else { words };
-    let lattice = |sentence: &Sentence| match sentence {
-        Sentence::Words(list) => Ok(words.words(list)),
-        Sentence::Text(text) if grammar.input_kind() == InputKind::Words => {
-            Ok(words.sentence(text.clone()))
-        }
-        Sentence::Text(_) => {
-            Err(value_error("to train a grammar of raw text, give lists of its terminals' names"))
-        }
-    };
-    sentences.iter().map(|sentence| lattice(sentence).map(Example::new)).collect()
-}
-
-fn warn_of_skipped(py: Python<'_>, skipped: usize, all: usize) -> PyResult<()> {
-    if skipped > 0 {
-        let message = format!("training left out {skipped} of {all} sentences: no usable parse");
-        warn(py, &message)?;
-    }
-    Ok(())
 }

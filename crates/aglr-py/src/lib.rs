@@ -1,18 +1,21 @@
 //! The native part of the Python package. It converts values, and leaves parsing to `aglr`.
 //!
 //! Doc comments on classes and methods are their docstrings, and `_aglr.pyi` repeats them. Names
-//! that begin with an underscore serve `aglr.nltk`, `aglr.dask` and `pickle`.
+//! that begin with an underscore serve the package's other modules and `pickle`.
 
 mod errors;
 mod flat;
 mod forest;
 mod learn;
 mod nltk;
+mod objects;
 mod online;
 mod options;
 mod parser;
+mod position;
 mod sentence;
 mod signals;
+mod train;
 mod tree;
 
 #[pyo3::pymodule]

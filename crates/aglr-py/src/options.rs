@@ -8,19 +8,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::value_error;
-
-pub(crate) const LIMITS: [(&str, Limit); 9] = [
-    ("timeout", Limit::Time),
-    ("max_memory", Limit::Memory),
-    ("max_input", Limit::InputSize),
-    ("max_grammar", Limit::GrammarSize),
-    ("max_nesting", Limit::Nesting),
-    ("max_repetition", Limit::Repetition),
-    ("max_template_depth", Limit::TemplateDepth),
-    ("max_regex", Limit::RegexSize),
-    ("max_states", Limit::TableStates),
-];
+use crate::errors::{LIMIT_OPTIONS, value_error};
 
 /// The options that have done their work once the grammar is read.
 const FOR_READING: [&str; 4] = ["format", "start", "encoding", "tokens_file"];
@@ -30,13 +18,17 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) ignore_case: bool,
     /// The arguments with which the grammar, once read, makes the same parser again.
-    pub(crate) lasting: Py<PyDict>,
+    pub(crate) for_pickling: Py<PyDict>,
 }
 
 impl Options {
     pub(crate) fn new(py: Python<'_>, arguments: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
-        let (builder, limits, ignore_case) = Default::default();
-        let mut options = Options { builder, limits, ignore_case, lasting: PyDict::new(py).into() };
+        let mut options = Options {
+            builder: ParserBuilder::default(),
+            limits: Limits::default(),
+            ignore_case: false,
+            for_pickling: PyDict::new(py).into(),
+        };
         for (name, value) in arguments.into_iter().flatten() {
             let name: String = name.extract()?;
             options.set(&name, &value).map_err(|error| {
@@ -47,7 +39,7 @@ impl Options {
                 }
             })?;
             if !FOR_READING.contains(&&*name) {
-                options.lasting.bind(py).set_item(name, value)?;
+                options.for_pickling.bind(py).set_item(name, value)?;
             }
         }
         Ok(options)
@@ -74,8 +66,9 @@ impl Options {
     }
 
     fn set_limit(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
-        let known = LIMITS.iter().find(|(known, _)| *known == name);
+        let known = LIMIT_OPTIONS.iter().find(|(known, _)| *known == name);
         let &(_, limit) = known.ok_or_else(|| PyTypeError::new_err("there is no such option"))?;
+        // Python's times are in seconds, and the limit's in milliseconds.
         let amount = value.extract::<f64>()? * if limit == Limit::Time { 1000.0 } else { 1.0 };
         if amount.is_nan() || amount <= 0.0 {
             return Err(value_error("it must be more than 0"));
@@ -85,6 +78,7 @@ impl Options {
     }
 }
 
+/// The value of an option that is given by its name on the command line.
 fn named<T: FromStr<Err: ToString>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
     value.extract::<String>()?.parse().map_err(value_error)
 }

@@ -1,35 +1,65 @@
 //! `aglr.Parser`.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use aglr::{Batch, BuildError, Grammar, ParserBuilder};
 use aglr_table::{Table, grammar_from_bytes, grammar_to_bytes};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
-use crate::errors::{OrRaise, accepted, value_error, warn};
+use crate::errors::{Exception, GrammarError, OrRaise, accepted, value_error, warn};
 use crate::forest::Forest;
 use crate::online::Online;
 use crate::options::Options;
-use crate::sentence::Sentence;
-use crate::signals::{Pace, watch};
+use crate::sentence::{Sentence, is_file, text_of_file};
+use crate::signals::{Interruptible, watch};
 use crate::tree::Tree;
 
+/// An edit as Python gets it: the operation, the index of a token, and a text.
 type Edit = (String, usize, String);
 
 /// A compiled grammar. Threads can share it, and it pickles without its files.
+///
+/// `Parser(grammar)` takes the grammar's text, a `pathlib.Path` or an open file.
 #[pyclass(frozen, module = "aglr")]
 pub(crate) struct Parser {
     pub(crate) inner: aglr::Parser,
     pub(crate) options: Arc<Options>,
-    /// A table that came from a file, where it may have been resolved.
+    /// The table that came from a file. It is pickled too, since it may have been resolved.
     saved: Option<Table>,
 }
 
 #[pymethods]
 impl Parser {
+    #[new]
+    #[pyo3(signature = (grammar, **options))]
+    fn new(grammar: &Bound<'_, PyAny>, options: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let py = grammar.py();
+        if is_file(grammar)? {
+            // Only its path tells a file's format and where its imports are.
+            let path = grammar.getattr("name").and_then(|name| name.extract::<PathBuf>());
+            return match path.ok().filter(|path| path.is_file()) {
+                Some(path) => Self::from_file(py, path, options),
+                None => {
+                    Self::from_string(py, text_of_file(&grammar.call_method0("read")?)?, options)
+                }
+            };
+        }
+        if !grammar.is_instance_of::<PyString>() {
+            return Self::from_file(py, grammar.extract()?, options);
+        }
+        let text: String = grammar.extract()?;
+        Self::from_string(py, text.clone(), options).map_err(|error| {
+            if !error.is_instance_of::<GrammarError>(py) || !Path::new(&text).is_file() {
+                return error;
+            }
+            GrammarError::new_err(format!("`{text}` is a file's name; use `Parser.from_file`"))
+        })
+    }
+
     /// Load a grammar file or a saved table. A fault in it raises `GrammarError`.
     #[staticmethod]
     #[pyo3(signature = (path, **options))]
@@ -61,7 +91,7 @@ impl Parser {
             .with_warnings(py)
     }
 
-    /// Every parse of a text or a list of words. If there is none, this raises `ParseError`.
+    /// Every parse of a text, an open file or a list of words, or else `ParseError`.
     fn parse(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Forest> {
         let forest = forest_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py)?;
         Ok(Forest::new(forest, self.inner.limits()))
@@ -73,33 +103,44 @@ impl Parser {
     }
 
     /// Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.
-    #[pyo3(signature = (sentences, *, jobs = None))]
+    ///
+    /// A sentence at a limit raises a `LimitError` that names it. With `return_errors`, that error
+    /// takes its place in the list, and the other sentences are still parsed.
+    #[pyo3(signature = (sentences, *, jobs = None, return_errors = false))]
     fn parse_many(
         &self,
-        py: Python<'_>,
         sentences: &Bound<'_, PyAny>,
         jobs: Option<usize>,
-    ) -> PyResult<Vec<Option<Forest>>> {
+        return_errors: bool,
+    ) -> PyResult<Vec<Py<PyAny>>> {
         if jobs == Some(0) {
             return Err(value_error("`jobs` must be 1 or more"));
         }
-        let (sentences, mut forests) = (Sentence::all(sentences)?, Vec::new());
+        let py = sentences.py();
+        let sentences = Sentence::all(sentences)?;
         let batch = Batch::new().jobs(jobs.map_or(0, |jobs| jobs.min(sentences.len())));
+        let mut answers = Vec::new();
         watch(py, self.inner.limits(), |limits| {
             let parser = self.inner.with_limits(limits);
             let parse = |sentence: &Sentence| {
                 // A short parse may never look at the interrupt.
                 parser.limits().start().check(0)?;
-                accepted(parser.parse(sentence.input()))
+                accepted(sentence.parse(&parser))
             };
-            let keep = |forest: Result<_, _>| match forests.push_mut(forest) {
-                Ok(_) => ControlFlow::Continue(()),
-                Err(_) => ControlFlow::Break(()),
+            let keep = |answer: Result<_, aglr::Error>| match answers.push_mut(answer) {
+                Err(_) if !return_errors => ControlFlow::Break(()),
+                _ => ControlFlow::Continue(()),
             };
             batch.for_each(&sentences, parse, keep);
         })?;
-        let wrap = |forest| Forest::new(forest, self.inner.limits());
-        forests.into_iter().map(|forest| Ok(forest.or_raise(py)?.map(wrap))).collect()
+        let convert = |(index, answer): (usize, Result<Option<_>, aglr::Error>)| match answer {
+            Ok(forest) => forest.map(|it| Forest::new(it, self.inner.limits())).into_py_any(py),
+            Err(error) => {
+                let error = name_sentence(py, error.exception(py)?, index)?;
+                if return_errors { Ok(error.into_value(py).into_any()) } else { Err(error) }
+            }
+        };
+        answers.into_iter().enumerate().map(convert).collect()
     }
 
     /// The forest after the fewest edits of tokens that make a sentence, and those edits.
@@ -107,10 +148,11 @@ impl Parser {
     /// An edit is "insert", "delete" or "replace", the index of a token of the input, and the text
     /// that is put in or deleted.
     fn repair(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<(Forest, Vec<Edit>)> {
-        static PACE: Pace = Pace::new();
-        let (sentence, limits) = (Sentence::new(sentence)?, self.inner.limits());
+        static WORK: Interruptible = Interruptible::new();
+        let sentence = Sentence::new(sentence)?;
+        let limits = self.inner.limits();
         let repair = |limits| self.inner.with_limits(limits).repair(sentence.input());
-        let repair = PACE.run(py, limits, repair)?.or_raise(py)?;
+        let repair = WORK.run(py, limits, repair)?.or_raise(py)?;
         let edit =
             |edit: &aglr::Edit| (edit.op().to_string(), edit.token(), edit.text().to_owned());
         Ok((
@@ -134,7 +176,9 @@ impl Parser {
         sentences: &Bound<'_, PyAny>,
         iterations: usize,
     ) -> PyResult<Self> {
-        let grammar = crate::learn::train(py, self, &Sentence::all(sentences)?, iterations)?;
+        let sentences = Sentence::all(sentences)?;
+        let untrained = self.inner.grammar();
+        let grammar = crate::train::train(py, untrained, &self.options, &sentences, iterations)?;
         Self::of_grammar(py, &grammar, self.options.clone())
     }
 
@@ -145,7 +189,8 @@ impl Parser {
 
     fn __repr__(&self) -> String {
         let grammar = self.inner.grammar();
-        let (start, rules) = (grammar.name(grammar.start()), grammar.rules().len());
+        let start = grammar.name(grammar.start());
+        let rules = grammar.rules().len();
         format!("<aglr.Parser of {start}, {rules} rule{}>", if rules == 1 { "" } else { "s" })
     }
 
@@ -154,7 +199,7 @@ impl Parser {
             Some(table) => table.to_bytes(),
             None => grammar_to_bytes(self.inner.grammar()),
         };
-        let state = (bytes, self.saved.is_some(), self.options.lasting.clone_ref(py));
+        let state = (bytes, self.saved.is_some(), self.options.for_pickling.clone_ref(py));
         Ok((py.get_type::<Self>().getattr("_restore")?, state))
     }
 
@@ -201,20 +246,30 @@ impl Parser {
     }
 }
 
+/// Says in an exception which sentence of a batch it is about.
+fn name_sentence(py: Python<'_>, error: PyErr, index: usize) -> PyResult<PyErr> {
+    let value = error.value(py);
+    value.setattr("args", (format!("sentence {index} (counted from 0): {value}"),))?;
+    value.setattr("index", index)?;
+    Ok(error)
+}
+
+/// Parses without the GIL. The outer error comes from a signal's handler.
 pub(crate) fn forest_of(
     py: Python<'_>,
     parser: &aglr::Parser,
     sentence: &Sentence,
 ) -> PyResult<Result<aglr::Forest<'static>, aglr::Error>> {
-    static PACE: Pace = Pace::new();
-    PACE.run(py, parser.limits(), |limits| parser.with_limits(limits).parse(sentence.input()))
+    static WORK: Interruptible = Interruptible::new();
+    WORK.run(py, parser.limits(), |limits| parser.with_limits(limits).parse(sentence.input()))
 }
 
+/// As [`forest_of`], for one tree.
 pub(crate) fn tree_of(
     py: Python<'_>,
     parser: &aglr::Parser,
     sentence: &Sentence,
 ) -> PyResult<Result<aglr::Tree<'static>, aglr::Error>> {
-    static PACE: Pace = Pace::new();
-    PACE.run(py, parser.limits(), |limits| parser.with_limits(limits).tree(sentence.input()))
+    static WORK: Interruptible = Interruptible::new();
+    WORK.run(py, parser.limits(), |limits| parser.with_limits(limits).tree(sentence.input()))
 }

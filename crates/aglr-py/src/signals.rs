@@ -2,7 +2,8 @@
 //!
 //! Python runs signal handlers only when its main thread asks for them, so long work has to move to
 //! another thread while the caller keeps asking. That move costs more than parsing a short
-//! sentence. Work that can be repeated therefore gets a moment on the caller's thread first.
+//! sentence. Work that can be repeated is therefore tried on the caller's thread first, under a
+//! short time limit.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -14,30 +15,34 @@ use aglr::{Error, Interrupt, Limit, Limits};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// The longest that signals go unheeded.
-const MOMENT: Duration = Duration::from_millis(25);
+/// How often the caller looks for signals, and how long work may stay on the caller's thread.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// Beside work that takes this long, starting a thread costs nothing to speak of.
-const SLOW: Duration = Duration::from_millis(5);
+const SLOW_WORK: Duration = Duration::from_millis(5);
 
 static IMPORTING_PROCESS: AtomicU32 = AtomicU32::new(0);
 
-/// Whether one kind of work was slow last time, so that a run of long inputs wastes only one moment.
-pub(crate) struct Pace(AtomicBool);
+/// One kind of repeatable work, such as parsing or counting.
+pub(crate) struct Interruptible {
+    /// Whether it was slow last time. If so, the try on the caller's thread is left out, so that a
+    /// run of long inputs wastes only one.
+    was_slow: AtomicBool,
+}
 
-impl Pace {
+impl Interruptible {
     pub(crate) const fn new() -> Self {
-        Pace(AtomicBool::new(false))
+        Interruptible { was_slow: AtomicBool::new(false) }
     }
 
-    /// Runs `work`, and runs it again under [`watch`] if it outlasts a moment.
+    /// Runs `work`, and runs it again under [`watch`] if it outlasts [`POLL_INTERVAL`].
     pub(crate) fn run<T: Send>(
         &self,
         py: Python<'_>,
         limits: &Limits,
         work: impl Fn(Limits) -> Result<T, Error> + Sync,
     ) -> PyResult<Result<T, Error>> {
-        if !self.0.load(Relaxed) {
-            let time = limits.get(Limit::Time).min(MOMENT.as_millis() as u64);
+        if !self.was_slow.load(Relaxed) {
+            let time = limits.get(Limit::Time).min(POLL_INTERVAL.as_millis() as u64);
             match py.detach(|| work(limits.clone().with(Limit::Time, time))) {
                 Err(Error::Limit(error)) if error.limit() == Some(Limit::Time) => {}
                 answer => return Ok(answer),
@@ -46,7 +51,7 @@ impl Pace {
         watch(py, limits, |limits| {
             let start = Instant::now();
             let answer = work(limits);
-            self.0.store(start.elapsed() > SLOW, Relaxed);
+            self.was_slow.store(start.elapsed() > SLOW_WORK, Relaxed);
             answer
         })
     }
@@ -65,10 +70,11 @@ pub(crate) fn watch<T: Send>(
         thread::scope(|scope| {
             let (running, finished) = mpsc::channel::<()>();
             let worker = thread::Builder::new().spawn_scoped(scope, move || {
+                // The channel closes when this is dropped, even by a panic, and that ends the wait.
                 let _running = running;
                 work(limits)
             })?;
-            while finished.recv_timeout(MOMENT) == Err(RecvTimeoutError::Timeout) {
+            while finished.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let signals = Python::try_attach(|py| py.check_signals());
                 signals.transpose().inspect_err(|_| interrupt.set(true))?;
             }
@@ -77,6 +83,7 @@ pub(crate) fn watch<T: Send>(
     })
 }
 
+/// Remembers which process imported the module, so that [`on_all_cores`] can recognise a fork.
 pub(crate) fn note_process() {
     IMPORTING_PROCESS.store(process::id(), Relaxed);
 }

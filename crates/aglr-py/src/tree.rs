@@ -3,29 +3,35 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use aglr::Layout;
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
+use pyo3::types::{PyIterator, PyList, PySlice};
 
-use crate::flat::{Flat, Node, Pickled};
+use crate::flat::{FlatTree, Node, Pickled};
+use crate::position::Position;
 
 /// A parse, or a node of one. `str` gives Penn brackets, and a notebook draws it.
 ///
-/// Trees are immutable. They are equal if their labels and words are.
+/// Indexing, iteration and `len` are those of its children. Trees are immutable. They are equal if
+/// their labels and words are.
 #[pyclass(frozen, module = "aglr")]
 pub(crate) struct Tree {
-    whole: Arc<Whole>,
-    /// The index of the node, unless it is the root.
-    below: Option<usize>,
+    parse: Arc<Parse>,
+    /// The index of the node, unless it is the root. So a root needs no [`FlatTree`] to be printed.
+    inner_node: Option<usize>,
+    /// Kept so that indexing each child of a long list in turn takes linear time.
+    child_indices: OnceLock<Vec<usize>>,
 }
 
 /// What the nodes of one parse share. All but the original is made on first use.
 #[derive(Default)]
-struct Whole {
+struct Parse {
     /// An unpickled tree has none.
     original: Option<aglr::Tree<'static>>,
-    flat: OnceLock<Flat>,
+    flat: OnceLock<FlatTree>,
     logprob: OnceLock<Option<f64>>,
-    /// The offsets of the bytes that do not begin a character.
-    continuations: OnceLock<Vec<u32>>,
 }
 
 #[pymethods]
@@ -39,8 +45,7 @@ impl Tree {
     /// The nodes directly below, tokens included.
     #[getter]
     fn children(&self) -> Vec<Tree> {
-        let child = |at| Tree { whole: self.whole.clone(), below: Some(at) };
-        self.flat().children(self.index()).into_iter().map(child).collect()
+        self.child_indices().iter().map(|&index| self.descendant(index)).collect()
     }
 
     /// Whether this node is a token.
@@ -58,12 +63,31 @@ impl Tree {
     /// Where `text` starts and ends, in characters. Listed words count as joined by spaces.
     #[getter]
     fn span(&self) -> (usize, usize) {
-        let (text, span) = (&self.flat().text, self.node().span);
-        let inner = |at: &u32| !text.is_char_boundary(*at as usize);
-        let find = || (0..text.len() as u32).filter(inner).collect();
-        let continuations = self.whole.continuations.get_or_init(find);
-        let offset = |byte| byte as usize - continuations.partition_point(|&at| at < byte);
-        (offset(span.start), offset(span.end))
+        (self.start().offset, self.end().offset)
+    }
+
+    /// The line on which `text` starts, from 1.
+    #[getter]
+    fn line(&self) -> usize {
+        self.start().line
+    }
+
+    /// The column at which `text` starts, in characters from 1.
+    #[getter]
+    fn column(&self) -> usize {
+        self.start().column
+    }
+
+    /// The line of the place just after `text`.
+    #[getter]
+    fn end_line(&self) -> usize {
+        self.end().line
+    }
+
+    /// The column of the place just after `text`.
+    #[getter]
+    fn end_column(&self) -> usize {
+        self.end().column
     }
 
     /// The text of each token, from left to right.
@@ -74,10 +98,41 @@ impl Tree {
 
     /// The natural logarithm of a whole parse's weight; `None` below it or without weights.
     fn logprob(&self) -> Option<f64> {
-        self.whole.logprob().filter(|_| self.below.is_none())
+        self.parse.logprob().filter(|_| self.inner_node.is_none())
     }
 
-    fn __str__(&self, py: Python<'_>) -> String {
+    /// The tree as indented lines, one for each node, in the layout of Lark's `pretty`.
+    fn pretty(&self, py: Python<'_>) -> String {
+        py.detach(|| self.printable().display(Layout::Indent).to_string())
+    }
+
+    fn __len__(&self) -> usize {
+        self.child_indices().len()
+    }
+
+    // Otherwise Python would take a node without children for false, like `None`.
+    fn __bool__(&self) -> bool {
+        true
+    }
+
+    fn __getitem__<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        if key.is_instance_of::<PySlice>() {
+            return PyList::new(key.py(), self.children())?.as_any().get_item(key);
+        }
+        let children = self.child_indices();
+        let wanted: isize = key.extract()?;
+        let base = if wanted < 0 { children.len() } else { 0 };
+        match base.checked_add_signed(wanted).and_then(|place| children.get(place)) {
+            Some(&index) => self.descendant(index).into_bound_py_any(key.py()),
+            None => Err(PyIndexError::new_err(format!("this node has no child {wanted}"))),
+        }
+    }
+
+    fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
+        PyList::new(py, self.children())?.try_iter()
+    }
+
+    pub(crate) fn __str__(&self, py: Python<'_>) -> String {
         py.detach(|| self.printable().to_string())
     }
 
@@ -86,7 +141,7 @@ impl Tree {
     }
 
     pub(crate) fn _repr_svg_(&self, py: Python<'_>) -> String {
-        py.detach(|| aglr_tree::draw::svg(&self.printable()).to_string())
+        py.detach(|| aglr::draw::svg(&self.printable()).to_string())
     }
 
     fn __eq__(&self, other: &Self) -> bool {
@@ -100,43 +155,62 @@ impl Tree {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
-        let state = (self.flat().pickle(self.index()), self.logprob());
-        Ok((py.get_type::<Self>().getattr("_restore")?, state))
+        let arguments = (self.flat().pickle(self.index()), self.logprob());
+        Ok((py.get_type::<Self>().getattr("_restore")?, arguments))
     }
 
     #[staticmethod]
-    fn _restore(flat: Pickled, logprob: Option<f64>) -> PyResult<Self> {
-        let flat = Flat::unpickle(flat)?.into();
-        let whole = Whole { flat, logprob: logprob.into(), ..Whole::default() };
-        Ok(Tree { whole: whole.into(), below: None })
+    fn _restore(pickled: Pickled, logprob: Option<f64>) -> PyResult<Self> {
+        let flat = FlatTree::unpickle(pickled)?;
+        Ok(Tree::root_of(Parse { original: None, flat: flat.into(), logprob: logprob.into() }))
     }
 }
 
 impl Tree {
     pub(crate) fn new(tree: aglr::Tree<'static>) -> Self {
-        Tree { whole: Whole { original: Some(tree), ..Whole::default() }.into(), below: None }
+        Tree::root_of(Parse { original: Some(tree), ..Parse::default() })
     }
 
-    fn flat(&self) -> &Flat {
-        let original = || self.whole.original.as_ref().expect("a tree has one of its two forms");
-        self.whole.flat.get_or_init(|| Flat::new(original()))
+    fn root_of(parse: Parse) -> Self {
+        Tree { parse: parse.into(), inner_node: None, child_indices: OnceLock::new() }
+    }
+
+    fn descendant(&self, index: usize) -> Self {
+        Tree { parse: self.parse.clone(), inner_node: Some(index), child_indices: OnceLock::new() }
+    }
+
+    fn flat(&self) -> &FlatTree {
+        let original = || self.parse.original.as_ref().expect("a tree has one of its two forms");
+        self.parse.flat.get_or_init(|| FlatTree::new(original()))
     }
 
     fn index(&self) -> usize {
-        self.below.unwrap_or_else(|| self.flat().nodes.len() - 1)
+        self.inner_node.unwrap_or_else(|| self.flat().root())
     }
 
     fn node(&self) -> Node {
-        self.flat().nodes[self.index()]
+        self.flat().node(self.index())
+    }
+
+    fn child_indices(&self) -> &[usize] {
+        self.child_indices.get_or_init(|| self.flat().children(self.index()))
+    }
+
+    fn start(&self) -> Position {
+        self.flat().position(self.node().span.start)
+    }
+
+    fn end(&self) -> Position {
+        self.flat().position(self.node().span.end)
     }
 
     fn printable(&self) -> aglr::Tree<'static> {
-        let original = self.whole.original.as_ref().filter(|_| self.below.is_none());
+        let original = self.parse.original.as_ref().filter(|_| self.inner_node.is_none());
         original.cloned().unwrap_or_else(|| self.flat().to_tree(self.index()))
     }
 }
 
-impl Whole {
+impl Parse {
     fn logprob(&self) -> Option<f64> {
         *self.logprob.get_or_init(|| self.original.as_ref()?.logprob())
     }

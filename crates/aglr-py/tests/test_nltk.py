@@ -2,16 +2,23 @@ import itertools
 import math
 import pickle
 import random
+import re
 from pathlib import Path
 from typing import Any
 
+import aglr.nltk
 import nltk
 import pytest
 from aglr.nltk import ChartParser, ViterbiParser
 from nltk import CFG, PCFG, Nonterminal, ProbabilisticProduction, Production
+from nltk.parse.generate import generate
 
 SENTENCES = [list(words) for n in range(5) for words in itertools.product("ab", repeat=n)]
 ENGLISH = ["I saw the man with a telescope in the park", "I walked the saw", "saw I", ""]
+# NLTK's base of the probabilistic parsers is abstract, and feature grammars are tested apart.
+CHART_PARSERS = [
+    n for n in aglr.nltk.__all__ if re.fullmatch(r"(?!Feature|.*Prob).*ChartParser", n)
+]
 
 
 def random_grammar(seed: int) -> PCFG:
@@ -116,3 +123,67 @@ def test_atis(atis: tuple[Path, list[str], list[int]]) -> None:
     known = {item for production in grammar.productions() for item in production.rhs()}
     for words, count in zip(map(str.split, sentences), counts, strict=True):
         assert (sum(1 for _ in parser.parse(words)) if set(words) <= known else 0) == count
+
+
+@pytest.mark.parametrize("name", CHART_PARSERS)
+def test_every_chart_parser_has_the_trees_of_its_namesake(name: str, examples: Path) -> None:
+    ours, theirs = getattr(aglr.nltk, name), getattr(nltk.parse, name)
+    is_weighted = issubclass(theirs, nltk.BottomUpProbabilisticChartParser)
+    kind, file = (PCFG, "english.pcfg") if is_weighted else (CFG, "english.cfg")
+    grammar = kind.fromstring((examples / file).read_text())
+    for words in map(str.split, ENGLISH):
+        found, wanted = (list(parser(grammar, trace=0).parse(words)) for parser in (ours, theirs))
+        assert sorted(map(str, found)) == sorted(map(str, wanted))
+        if is_weighted:
+            assert [t.prob() for t in found] == pytest.approx([t.prob() for t in wanted])
+
+
+def test_a_chart_comes_from_nltk_with_a_warning() -> None:
+    grammar = CFG.fromstring("S -> S S | 'a'")
+    with pytest.warns(UserWarning, match="only NLTK"):
+        chart = aglr.nltk.EarleyChartParser(grammar).chart_parse("aaa")
+    assert chart.num_edges() == nltk.EarleyChartParser(grammar).chart_parse("aaa").num_edges()
+
+
+def test_recursive_descent_keeps_the_order() -> None:
+    grammar = CFG.fromstring("S -> A S | A A S | \nA -> 'a' 'a' | 'a' | 'a' S 'b'")
+    for words in ["aaaa", "aaaba", "b"]:
+        wanted = list(nltk.RecursiveDescentParser(grammar).parse(words))
+        assert list(aglr.nltk.RecursiveDescentParser(grammar).parse(words)) == wanted
+    left_recursive = aglr.nltk.RecursiveDescentParser(CFG.fromstring("S -> S S | 'a'"))
+    subtrees = [id(node) for tree in [*left_recursive.parse("aaaa")] for node in tree.subtrees()]
+    assert len(subtrees) == len(set(subtrees)) == 5 * 7
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_shift_reduce_has_nltks_tree_or_else_one_that_it_misses(seed: int) -> None:
+    productions = [p for p in random_grammar(seed).productions()[1:] if p.rhs()]
+    grammar = CFG(Nonterminal("S"), [*productions, Production(Nonterminal("U"), [*"abab" * 2])])
+    ours, theirs = aglr.nltk.ShiftReduceParser(grammar), nltk.ShiftReduceParser(grammar)
+    for words in (words for words in SENTENCES if len(words) > 1):
+        found, every = list(ours.parse(words)), ChartParser(grammar).parse_all(words)
+        assert len(found) == min(len(every), 1)
+        assert all(tree in every for tree in found)
+        assert list(theirs.parse(words)) in ([], found)
+
+
+def test_probabilities_on_a_cycle() -> None:
+    grammar = PCFG.fromstring("S -> S [0.5] | 'a' [0.5]")
+    assert aglr.nltk.InsideChartParser(grammar).parse_all("a")[0].prob() == 0.5
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_generate(seed: int) -> None:
+    grammar = random_grammar(seed)
+    for depth, start in itertools.product(range(5), [None, Nonterminal("A")]):
+        wanted = list(generate(grammar, start, depth, 300))
+        assert list(aglr.nltk.generate(grammar, start, depth, 300)) == wanted
+
+
+def test_generate_stops_short_of_too_much(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr("aglr._nltk_generate._MAX_EXPANSIONS", 500)
+    finite = CFG.fromstring("S -> A A A A A A\nA -> 'a' | 'b' | 'c'")
+    assert len(list(aglr.nltk.generate(finite))) == 3**6
+    for rules in ["S -> S S | 'a'", "S -> 'a' | S S"]:
+        with pytest.raises(ValueError, match="recursive"):
+            list(aglr.nltk.generate(CFG.fromstring(rules)))

@@ -1,6 +1,6 @@
 """Parse with any context-free grammar, and get every parse.
 
->>> parser = Parser.from_string("E -> E '+' E | 'n'")
+>>> parser = Parser("E -> E '+' E | 'n'")
 >>> parser.parse("n + n + n").count()
 2
 

@@ -1,8 +1,20 @@
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, final, type_check_only
+from typing import (
+    IO,
+    Any,
+    Literal,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    final,
+    overload,
+    type_check_only,
+)
 
 from typing_extensions import Unpack
+
+from ._errors import LimitError
 
 __all__ = [
     "Forest",
@@ -16,7 +28,7 @@ __all__ = [
 ]
 __version__: str
 _T = TypeVar("_T")
-_Sentence: TypeAlias = str | Iterable[str]
+_Sentence: TypeAlias = str | IO[str] | Iterable[str]
 
 @type_check_only
 class _Options(TypedDict, total=False):
@@ -40,8 +52,14 @@ class _Options(TypedDict, total=False):
 
 @final
 class Parser:
-    """A compiled grammar. Threads can share it, and it pickles without its files."""
+    """A compiled grammar. Threads can share it, and it pickles without its files.
 
+    `Parser(grammar)` takes the grammar's text, a `pathlib.Path` or an open file.
+    """
+
+    def __new__(
+        cls, grammar: str | PathLike[str] | IO[str], **options: Unpack[_Options]
+    ) -> Parser: ...
     @staticmethod
     def from_file(path: str | PathLike[str], **options: Unpack[_Options]) -> Parser:
         """Load a grammar file or a saved table. A fault in it raises `GrammarError`."""
@@ -51,15 +69,34 @@ class Parser:
         """Load a grammar from its text. A fault in it raises `GrammarError`."""
 
     def parse(self, sentence: _Sentence) -> Forest:
-        """Every parse of a text or a list of words. If there is none, this raises `ParseError`."""
+        """Every parse of a text, an open file or a list of words, or else `ParseError`."""
 
     def tree(self, sentence: _Sentence) -> Tree:
         """One tree, the best under weights, by the quickest way. It raises as `parse` does."""
 
+    @overload
     def parse_many(
-        self, sentences: Iterable[_Sentence], *, jobs: int | None = None
+        self,
+        sentences: Iterable[_Sentence],
+        *,
+        jobs: int | None = None,
+        return_errors: Literal[False] = False,
     ) -> list[Forest | None]:
-        """Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores."""
+        """Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.
+
+        A sentence at a limit raises a `LimitError` that names it. With `return_errors`, that error
+        takes its place in the list, and the other sentences are still parsed.
+        """
+
+    @overload
+    def parse_many(
+        self, sentences: Iterable[_Sentence], *, jobs: int | None = None, return_errors: bool
+    ) -> list[Forest | LimitError | None]:
+        """Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.
+
+        A sentence at a limit raises a `LimitError` that names it. With `return_errors`, that error
+        takes its place in the list, and the other sentences are still parsed.
+        """
 
     def repair(self, sentence: _Sentence) -> tuple[Forest, list[tuple[str, int, str]]]:
         """The forest after the fewest edits of tokens that make a sentence, and those edits.
@@ -82,7 +119,10 @@ class Parser:
 
 @final
 class Forest:
-    """Every parse of one input: at least one, and perhaps infinitely many."""
+    """Every parse of one input: at least one, and perhaps infinitely many.
+
+    Iterating gives its trees, and `str` the first ten, one on each line.
+    """
 
     def count(self) -> int | float:
         """The exact number of trees, without making them: an `int`, or `math.inf`."""
@@ -96,11 +136,14 @@ class Forest:
     def logprob(self) -> float:
         """The natural logarithm of the sum of the weights of all trees."""
 
+    def __iter__(self) -> Iterator[Tree]: ...
+
 @final
 class Tree:
     """A parse, or a node of one. `str` gives Penn brackets, and a notebook draws it.
 
-    Trees are immutable. They are equal if their labels and words are.
+    Indexing, iteration and `len` are those of its children. Trees are immutable. They are equal if
+    their labels and words are.
     """
 
     @property
@@ -123,12 +166,38 @@ class Tree:
     def span(self) -> tuple[int, int]:
         """Where `text` starts and ends, in characters. Listed words count as joined by spaces."""
 
+    @property
+    def line(self) -> int:
+        """The line on which `text` starts, from 1."""
+
+    @property
+    def column(self) -> int:
+        """The column at which `text` starts, in characters from 1."""
+
+    @property
+    def end_line(self) -> int:
+        """The line of the place just after `text`."""
+
+    @property
+    def end_column(self) -> int:
+        """The column of the place just after `text`."""
+
     def leaves(self) -> list[str]:
         """The text of each token, from left to right."""
 
     def logprob(self) -> float | None:
         """The natural logarithm of a whole parse's weight; `None` below it or without weights."""
 
+    def pretty(self) -> str:
+        """The tree as indented lines, one for each node, in the layout of Lark's `pretty`."""
+
+    def __len__(self) -> int: ...
+    def __bool__(self) -> bool: ...
+    @overload
+    def __getitem__(self, key: int, /) -> Tree: ...
+    @overload
+    def __getitem__(self, key: slice, /) -> list[Tree]: ...
+    def __iter__(self) -> Iterator[Tree]: ...
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
 
@@ -186,12 +255,12 @@ class _Productions:
         words: list[str],
         tokens: list[Any],
         labels: list[Any],
-        make: Callable[[Any, list[Any]], _T],
+        make_node: Callable[[Any, list[Any]], _T],
     ) -> Iterable[_T] | None: ...
     def best(
         self,
         words: list[str],
         tokens: list[Any],
         labels: list[Any],
-        make: Callable[[Any, list[Any]], _T],
+        make_node: Callable[[Any, list[Any]], _T],
     ) -> _T | None: ...

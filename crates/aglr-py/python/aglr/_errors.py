@@ -46,3 +46,6 @@ class LimitError(Error):
     """The work stopped at a limit. This says nothing about whether the input is a sentence."""
 
     __module__ = "aglr"
+
+    index: int | None = None
+    """Which of the sentences of `parse_many` reached the limit, from 0."""

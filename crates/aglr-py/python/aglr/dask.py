@@ -7,7 +7,8 @@ any other result when a worker is lost.
 
 import functools
 import pickle
-from collections.abc import Iterable, Iterator
+import reprlib
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 try:
@@ -18,28 +19,39 @@ except ModuleNotFoundError as error:
         "aglr.dask needs Dask: pip install 'dask[distributed]'", name="dask"
     ) from error
 
-from ._aglr import Parser, Tree, _Trainer
-from ._errors import ParseError
+from ._aglr import Parser, _Trainer
+from ._errors import LimitError, ParseError
 
 __all__ = ["count", "parse", "train"]
 
-_Sentences: TypeAlias = Iterable[str | Iterable[str]]
+_Sentence: TypeAlias = str | Iterable[str]
+_Sentences: TypeAlias = Iterable[_Sentence]
 # The expected count of each rule, the number of sentences left out, and the number of all.
 _Expectation: TypeAlias = tuple[list[float], int, int]
 
 # No task holds more lists of counts than this.
 _FAN_IN = 8
+_BYTE_ORDER_MARK = "\ufeff"
+_QUOTER = reprlib.Repr()
+_QUOTER.maxstring = 80
 
 
-def parse(parser: Parser, bag: Bag) -> Bag:
-    """A lazy bag with a tree for each sentence, the best under weights; `None` if it has none."""
-    trees: Bag = bag.map_partitions(_parse, _share(parser))
+def parse(parser: Parser, bag: Bag, *, return_errors: bool = False) -> Bag:
+    """A lazy bag with a tree for each sentence, the best under weights; `None` if it has none.
+
+    A sentence at a limit raises a `LimitError` that quotes it. With `return_errors`, that error
+    takes the place of its tree, and the job goes on.
+    """
+    trees: Bag = bag.map_partitions(_parse, _share(parser), return_errors)
     return trees
 
 
-def count(parser: Parser, bag: Bag) -> Bag:
-    """A lazy bag with the number of trees of each sentence; 0 if it is rejected."""
-    counts: Bag = bag.map_partitions(_count, _share(parser))
+def count(parser: Parser, bag: Bag, *, return_errors: bool = False) -> Bag:
+    """A lazy bag with the number of trees of each sentence; 0 if it is rejected.
+
+    `return_errors` is as in `parse`.
+    """
+    counts: Bag = bag.map_partitions(_count, _share(parser), return_errors)
     return counts
 
 
@@ -47,16 +59,19 @@ def train(parser: Parser, bag: Bag, iterations: int = 10) -> Parser:
     """What `parser.train` gives, but for rounding. Only weights and counts travel each round."""
     if iterations < 0:
         raise ValueError("`iterations` must be 0 or more")
-    shared, trainer = _share(parser), _Trainer(parser)
+    shared = _share(parser)
     # A partition may be an iterator, which only the first round could read.
     partitions = [delayed(list)(partition) for partition in bag.to_delayed()]
-    weights, tally = delayed(_first_weights)(shared), (0, 0)
+    weights = delayed(_first_weights)(shared)
+    # The numbers of the sentences that were left out, and of all.
+    tally = (0, 0)
     # All rounds are one graph, or the scheduler could evict the parser between two of them.
     for _ in range(iterations):
         total = _sum([delayed(_expect)(shared, weights, partition) for partition in partitions])
-        weights, tally = delayed(_maximize)(shared, weights, total), total[1:]
+        weights = delayed(_maximize)(shared, weights, total)
+        tally = total[1:]
     weights, (skipped, sentences) = delayed((weights, tally)).compute()
-    return trainer.finish(weights, skipped, sentences)
+    return _Trainer(parser).finish(weights, skipped, sentences)
 
 
 def _share(parser: Parser) -> Any:
@@ -76,21 +91,45 @@ def _load(pickled: bytes) -> Parser:
     return parser
 
 
-def _parse(sentences: _Sentences, pickled: bytes) -> list[Tree | None]:
-    return list(_answers(_load(pickled).tree, sentences, None))
-
-
-def _count(sentences: _Sentences, pickled: bytes) -> list[int | float]:
+def _parse(sentences: _Sentences, pickled: bytes, return_errors: bool) -> list[Any]:
     parser = _load(pickled)
-    return list(_answers(lambda sentence: parser.parse(sentence).count(), sentences, 0))
+    return [_answer(parser.tree, sentence, None, return_errors) for sentence in sentences]
 
 
-def _answers(ask: Any, sentences: _Sentences, if_rejected: Any) -> Iterator[Any]:
-    for sentence in sentences:
+def _count(sentences: _Sentences, pickled: bytes, return_errors: bool) -> list[Any]:
+    parser = _load(pickled)
+
+    def count_trees(sentence: _Sentence) -> int | float:
+        return parser.parse(sentence).count()
+
+    return [_answer(count_trees, sentence, 0, return_errors) for sentence in sentences]
+
+
+def _answer(
+    ask: Callable[[_Sentence], Any], sentence: _Sentence, if_rejected: Any, return_errors: bool
+) -> Any:
+    for reading in _readings(sentence):
         try:
-            yield ask(sentence)
+            return ask(reading)
         except ParseError:
-            yield if_rejected
+            continue
+        except LimitError as error:
+            # A worker does not know a sentence's number in the whole bag, so it is quoted.
+            error.args = (f"the sentence {_QUOTER.repr(sentence)}: {error}",)
+            if return_errors:
+                return error
+            raise
+    return if_rejected
+
+
+def _readings(sentence: _Sentence) -> Iterator[_Sentence]:
+    """The sentence, and then the same without what `read_text` leaves around a line."""
+    yield sentence
+    if isinstance(sentence, str):
+        unmarked = sentence.removeprefix(_BYTE_ORDER_MARK)
+        for reading in dict.fromkeys([unmarked, unmarked.rstrip("\r\n")]):
+            if reading != sentence:
+                yield reading
 
 
 def _first_weights(pickled: bytes) -> list[float]:
@@ -98,7 +137,10 @@ def _first_weights(pickled: bytes) -> list[float]:
 
 
 def _expect(pickled: bytes, weights: list[float], sentences: _Sentences) -> _Expectation:
-    return _Trainer(_load(pickled)).expect(weights, sentences)
+    unmarked = (
+        it.removeprefix(_BYTE_ORDER_MARK) if isinstance(it, str) else it for it in sentences
+    )
+    return _Trainer(_load(pickled)).expect(weights, unmarked)
 
 
 def _maximize(pickled: bytes, weights: list[float], total: _Expectation) -> list[float]:
