@@ -21,6 +21,7 @@
 //! | Read a tree, or turn it into your own type | [`Tree::root`], [`Tree::fold`] |
 //! | Print or draw a tree | [`Tree::display`], [`draw`] |
 //! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
+//! | Use your own lexer, and run your code at each reduction | [`lr`] |
 //! | Mend an input with the fewest edits | [`Parser::repair`] |
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
 //! | See which engine answers, and why | [`Parser::plan`], [`Parser::with_observer`] |
@@ -33,6 +34,7 @@ mod dynamic;
 mod error;
 mod forest;
 mod input;
+pub mod lr;
 mod online;
 mod options;
 mod parser;

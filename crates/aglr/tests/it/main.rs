@@ -2,6 +2,7 @@
 
 mod api;
 mod long;
+mod lr;
 mod online;
 mod papers;
 mod plan;
