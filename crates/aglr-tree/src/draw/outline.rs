@@ -37,9 +37,9 @@ pub(super) fn outline<'a>(tree: &'a Tree<'_>) -> Vec<Label<'a>> {
             Event::Enter(node) => open = push(&mut labels, Kind::Symbol, node.label(), open),
             Event::Token(token) if tree.is_tagged() => {
                 let tag = push(&mut labels, Kind::Symbol, token.label(), open);
-                push(&mut labels, Kind::Word, token.text(), tag);
+                push(&mut labels, Kind::Word, token.word(), tag);
             }
-            Event::Token(token) => _ = push(&mut labels, Kind::Word, token.text(), open),
+            Event::Token(token) => _ = push(&mut labels, Kind::Word, token.word(), open),
             Event::Leave(_) => {
                 if open + 1 == labels.len() {
                     push(&mut labels, Kind::Empty, "ε", open);

@@ -32,19 +32,19 @@ impl Tree<'_> {
 }
 
 impl<'a> Node<'a> {
-    /// The label of the rule, or the name of the token's terminal.
+    /// The label of the rule, the name of the token's terminal, or `None` for a placeholder.
     #[inline]
     pub fn label(self) -> &'a str {
         match self.terminal() {
             Some(terminal) => self.tree.grammar.name(terminal),
-            None => self.rule().expect("a node is a token or has a rule").label(),
+            None => self.rule().map_or("None", Rule::label),
         }
     }
 
     /// The rule, unless this is a token.
     #[inline]
     pub fn rule(self) -> Option<Rule<'a>> {
-        self.tree.rule_at(self.place.step())
+        self.tree.rule_at(self.place)
     }
 
     /// The terminal, if this is a token.
@@ -53,10 +53,18 @@ impl<'a> Node<'a> {
         self.place.terminal()
     }
 
-    /// Whether this is a token.
+    /// Whether this is a token, or a [placeholder](Self::is_placeholder).
     #[inline]
     pub fn is_token(self) -> bool {
-        self.terminal().is_some()
+        self.place.is_leaf()
+    }
+
+    /// Whether this stands for a `[…]` of a Lark grammar that matched nothing. Only a grammar that
+    /// was read with `maybe_placeholders` has these. A placeholder is walked as a token without a
+    /// terminal or text. It prints as `None`, and in JSON as `null`.
+    #[inline]
+    pub fn is_placeholder(self) -> bool {
+        self.place.is_placeholder()
     }
 
     /// The bytes of the input from the node's first token to its last, hidden tokens included.
@@ -65,6 +73,10 @@ impl<'a> Node<'a> {
     pub fn span(self) -> Range<usize> {
         let step = self.place.step();
         let steps = self.tree.steps();
+        if self.is_placeholder() {
+            let at = spans::end_of_token_before(steps, &self.tree.nearest, step);
+            return at..at;
+        }
         let of_rule = || spans::of_rule(steps, &self.tree.nearest, step);
         spans::token(steps[step]).unwrap_or_else(of_rule).range()
     }
@@ -83,6 +95,12 @@ impl<'a> Node<'a> {
             true
         });
         Children { tree: self.tree, backwards: places.into_iter() }
+    }
+
+    /// What shows for a token.
+    #[inline]
+    pub(crate) fn word(self) -> &'a str {
+        if self.is_placeholder() { self.label() } else { self.text() }
     }
 
     #[inline]

@@ -139,13 +139,13 @@ impl<'a> Printer<'a> {
         let (Event::Enter(node) | Event::Token(node)) = event else { return self.out.push(')') };
         self.separator(' ');
         if node.is_token() && !self.tagged {
-            return self.atom(node.text());
+            return self.atom(node.word());
         }
         self.out.push('(');
         self.atom(node.label());
         if node.is_token() {
             self.out.push(' ');
-            self.atom(node.text());
+            self.atom(node.word());
             self.out.push(')');
         }
     }
@@ -212,7 +212,7 @@ impl<'a> Printer<'a> {
             push_word(&mut self.out, token.label());
             self.out.push_str(" ─ ");
         }
-        push_word(&mut self.out, token.text());
+        push_word(&mut self.out, token.word());
     }
 
     fn indent(&mut self, event: Event<'a>) {
@@ -230,7 +230,7 @@ impl<'a> Printer<'a> {
             self.out.push_str(node.label());
             self.out.extend(token.map(|_| '\t'));
         }
-        self.out.extend(token.map(Node::text));
+        self.out.extend(token.map(Node::word));
         self.out.push('\n');
     }
 
@@ -244,6 +244,10 @@ impl<'a> Printer<'a> {
                 self.offsets(node);
                 self.out.push_str(",\"children\":[");
                 self.separate = false;
+            }
+            Event::Token(token) if token.is_placeholder() => {
+                self.separator(',');
+                self.out.push_str("null");
             }
             Event::Token(token) => {
                 self.separator(',');

@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use super::data::Tree;
 
 /// A step, with its terminal if it is a token. Only the parent's rule knows that.
+///
+/// A placeholder has no step of its own, and holds the first one after it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
     step: u32,
@@ -18,6 +20,30 @@ pub(super) struct Place {
 
 /// An `Option` would make a `Place` half as large again, and walking a tree mostly copies places.
 const NO_TERMINAL: u32 = u32::MAX;
+const PLACEHOLDER: u32 = u32::MAX - 1;
+
+/// The part of a rule that is still to be read, from the right.
+#[derive(Clone, Copy)]
+struct Unread<'a> {
+    symbols: &'a [Symbol],
+    dropped: &'a [u32],
+    placeholders: &'a [u32],
+}
+
+impl<'a> Unread<'a> {
+    #[inline]
+    fn of(rule: Rule<'a>) -> Self {
+        let info = rule.info();
+        Unread { symbols: rule.rhs(), dropped: &info.dropped, placeholders: &info.placeholders }
+    }
+
+    /// Takes the last of some places, if it is where the unread symbols end.
+    #[inline]
+    fn take(places: &mut &[u32], symbols: &[Symbol]) -> bool {
+        let is_due = places.last().is_some_and(|&last| last as usize == symbols.len());
+        is_due && places.split_off_last().is_some()
+    }
+}
 
 impl Place {
     #[inline]
@@ -32,24 +58,35 @@ impl Place {
 
     #[inline]
     pub(super) fn terminal(self) -> Option<Terminal> {
-        (self.terminal != NO_TERMINAL).then(|| Terminal::new(self.terminal as usize))
+        (self.terminal < PLACEHOLDER).then(|| Terminal::new(self.terminal as usize))
+    }
+
+    /// Whether this is a token or a placeholder.
+    #[inline]
+    pub(super) fn is_leaf(self) -> bool {
+        self.terminal != NO_TERMINAL
+    }
+
+    #[inline]
+    pub(super) fn is_placeholder(self) -> bool {
+        self.terminal == PLACEHOLDER
     }
 }
 
 impl Tree<'_> {
-    /// The rule that is used at a step.
+    /// The rule that is used at a place.
     #[inline]
-    pub(super) fn rule_at(&self, step: usize) -> Option<Rule<'_>> {
-        match self.steps()[step].kind() {
-            StepKind::Rule(rule) => Some(self.grammar.rule(rule)),
-            StepKind::Token(_) => None,
+    pub(super) fn rule_at(&self, place: Place) -> Option<Rule<'_>> {
+        match self.steps()[place.step()].kind() {
+            StepKind::Rule(rule) if !place.is_leaf() => Some(self.grammar.rule(rule)),
+            _ => None,
         }
     }
 
     /// What shows in the place of a node: itself, or the descendant that it collapses to.
     #[inline]
     pub(super) fn collapsed(&self, mut place: Place) -> Place {
-        while self.rule_at(place.step()).is_some_and(|rule| rule.info().collapse) {
+        while self.rule_at(place).is_some_and(|rule| rule.info().collapse) {
             let mut only = place;
             let mut seen = 0;
             self.children_backwards(place, |child| {
@@ -69,37 +106,38 @@ impl Tree<'_> {
     /// They are not yet [`collapsed`](Self::collapsed).
     #[inline]
     pub(super) fn children_backwards(&self, parent: Place, mut visit: impl FnMut(Place) -> bool) {
-        let Some(rule) = self.rule_at(parent.step()) else { return };
-        let mut symbols = rule.rhs();
-        let mut dropped = &*rule.info().dropped;
+        let Some(rule) = self.rule_at(parent) else { return };
+        let mut unread = Unread::of(rule);
         // The rules that wait while an inlined child is read.
-        let mut waiting = SmallVec::<[(&[Symbol], &[u32]); 4]>::new();
+        let mut waiting = SmallVec::<[Unread<'_>; 4]>::new();
         let mut end = parent.step();
         loop {
-            let Some((&symbol, before)) = symbols.split_last() else {
+            while Unread::take(&mut unread.placeholders, unread.symbols) {
+                if !visit(Place { step: end as u32, terminal: PLACEHOLDER }) {
+                    return;
+                }
+            }
+            let Some(&symbol) = unread.symbols.split_off_last() else {
                 let Some(outer) = waiting.pop() else { return };
-                (symbols, dropped) = outer;
+                unread = outer;
                 continue;
             };
             let step = end - 1;
-            symbols = before;
             end = step;
             let child = match symbol {
-                Symbol::Terminal(terminal) => match dropped.split_last() {
-                    Some((&last, others)) if last as usize == symbols.len() => {
-                        dropped = others;
-                        continue;
-                    }
-                    _ => Place { step: step as u32, terminal: terminal.index() as u32 },
-                },
+                Symbol::Terminal(_) if Unread::take(&mut unread.dropped, unread.symbols) => {
+                    continue;
+                }
+                Symbol::Terminal(terminal) => {
+                    Place { step: step as u32, terminal: terminal.index() as u32 }
+                }
                 Symbol::Nonterminal(inner) if self.grammar.nonterminal_info(inner).inline => {
                     // A left-recursive list has nothing left at this point, so it needs no stack.
-                    if !symbols.is_empty() {
-                        waiting.push((symbols, dropped));
+                    if !unread.symbols.is_empty() || !unread.placeholders.is_empty() {
+                        waiting.push(unread);
                     }
-                    let rule = self.rule_at(step).expect("a nonterminal's step is a rule");
-                    symbols = rule.rhs();
-                    dropped = &rule.info().dropped;
+                    let rule = self.rule_at(Place::of_rule(step));
+                    unread = Unread::of(rule.expect("a nonterminal's step is a rule"));
                     continue;
                 }
                 Symbol::Nonterminal(_) => {

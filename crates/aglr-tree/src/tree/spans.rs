@@ -55,6 +55,17 @@ pub(super) fn of_rule(steps: &[Step], index: &OnceLock<Arc<NearestTokens>>, step
     }
 }
 
+/// The end of the last token before a step, or 0 if there is none.
+pub(super) fn end_of_token_before(
+    steps: &[Step],
+    index: &OnceLock<Arc<NearestTokens>>,
+    step: usize,
+) -> usize {
+    let Some(previous) = step.checked_sub(1) else { return 0 };
+    // A rule ends with its last token, or if it has none, with the one before it.
+    token(steps[previous]).unwrap_or_else(|| of_rule(steps, index, previous)).end as usize
+}
+
 #[inline]
 pub(super) fn token(step: Step) -> Option<Span> {
     match step.kind() {

@@ -147,7 +147,7 @@ impl<'a> Walk<'a> {
     /// Takes what remains of the innermost open node, if that is one token.
     pub(super) fn take_only_token(&mut self) -> Option<Node<'a>> {
         let only = self.children_to_come() == 1;
-        let place = self.pending.pop_if(|place| only && place.terminal().is_some())?;
+        let place = self.pending.pop_if(|place| only && place.is_leaf())?;
         Some(Node::new(self.tree, place))
     }
 
