@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import signal
 from pathlib import Path
 
 import aglr
@@ -90,22 +89,3 @@ def test_lines_that_dask_reads(tmp_path: Path) -> None:
     for grammar in (VERSION, VERSION + " [CR] LF"):
         counts = aglr.dask.count(aglr.Parser(grammar, format="abnf"), bag)
         assert counts.compute(scheduler="synchronous") == [1, 0, 1]
-
-
-def test_a_signal_stops_a_prediction() -> None:
-    online = aglr.Parser("S -> S S S [0.2] | S S [0.3] | 'b' [0.5]", timeout=20).online()
-    for _ in range(300):
-        online.push("b")
-
-    def interrupt(*_: object) -> None:
-        raise InterruptedError
-
-    before = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.002)
-        with pytest.raises(InterruptedError):
-            online.predict()
-    finally:
-        signal.signal(signal.SIGALRM, before)
-    online.undo()
-    assert len(online) == 299

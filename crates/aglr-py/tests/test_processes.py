@@ -18,6 +18,13 @@ def run(script: str) -> str:
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, timeout=30).stdout
 
 
+LONG_ONLINE = """
+online = aglr.Parser("S -> S S S [0.2] | S S [0.3] | 'a' [0.5]").online()
+for _ in range(1200):
+    online.push("a")
+"""
+
+
 @pytest.mark.parametrize(
     ("setup", "endless"),
     [
@@ -25,6 +32,7 @@ def run(script: str) -> str:
         ("", "parser.parse_many(['a ' * 500] * 20_000)"),
         ("", "parser.train([['a'] * 10], iterations=10**9)"),
         ("forest = parser.parse(['a'] * 1200)", "forest.count()"),
+        (LONG_ONLINE, "online.predict()"),
     ],
 )
 def test_ctrl_c_stops_the_work(setup: str, endless: str) -> None:
