@@ -29,7 +29,7 @@ pub struct UnknownFormat(String);
 
 /// Each format's name, then its other names, in the order of the variants. All serve as extensions.
 const NAMES: &[(Format, &[&str])] = &[
-    (Format::Cfg, &["cfg", "pcfg", "nltk"]),
+    (Format::Cfg, &["cfg", "pcfg", "nltk", "gr"]),
     (Format::Gram, &["gram"]),
     (Format::Idlp, &["idlp"]),
     (Format::Yacc, &["yacc", "y", "yy", "ypp", "yxx", "y++", "bison"]),
@@ -59,6 +59,11 @@ impl Format {
         let has = |sign: &str| memchr::memmem::find(text.as_bytes(), sign.as_bytes()).is_some();
         if has("%%") && lines.clone().any(|line| line.starts_with("%%")) {
             return Some(Format::Yacc);
+        }
+        // In columns, a treebank's tag `:` would pass for Lark's colon.
+        #[cfg(feature = "cfg")]
+        if crate::cfg::is_in_columns(text) {
+            return Some(Format::Cfg);
         }
         let ends_with_stop = |line: &str| line.ends_with('.');
         let mut rules = lines.clone().filter_map(|line| Some((line, operator(line)?)));

@@ -10,7 +10,8 @@ use crate::source::{Cursor, LineCounter, is_blank, is_typographic_quote};
 
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
     let source = context.source(text);
-    let (builder, lines) = (GrammarBuilder::new(), LineCounter::new(text));
+    let builder = GrammarBuilder::new();
+    let lines = LineCounter::new(text);
     let mut parser = Parser { cursor: Cursor::new(source), tally: context.tally(), builder, lines };
     let mut first_equation = None;
     while parser.peek().is_some() {
@@ -119,6 +120,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// A name or word without quotes. `expected` is for the error if there is none.
     fn bare(&mut self, expected: &str) -> Result<&'a str, ReadError> {
         let in_name = |c: char| !(c.is_whitespace() || c.is_control() || "=:|.\"".contains(c));
         if !self.cursor.rest().starts_with(|c| in_name(c) && !is_typographic_quote(c)) {

@@ -3,6 +3,9 @@
 //! Shieber, "Direct Parsing of ID/LP Grammars", keeps the multiset of sisters found so far in each
 //! item. Departure: each such multiset is a helper nonterminal, so that every engine can parse
 //! the result. A rule of n sisters needs at most 2^n helpers, where it has n! orders.
+//!
+//! For example, `S -> A, B, C` with `A < B` becomes `S -> {ABC}`, `{ABC} -> {AC} B | {AB} C`,
+//! `{AC} -> A C | C A` and `{AB} -> A B`. Each order has exactly one derivation.
 
 use std::ops::Range;
 
@@ -26,10 +29,16 @@ pub(super) struct Unordered<'a> {
 /// An order line: the symbols of each group come before those of the next.
 pub(super) type Chain = Vec<Vec<Mention>>;
 
-pub(super) type Mention = (Symbol, Range<usize>);
+/// A symbol in an order line, and where it is written.
+pub(super) struct Mention {
+    pub(super) symbol: Symbol,
+    pub(super) span: Range<usize>,
+}
 
 pub(super) struct UnorderedRule<'a> {
-    pub(super) lhs: (&'a str, Nonterminal),
+    pub(super) lhs: Nonterminal,
+    /// The name of the left side, from which helpers get theirs.
+    pub(super) name: &'a str,
     pub(super) sisters: Vec<Symbol>,
     pub(super) info: RuleInfo,
     pub(super) span: Range<usize>,
@@ -44,7 +53,7 @@ impl Unordered<'_> {
     ) -> Result<(), ReadError> {
         let order = Order::new(&self.chains, source, context)?;
         let mut sisters: HashSet<_> = self.rules.iter().flat_map(|r| &r.sisters).copied().collect();
-        for (symbol, span) in self.chains.iter().flatten().flatten() {
+        for Mention { symbol, span } in self.chains.iter().flatten().flatten() {
             if sisters.insert(*symbol) {
                 let message = format!("`{}` is on no right side", &source.text[span.clone()]);
                 context.warn(|| source.error(span.clone(), message));
@@ -78,15 +87,20 @@ struct Order {
 impl Order {
     fn new(chains: &[Chain], source: Source<'_>, context: &Context<'_>) -> Result<Self, ReadError> {
         let mut index = HashMap::new();
-        for &(symbol, _) in chains.iter().flatten().flatten() {
+        for &Mention { symbol, .. } in chains.iter().flatten().flatten() {
             let next = index.len();
             index.entry(symbol).or_insert(next);
         }
         // Each `<` is a node too, so that two groups need no edge for each pair.
-        let (mut nodes, mut edges) = (index.len(), Vec::new());
+        let mut nodes = index.len();
+        let mut edges = Vec::new();
         for groups in chains.iter().flat_map(|chain| chain.windows(2)) {
-            edges.extend(groups[0].iter().map(|(symbol, _)| (index[symbol], nodes as u32)));
-            edges.extend(groups[1].iter().map(|(symbol, _)| (nodes, index[symbol] as u32)));
+            edges.extend(
+                groups[0].iter().map(|Mention { symbol, .. }| (index[symbol], nodes as u32)),
+            );
+            edges.extend(
+                groups[1].iter().map(|Mention { symbol, .. }| (nodes, index[symbol] as u32)),
+            );
             nodes += 1;
         }
         let words = nodes.saturating_mul(index.len().div_ceil(64));
@@ -99,8 +113,9 @@ impl Order {
         later.close(&Lists::group(nodes, edges.iter().copied()));
 
         let earlier = chains.iter().flat_map(|chain| &chain[..chain.len() - 1]).flatten();
-        let is_cyclic = |(symbol, _): &&Mention| has_bit(later.row(index[symbol]), index[symbol]);
-        if let Some((_, span)) = earlier.rev().find(is_cyclic) {
+        let is_cyclic =
+            |Mention { symbol, .. }: &&Mention| has_bit(later.row(index[symbol]), index[symbol]);
+        if let Some(Mention { span, .. }) = earlier.rev().find(is_cyclic) {
             let name = &source.text[span.clone()];
             let message = format!("the order has a cycle: `{name}` would come before itself");
             return Err(source.error(span.clone(), message));
@@ -121,12 +136,14 @@ impl Order {
     }
 }
 
+/// Writes unordered rules as ordered ones.
 struct Expansion<'b> {
     order: Order,
     builder: &'b mut GrammarBuilder,
     limits: &'b Limits,
     /// The helper for each sorted multiset of sisters.
     helpers: HashMap<Vec<Symbol>, Nonterminal>,
+    /// The helpers that have no rules yet, each with its sisters.
     pending: Vec<(Nonterminal, Vec<Symbol>)>,
     /// The number of sisters in all those multisets.
     stored: usize,
@@ -137,15 +154,15 @@ impl Expansion<'_> {
         let free = self.order.last_places(&rule.sisters).len();
         // The author's rule stays one rule, so that its weight and any repetition count once.
         if free > 1 {
-            let all = self.helper(&rule.sisters, rule.lhs.0);
-            self.builder.rule_with(rule.lhs.1, &[all], rule.info.clone());
+            let all = self.helper(&rule.sisters, rule.name);
+            self.builder.rule_with(rule.lhs, &[all], rule.info.clone());
         } else {
-            self.add(rule.lhs.1, &rule.sisters, rule.lhs.0, &rule.info)?;
+            self.add(rule.lhs, &rule.sisters, rule.name, &rule.info)?;
         }
         let mut info = RuleInfo::default();
         info.line = rule.info.line;
         while let Some((helper, sisters)) = self.pending.pop() {
-            self.add(helper, &sisters, rule.lhs.0, &info)?;
+            self.add(helper, &sisters, rule.name, &info)?;
             if helper.index().is_multiple_of(16) || sisters.len() > 16 {
                 check_symbols(&context.budget, self.builder.size().max(self.stored))?;
             }

@@ -1,9 +1,42 @@
-//! Spelling names and words so that NLTK reads them and no two are the same.
+//! How names and words are spelled: what some spellings mean, and how to write any name or word so
+//! that NLTK reads it and no two are the same.
 
+use std::fmt::Write;
 use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 use regex_syntax::hir::{Class, HirKind};
+
+/// Begins a comment that says what NLTK's syntax cannot.
+pub(super) const DIRECTIVE_PREFIX: &str = "#aglr:";
+
+/// Whether a symbol without rules or quotes stands for the empty string.
+pub(super) fn is_empty_sign(symbol: &str) -> bool {
+    // Besides the Greek letters, these are the look-alikes that people paste for them.
+    const SIGNS: [&str; 14] =
+        ["ε", "ϵ", "ɛ", "𝜀", "𝜖", "є", "∈", "Ɛ", "λ", "Λ", "𝜆", "∅", "Ø", "%empty"];
+    let name = symbol.trim_matches(['<', '>', '\\']);
+    SIGNS.contains(&symbol)
+        || ["eps", "epsilon", "varepsilon", "lambda"].iter().any(|it| name.eq_ignore_ascii_case(it))
+}
+
+/// Whether a word has a letter or a digit, and is not only signs.
+pub(super) fn is_lettered(word: &str) -> bool {
+    word.contains(char::is_alphanumeric)
+}
+
+/// Text in double quotes, on one line.
+pub(super) fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => quoted.extend(['\\', c]),
+            _ if c.is_control() => _ = write!(quoted, "{}", c.escape_unicode()),
+            _ => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
 
 /// The signs that make up the tags of treebanks, which would otherwise all become `_`.
 const SIGNS: [(char, &str); 14] = [
@@ -23,7 +56,9 @@ const SIGNS: [(char, &str); 14] = [
     ('?', "QUERY"),
 ];
 
+/// Hands out legal spellings, each of them once.
 pub(super) struct Spellings {
+    /// Gives the legal spelling that is nearest to the one wanted.
     legal: fn(&str) -> String,
     /// The spellings in use, each with the last suffix that was tried on it.
     taken: HashMap<String, usize>,
@@ -57,8 +92,8 @@ impl Spellings {
     /// A new spelling that is like `wanted`.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let stem = (self.legal)(wanted);
-        let (mut spelling, mut suffix) =
-            (stem.clone(), self.taken.get(&stem).copied().unwrap_or(1));
+        let mut spelling = stem.clone();
+        let mut suffix = self.taken.get(&stem).copied().unwrap_or(1);
         while self.taken.contains_key(&spelling) {
             suffix += 1;
             spelling = format!("{stem}_{suffix}");
@@ -75,6 +110,8 @@ pub(super) fn literal(word: &str) -> String {
 
 /// NLTK has no escapes, so a word cannot hold a line end or both kinds of quote.
 fn legal_word(word: &str) -> String {
+    // Empty quotes would be read as no word at all.
+    let word = if word.is_empty() { "%empty" } else { word };
     let both = word.contains('\'') && word.contains('"');
     let word = word.replace('\n', "%x0A").replace('\r', "%x0D");
     if both { word.replace('"', "%x22") } else { word }

@@ -4,8 +4,7 @@ use std::fmt::{self, Write};
 
 use aglr_grammar::{Grammar, InputKind, Pattern, Rule, Symbol, Terminal};
 
-use super::directive::{PREFIX, quoted};
-use super::spell::{Spellings, literal};
+use super::spell::{DIRECTIVE_PREFIX, Spellings, literal, quoted};
 
 /// A range of up to this many characters is written as a word for each.
 const MAX_LISTED: u32 = 256;
@@ -45,8 +44,14 @@ impl<'g> Writer<'g> {
     fn new(grammar: &'g Grammar) -> Self {
         let mut names = Spellings::of_names();
         let nonterminals = names.all(grammar.nonterminals().map(|id| grammar.name(id)));
-        let (out, terminals, appendix) = Default::default();
-        Writer { grammar, out, names, nonterminals, terminals, appendix }
+        Writer {
+            grammar,
+            out: String::new(),
+            names,
+            nonterminals,
+            terminals: Vec::new(),
+            appendix: String::new(),
+        }
     }
 
     fn write(&mut self) -> fmt::Result {
@@ -83,6 +88,7 @@ impl<'g> Writer<'g> {
         Ok(())
     }
 
+    /// Spells the terminals, with directives for those whose spelling had to change.
     fn words(&mut self) -> fmt::Result {
         let grammar = self.grammar;
         let is_text = grammar.input_kind() == InputKind::Text;
@@ -94,13 +100,20 @@ impl<'g> Writer<'g> {
                 continue;
             }
             let name = grammar.name(terminal);
+            // Two terminals may have one name. The second keeps its new spelling, and answers to the
+            // shared name by an alias.
             let is_namesake = grammar.terminal(name) != Some(terminal);
             if word != name && !is_namesake {
-                writeln!(self.out, "{PREFIX} word {} {}", quoted(word), quoted(name))?;
+                writeln!(self.out, "{DIRECTIVE_PREFIX} word {} {}", quoted(word), quoted(name))?;
             }
             let aliases = grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
             for alias in aliases.chain(is_namesake.then_some(name)) {
-                writeln!(self.appendix, "{PREFIX} alias {} {}", quoted(word), quoted(alias))?;
+                writeln!(
+                    self.appendix,
+                    "{DIRECTIVE_PREFIX} alias {} {}",
+                    quoted(word),
+                    quoted(alias)
+                )?;
             }
         }
         Ok(())
@@ -112,6 +125,7 @@ impl<'g> Writer<'g> {
         let grammar = self.grammar;
         let all = grammar.terminals().flat_map(|terminal| ranges(grammar, terminal));
         let mut cuts: Vec<u32> = all.flat_map(|&(low, high)| [low, high + 1]).collect();
+        // ASCII is cut off from the rest, so that it is listed even where a range goes far beyond.
         cuts.push(0x80);
         cuts.sort_unstable();
         cuts.dedup();
@@ -134,6 +148,7 @@ impl<'g> Writer<'g> {
         Ok(())
     }
 
+    /// Writes a helper nonterminal that is any of the `words`, and returns its name.
     fn class(&mut self, terminal: Terminal, words: Vec<String>) -> Result<String, fmt::Error> {
         let notation = self.grammar.name(terminal);
         let short = notation.len() <= 16 && !notation.contains(' ');
@@ -144,20 +159,27 @@ impl<'g> Writer<'g> {
             let line = line.join(&format!("{weight} | "));
             writeln!(self.appendix, "{name} -> {line}{weight}")?;
         }
-        writeln!(self.appendix, "{PREFIX} symbol {name} inline helper")?;
+        writeln!(self.appendix, "{DIRECTIVE_PREFIX} symbol {name} inline helper")?;
         Ok(name)
     }
 
+    /// Writes a directive for each nonterminal that trees show otherwise than by its spelling.
     fn attributes(&mut self) -> fmt::Result {
         for (id, written) in self.grammar.nonterminals().zip(&self.nonterminals) {
-            let (name, info) = (self.grammar.name(id), self.grammar.nonterminal_info(id));
+            let name = self.grammar.name(id);
+            let info = self.grammar.nonterminal_info(id);
             let renamed = (name != written && !info.inline).then_some(name);
             let label = info.label.as_deref().or(renamed);
             let label = label.map_or(String::new(), |label| format!(" label {}", quoted(label)));
             let inline = if info.inline { " inline" } else { "" };
             let helper = if info.helper { " helper" } else { "" };
-            if info.inline || info.helper || !label.is_empty() {
-                writeln!(self.appendix, "{PREFIX} symbol {written}{inline}{helper}{label}")?;
+            // Without a directive, a name that has no rules might be read back as a bare word.
+            let is_undefined = self.grammar.rules_of(id).len() == 0;
+            if info.inline || info.helper || !label.is_empty() || is_undefined {
+                writeln!(
+                    self.appendix,
+                    "{DIRECTIVE_PREFIX} symbol {written}{inline}{helper}{label}"
+                )?;
             }
         }
         Ok(())

@@ -18,7 +18,7 @@ fn reads_what_people_type() {
 
 #[test]
 fn white_space_is_pythons() {
-    assert_eq!(rules(&load(Cfg, "S -> A\x1CB \\\u{A0}\n C").grammar), ["S -> A B C"]);
+    assert_eq!(rules(&load(Cfg, "S -> A\x1CB \\\u{A0}\n 'c'").grammar), ["S -> A B 'c'"]);
 }
 
 #[test]
@@ -30,17 +30,18 @@ fn weights() {
     fails(Cfg, "S -> 'a' [-0.5]", (1, 10), "negative");
     fails(Cfg, "S -> 'a' [0,5]", (1, 10), "with a point");
     fails(Cfg, "S -> 'a' [nan]", (1, 10), "finite");
+    fails(Cfg, "S -> 'a' [1/0]", (1, 10), "finite");
     fails(Cfg, "S -> 'a' [1e-999]", (1, 10), "too small");
     fails(Cfg, "S -> 'a' [1] 'b' [1]", (1, 18), "two weights");
 }
 
 #[test]
 fn slips_get_hints() {
-    fails(Cfg, "S ::= A", (1, 3), "write the arrow as `->`");
+    fails(Cfg, "S := 'a'", (1, 3), "write the arrow as `->`");
     fails(Cfg, "S -> “a”", (1, 6), "typographic");
     fails(Cfg, "S -> A\r  B C", (2, 5), "start the line with `|`");
-    fails(Cfg, "S -> PRP$", (1, 9), "a name is made of");
-    fails(Cfg, "S -> NP[NUM=sg]", (1, 8), "features");
+    fails(Cfg, "S -> 'a' S*", (1, 11), "repeated part");
+    fails(Cfg, "S -> NP[NUM=sg]", (1, 6), "features");
     let error = Reader::new().start("Sentense").read_str("Sentence -> 'a'").unwrap_err();
     assert_eq!(error.hint(), Some("did you mean `Sentence`?"));
 }
@@ -58,7 +59,7 @@ fn reports_point_at_the_fault() {
           |
           = help: square brackets hold a weight; for an optional part, write one alternative without it"#]].assert_eq(&error.to_string());
 
-    let text = format!("S ->{0} ?{0}", " A".repeat(100_000));
+    let text = format!("S ->{0} ?{0} 'a'", " A".repeat(100_000));
     let error = Reader::new().read_bytes(text.as_bytes(), Some("g.cfg".as_ref())).unwrap_err();
     expect![[r#"
         error: expected a name or a word in quotes, found `?`

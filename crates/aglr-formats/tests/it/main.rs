@@ -3,6 +3,7 @@
 mod abnf;
 mod cfg;
 mod idlp;
+mod textbook;
 mod treebank;
 mod write;
 mod yacc;

@@ -62,5 +62,8 @@ fn weights_above_one() {
 
 #[test]
 fn names_that_nltk_reads_are_kept() {
-    assert_eq!(write_cfg(&load(Format::Cfg, "NP₁ -> Ⅷ").grammar), "%start NP₁\nNP₁ -> Ⅷ\n");
+    assert_eq!(
+        write_cfg(&load(Format::Cfg, "NP₁ -> Ⅷ\nⅧ ->").grammar),
+        "%start NP₁\nNP₁ -> Ⅷ\nⅧ ->\n"
+    );
 }

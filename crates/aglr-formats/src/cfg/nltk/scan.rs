@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use crate::ReadError;
+use crate::cfg::weight::parse_weight;
 use crate::source::{Cursor, is_blank, is_typographic_quote, line_end};
 
 /// The ASCII characters of a nonterminal's name.
 static IN_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         table[byte as usize] =
             byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
@@ -64,6 +66,7 @@ impl<'a> Scanner<'a> {
             }
             length += 8;
         }
+        // The last few bytes of the file, and names outside ASCII, go character by character.
         if bytes.get(length).is_some_and(|&byte| byte >= 0x80 || IN_NAME[usize::from(byte)]) {
             length += rest[length..].find(|c| !in_name(c)).unwrap_or(rest.len() - length);
         }
@@ -78,7 +81,8 @@ impl<'a> Scanner<'a> {
     pub(super) fn at_order(&self) -> bool {
         let line = &self.cursor.source.text
             [self.cursor.at..line_end(self.cursor.source.text, self.cursor.at)];
-        let (mut quote, mut found) = (None, false);
+        let mut quote = None;
+        let mut found = false;
         for (at, c) in line.char_indices() {
             match (quote, c) {
                 (Some(open), _) => quote = quote.filter(|_| c != open),
@@ -103,7 +107,8 @@ impl<'a> Scanner<'a> {
     /// A word in quotes. As in NLTK, a backslash escapes nothing but the end of a line.
     #[inline]
     pub(super) fn word(&mut self) -> Result<Cow<'a, str>, ReadError> {
-        let (text, open) = (self.cursor.source.text, self.cursor.at);
+        let text = self.cursor.source.text;
+        let open = self.cursor.at;
         let quote = text.as_bytes()[open];
         let mut joined = String::new();
         self.cursor.at += 1;
@@ -126,27 +131,17 @@ impl<'a> Scanner<'a> {
 
     /// A weight in square brackets.
     pub(super) fn weight(&mut self) -> Result<f64, ReadError> {
-        let (open, rest) = (self.cursor.at, self.cursor.rest());
+        let open = self.cursor.at;
+        let rest = self.cursor.rest();
         let close = memchr::memchr3(b']', b'\n', b'\r', rest.as_bytes());
         let Some(close) = close.filter(|&close| rest.as_bytes()[close] == b']') else {
             return Err(self.cursor.source.error(open..open + 1, "this `[` is never closed"));
         };
         self.cursor.at += close + 1;
-        let written = rest[1..close].trim();
-        let error = |what| self.cursor.error(open, format!("the weight `{written}` {what}"));
-        let digits = written.split(['e', 'E']).next().unwrap_or_default();
-        match written.parse::<f64>() {
-            Ok(weight) if weight < 0.0 => Err(error("is negative")
-                .with_hint("a weight is a probability or a count, not a logarithm")),
-            Ok(0.0) if digits.contains(|c| matches!(c, '1'..='9')) => {
-                Err(error("is too small to be told from 0"))
-            }
-            Ok(weight) if weight.is_finite() => Ok(weight.abs()),
-            Ok(_) => Err(error("is not a finite number")),
-            Err(_) => Err(error("is not a number").with_hint(weight_hint(written))),
-        }
+        parse_weight(rest[1..close].trim(), open..self.cursor.at, self.cursor.source)
     }
 
+    /// Skips a continued line end or a space that is not ASCII's, and says whether there was one.
     #[cold]
     fn skip_rare_space(&mut self) -> bool {
         let rest = self.cursor.rest();
@@ -182,14 +177,4 @@ fn in_name(c: char) -> bool {
         return IN_NAME[c as usize];
     }
     !(is_blank(c) || is_typographic_quote(c) || c.is_control() || "→⟶⇒｜≺".contains(c))
-}
-
-fn weight_hint(written: &str) -> &'static str {
-    if written.contains('=') || written.starts_with(['+', '?']) {
-        "features, as in NLTK's .fcfg files, are not supported"
-    } else if written.starts_with(|c: char| c.is_ascii_digit()) {
-        "write a decimal number with a point, such as [0.25] or [1e-5]"
-    } else {
-        "square brackets hold a weight; for an optional part, write one alternative without it"
-    }
 }

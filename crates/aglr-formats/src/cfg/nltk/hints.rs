@@ -2,6 +2,7 @@
 
 use super::Parser;
 use crate::ReadError;
+use crate::cfg::weight::FEATURES_HINT;
 use crate::source::Cursor;
 
 impl Parser<'_, '_> {
@@ -32,7 +33,7 @@ impl Parser<'_, '_> {
             _ if source.text[start..].starts_with("//") => {
                 error.with_hint("comments start with `#`")
             }
-            Some(b'[') => error.with_hint("features, as in NLTK's .fcfg files, are not supported"),
+            Some(b'[') => error.with_hint(FEATURES_HINT),
             Some(b'<') => error.with_hint("`A < B` belongs in an ID/LP grammar: use --format idlp"),
             Some(b'=' | b':') => error,
             _ if rest.contains("->") => error.with_hint(NAMES),

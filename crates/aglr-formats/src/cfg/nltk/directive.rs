@@ -6,25 +6,8 @@
 //! #aglr: symbol NAME inline helper label "text"
 //! ```
 
-use std::fmt::Write;
-
 use super::Parser;
 use crate::ReadError;
-
-pub(super) const PREFIX: &str = "#aglr:";
-
-/// Text in double quotes, on one line.
-pub(super) fn quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' => quoted.extend(['\\', c]),
-            _ if c.is_control() => _ = write!(quoted, "{}", c.escape_unicode()),
-            _ => quoted.push(c),
-        }
-    }
-    quoted + "\""
-}
 
 impl Parser<'_, '_> {
     /// Reads what follows the prefix.
@@ -32,11 +15,13 @@ impl Parser<'_, '_> {
         match self.keyword(&["symbol", "word", "alias"])? {
             "symbol" => return self.attributes(),
             "word" => {
-                let (written, meant) = (self.text()?, self.text()?);
+                let written = self.text()?;
+                let meant = self.text()?;
                 self.meanings.insert(written, meant);
             }
             _ => {
-                let (word, alias) = (self.text()?, self.text()?);
+                let word = self.text()?;
+                let alias = self.text()?;
                 let terminal = self.terminal(&word);
                 self.builder.terminal_info(terminal).aliases.push(alias);
             }
@@ -58,14 +43,15 @@ impl Parser<'_, '_> {
 
     fn keyword(&mut self, known: &[&'static str]) -> Result<&'static str, ReadError> {
         self.scanner.peek();
-        let (start, name) = (self.scanner.cursor.at, self.scanner.name());
+        let start = self.scanner.cursor.at;
+        let name = self.scanner.name();
         known.iter().copied().find(|&known| Some(known) == name).ok_or_else(|| {
             let message = format!("expected one of `{}`", known.join("`, `"));
             self.scanner.cursor.error(start, message)
         })
     }
 
-    /// Reads what [`quoted`] writes.
+    /// Reads what [`quoted`](crate::cfg::spell::quoted) writes.
     fn text(&mut self) -> Result<String, ReadError> {
         let scanner = &mut self.scanner;
         scanner.peek();
