@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::ReadError;
 use crate::source::Source;
-use crate::treebank::pieces;
+use crate::treebank::{Spelling, pieces};
 
 /// A sentence with unlabelled parentheses around some of its phrases.
 ///
@@ -26,15 +26,23 @@ pub struct BracketedSentence<'t> {
 
 impl<'t> BracketedSentence<'t> {
     /// Reads one line. [`ReadError::at_line`] gives an error its place in a file.
+    ///
+    /// # Errors
+    ///
+    /// If the parentheses do not balance.
     pub fn parse(line: &'t str) -> Result<Self, ReadError> {
         let source = Source { text: line, path: None };
-        let (mut words, mut spans, mut open) = (Vec::new(), Vec::new(), Vec::new());
-        for piece in pieces(line, 0, false) {
+        let mut words = Vec::new();
+        let mut spans = Vec::new();
+        // Each `(` that is still open, with the number of words before it.
+        let mut open = Vec::new();
+        for piece in pieces(line, 0, Spelling::default()) {
             match &line[piece.clone()] {
                 "(" => open.push((piece, words.len())),
                 ")" => {
                     let unopened = || source.error(piece, "this `)` closes nothing");
-                    spans.push(open.pop().ok_or_else(unopened)?.1..words.len());
+                    let (_, first_word) = open.pop().ok_or_else(unopened)?;
+                    spans.push(first_word..words.len());
                 }
                 word => words.extend(word.split_whitespace()),
             }

@@ -56,7 +56,6 @@ mod yacc;
 
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
-#[doc(hidden)]
 pub use bracketed::BracketedSentence;
 #[cfg(feature = "cfg")]
 pub use cfg::write_cfg;

@@ -5,9 +5,6 @@ use std::ops::Range;
 
 use aglr_formats::BracketTree;
 
-/// The tag of a trace or another empty element.
-const TRACE: &str = "-NONE-";
-
 /// The labels that treebanks give to a bracket around the whole sentence.
 pub(crate) const ROOTS: [&str; 2] = ["ROOT", "TOP"];
 
@@ -38,7 +35,9 @@ impl<'t> Clean<'t> {
     pub(crate) fn new(tree: BracketTree<'t>) -> Self {
         let kept = kept_before(tree);
         let mut clean = Clean { words: Vec::new(), phrases: Vec::new() };
-        let (mut open, mut tag) = (Vec::<usize>::new(), None);
+        // The phrases around the current node, and the tag that the next word will have.
+        let mut open = Vec::<usize>::new();
+        let mut tag = None;
         for node in tree.nodes() {
             let span = kept[node.span().start]..kept[node.span().end];
             if span.is_empty() || node.label().is_empty() {
@@ -77,14 +76,9 @@ pub(crate) fn category(label: &str) -> &str {
 
 /// For each position between words, how many of the words before it are not traces.
 fn kept_before(tree: BracketTree<'_>) -> Vec<usize> {
-    let (mut kept, mut traces_end) = (vec![0], 0);
-    for node in tree.nodes() {
-        if node.is_word() {
-            let at = node.span().start;
-            kept.push(kept[at] + usize::from(at >= traces_end));
-        } else if node.label() == TRACE {
-            traces_end = traces_end.max(node.span().end);
-        }
+    let mut kept = vec![0];
+    for (at, word) in tree.nodes().filter(|node| node.is_word()).enumerate() {
+        kept.push(kept[at] + usize::from(!word.is_empty_element()));
     }
     kept
 }

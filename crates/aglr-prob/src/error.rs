@@ -27,6 +27,15 @@ pub enum Error {
         /// The number of trees to score.
         test: usize,
     },
+    /// A line of one of `evalb`'s parameter files makes no sense.
+    #[error("line {line}: `{text}` is not one of evalb's parameters")]
+    #[non_exhaustive]
+    BadParameter {
+        /// The line's number, from 1.
+        line: usize,
+        /// The line.
+        text: String,
+    },
     /// The start symbol, named here, derives nothing that can be written.
     #[error(
         "`{0}` has no sentence: each derivation goes on for ever, or needs an undefined symbol, \

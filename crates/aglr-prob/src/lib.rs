@@ -39,6 +39,6 @@ pub use aglr_input as input;
 pub use error::Error;
 pub use generate::Generator;
 pub use induce::Induction;
-pub use score::{Mismatch, Score, score};
+pub use score::{Mismatch, Params, Score, Scores, score, score_with};
 pub use sentence::{Leaves, bracketed_sentence, sentence};
 pub use train::{Example, Expectation, Skip, expect, maximize, normalize, train};

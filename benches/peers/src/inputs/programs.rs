@@ -28,7 +28,7 @@ pub fn write_statements(path: &Path, size: u64, is_ambiguous: bool) -> Result<(u
     let mut sums = 0u32;
     let size = write_pieces(path, size, ["", "\n", "\n"], |rng| {
         statements += 1;
-        let terms = if is_ambiguous && statements % 100 == 0 { 3 } else { 2 };
+        let terms = if is_ambiguous && statements.is_multiple_of(100) { 3 } else { 2 };
         sums += terms - 1;
         let terms: Vec<_> = (0..terms).map(|_| atom(rng)).collect();
         format!("{} = {};", word(rng), terms.join(" + "))

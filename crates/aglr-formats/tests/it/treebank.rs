@@ -57,3 +57,45 @@ fn the_rest_of_a_tree_is_not_skipped_as_a_comment() {
     assert_eq!(print("(S (A a)) # (B b))"), None);
     assert_eq!(print("(S a) # a note (short)\n# 1) another").unwrap(), "(S a)");
 }
+
+/// The words of the sentences, without the empty elements, and the number of notes and warnings.
+fn spoken(text: &str) -> (String, usize) {
+    let treebank = Treebank::parse(text).unwrap();
+    let nodes = treebank.trees().flat_map(|tree| tree.nodes());
+    let words = nodes.filter(|node| node.is_word() && !node.is_empty_element());
+    (words.map(|word| word.label()).collect::<Vec<_>>().join(" "), treebank.warnings().len())
+}
+
+#[test]
+fn words_in_brackets_of_their_own() {
+    let text = "(S (NP (NNP (Kota Tua)) (NN (laut))) (NP (*)) (VB (ada)) (Z (.)))";
+    assert_eq!(spoken(text), ("Kota Tua laut ada .".into(), 2));
+    let treebank = Treebank::parse(text).unwrap();
+    assert_eq!(
+        treebank.trees().next().unwrap().to_string(),
+        "(S (NP (NNP Kota Tua) (NN laut)) (NP *) (VB ada) (Z .))"
+    );
+    // One such bracket among plain words is not lost in silence.
+    assert_eq!(spoken("(S (A a) (B (b)) (C c))"), ("a c".into(), 1));
+}
+
+#[test]
+fn the_historical_layout() {
+    let text = "( (CODE <P_1>)) ( (IP (NP-SBJ *exp*) (C 0) (NUM 0) (CODE {x}) (V go)) (ID T,1.1))";
+    assert_eq!(spoken(text), ("0 go".into(), 1));
+    assert_eq!(spoken("( (Let (CODE x) (ID y)) ) (Call (ID f) (ID z))"), ("x y f z".into(), 0));
+    assert_eq!(spoken("(S (NP *T*-1) (SYM *) (RB *so*) (CD 0))"), ("* *so* 0".into(), 1));
+}
+
+#[test]
+fn what_parsers_print_around_their_trees() {
+    assert_eq!(spoken("1\t(A a)\n-2.5e-1 (B b)\nid7\t3\t(C c)"), ("a b c".into(), 1));
+    assert_eq!(Treebank::parse("(A a) (p=6e-05)\n(B b) (p=1)").unwrap().trees().len(), 2);
+    assert_eq!(spoken("(S\n\u{A0} (A\u{A0}a)\u{A0}(B b))"), ("a b".into(), 0));
+    assert_eq!(spoken("(S (A 1\u{A0}000) (B b))"), ("1\u{A0}000 b".into(), 0));
+    assert!(Treebank::parse("(A a)\nb (C c))").is_err());
+    let treebank = Treebank::parse("\n(A\n\n a)\r\n\r\nNOPARSE\n(B b)\n \n").unwrap();
+    assert_eq!(treebank.blank_lines().collect::<Vec<_>>(), [1, 5, 8]);
+    let parsed: Vec<_> = treebank.trees().map(|tree| tree.root().is_some()).collect();
+    assert_eq!(parsed, [true, false, true]);
+}

@@ -58,3 +58,69 @@ fn other_sentences_are_reported() {
     );
     assert_eq!((score.sentences, score.f1()), (1, 100.0));
 }
+
+#[test]
+fn empty_lines_are_sentences_without_a_parse() {
+    let gold = "(S (A a))\n(S (B b))\n(S (C c))\n";
+    for test in ["(S (A a))\n\n(TOP)\n", "\n(S (B b))\n\n\n", "\n\n(S (C c))"] {
+        let score = score(gold, test).unwrap();
+        assert_eq!((score.unparsed, score.exact), (2, 1), "{test}");
+    }
+    assert!(score(gold, "\n(S (A a))\n\n(S (C c))").is_err());
+}
+
+#[test]
+fn either_tree_may_lack_punctuation() {
+    let with = "(S (`` ``) (X (A a) (, ,)) (Y (B b)) (. .))";
+    let without = "(S (X (A a)) (Y (B b)))";
+    assert_eq!(brackets(with, without), [3, 3, 3]);
+    assert_eq!(brackets(without, with), [3, 3, 3]);
+    assert_eq!(brackets(with, "(S (X A) (Y B))"), [3, 3, 3]);
+}
+
+/// Every binary tree over a span of words, with its spans.
+fn binary_trees(from: usize, to: usize) -> Vec<(String, Vec<(usize, usize)>)> {
+    let mut trees = Vec::from_iter((to == from + 1).then(|| (format!("(T w{from})"), vec![])));
+    for split in from + 1..to {
+        for (left, left_spans) in binary_trees(from, split) {
+            for (right, right_spans) in binary_trees(split, to) {
+                let spans = [&left_spans[..], &right_spans, &[(from, to)]].concat();
+                trees.push((format!("(X {left} {right})"), spans));
+            }
+        }
+    }
+    trees
+}
+
+#[test]
+fn crossing_brackets_are_those_of_the_definition() {
+    let trees = binary_trees(0, 6);
+    for (gold, gold_spans) in &trees {
+        for (test, test_spans) in &trees {
+            let crosses = |&&(a, b): &&(usize, usize)| {
+                gold_spans.iter().any(|&(c, d)| a < c && c < b && b < d || c < a && a < d && d < b)
+            };
+            let expected = test_spans.iter().filter(crosses).count();
+            assert_eq!(score(gold, test).unwrap().crossing_brackets, expected, "{gold} {test}");
+        }
+    }
+}
+
+#[test]
+fn parameter_files_set_the_conventions() {
+    let gold = Treebank::parse("( (S (X (A a)) (B b) (. .))) ( (S (A a)))").unwrap();
+    let test = Treebank::parse("( (S (Y (C a)) (B b) (. .))) ( (S (A a)))").unwrap();
+    let scores =
+        |params: &str| aglr_prob::score_with(&gold, &test, &params.parse().unwrap()).unwrap();
+    let plain = scores("# comment\nCUTOFF_LEN 2\nDELETE_LABEL .\n");
+    assert_eq!((plain.all.gold_brackets, plain.all.matched_brackets), (5, 4));
+    assert_eq!((plain.all.tagged_words, plain.all.correct_tags), (3, 2));
+    assert_eq!((plain.short.sentences, plain.short.f1()), (1, 100.0));
+    assert_eq!(scores("LABELED 0").all.f1(), 100.0);
+    assert_eq!(scores("EQ_LABEL X Z\nEQ_LABEL Y X").all.f1(), 100.0);
+    assert_eq!(aglr_prob::score(&gold, &test).unwrap().unscored_outer_brackets, 2);
+    assert!(matches!(
+        "\nLABELLED 1".parse::<aglr_prob::Params>(),
+        Err(Error::BadParameter { line: 2, .. })
+    ));
+}

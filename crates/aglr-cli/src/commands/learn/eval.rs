@@ -1,10 +1,12 @@
 //! `aglr eval`.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use aglr_prob::{Mismatch, Score};
-use serde_json::json;
+use aglr_formats::report::Severity;
+use aglr_prob::{Mismatch, Params, Score, Scores};
+use serde_json::{Value, json};
 
 use super::treebank::TreebankOptions;
 use crate::console::Console;
@@ -19,8 +21,12 @@ pub(crate) struct Eval {
     /// The right trees, in Penn brackets
     gold: PathBuf,
 
-    /// A tree for each of them, or `()` where there is no parse; `-` for standard input
+    /// A tree for each of them, or `()` or an empty line where there is no parse; `-` for standard input
     test: PathBuf,
+
+    /// One of evalb's parameter files [default: COLLINS.prm's, with no score for the outer bracket]
+    #[arg(long, short, value_name = "FILE")]
+    params: Option<PathBuf>,
 
     /// Give the scores as one line of JSON
     #[arg(long, help_heading = "Output")]
@@ -36,9 +42,18 @@ impl Eval {
         let test = self.treebank.read(&self.test, console)?;
         let gold_name = self.gold.display();
         let test_name = self.test.display();
-        let score = aglr_prob::score(&gold, &test).map_err(|error| {
+        let params = self.params()?;
+        let scores = aglr_prob::score_with(&gold, &test, &params).map_err(|error| {
             Failure::fault(format_args!("cannot score {test_name} against {gold_name}: {error}"))
         })?;
+        let score = &scores.all;
+        if score.unscored_outer_brackets > 0 {
+            console.mention(&console.render(
+                Severity::Note,
+                "the outer bracket without a label is not scored; evalb scores it, and so does \
+                 `--params COLLINS.prm`",
+            ));
+        }
         let describe = |mismatch: &Mismatch| {
             let gold = mismatch.gold_line;
             let test = mismatch.test_line;
@@ -46,15 +61,34 @@ impl Eval {
         };
         super::warn_left_out(console, score.mismatches.iter().map(describe));
         if self.json {
-            print_json(&score, console)?
+            print_json(&scores, &params, console)?
         } else {
-            print(&score, console)?
+            print(&scores, &params, console)?
         }
         Ok(if score.mismatches.is_empty() { Status::Success } else { Status::Rejected })
     }
+
+    fn params(&self) -> Result<Params, Failure> {
+        let Some(path) = &self.params else { return Ok(Params::default()) };
+        let failed = |error: &dyn Display| {
+            Failure::fault(format_args!("cannot read `{}`: {error}", path.display()))
+        };
+        let bytes = std::fs::read(path).map_err(|error| failed(&error))?;
+        let decoded = aglr_input::decode(&bytes, None).map_err(|error| failed(&error))?;
+        decoded.text.parse().map_err(|error| failed(&error))
+    }
 }
 
-fn print(score: &Score, mut console: &Console) -> io::Result<()> {
+fn print(scores: &Scores, params: &Params, mut console: &Console) -> io::Result<()> {
+    print_score(&scores.all, console)?;
+    if scores.short.sentences < scores.all.sentences {
+        writeln!(console, "\nup to {} words:", params.cutoff())?;
+        print_score(&scores.short, console)?;
+    }
+    Ok(())
+}
+
+fn print_score(score: &Score, mut console: &Console) -> io::Result<()> {
     let Score {
         sentences, unparsed, exact, gold_brackets, test_brackets, matched_brackets, ..
     } = score;
@@ -69,11 +103,29 @@ fn print(score: &Score, mut console: &Console) -> io::Result<()> {
     )?;
     writeln!(console, "precision  {:.2}", score.precision())?;
     writeln!(console, "recall     {:.2}", score.recall())?;
-    writeln!(console, "F1         {:.2}", score.f1())
+    writeln!(console, "F1         {:.2}", score.f1())?;
+    writeln!(
+        console,
+        "crossing   {:.2} a sentence; none in {}, at most two in {}",
+        score.average_crossing(),
+        score.without_crossing,
+        score.at_most_two_crossing
+    )?;
+    match score.tagging_accuracy() {
+        Some(accuracy) => writeln!(console, "tagging    {accuracy:.2}"),
+        None => Ok(()),
+    }
 }
 
-fn print_json(score: &Score, mut console: &Console) -> io::Result<()> {
-    let report = json!({
+fn print_json(scores: &Scores, params: &Params, mut console: &Console) -> io::Result<()> {
+    let mut report = to_json(&scores.all);
+    report["cutoff"] = params.cutoff().into();
+    report["short"] = to_json(&scores.short);
+    writeln!(console, "{report}")
+}
+
+fn to_json(score: &Score) -> Value {
+    json!({
         "accepted": score.mismatches.is_empty(),
         "precision": score.precision(),
         "recall": score.recall(),
@@ -85,6 +137,9 @@ fn print_json(score: &Score, mut console: &Console) -> io::Result<()> {
         "gold_brackets": score.gold_brackets,
         "test_brackets": score.test_brackets,
         "matched_brackets": score.matched_brackets,
-    });
-    writeln!(console, "{report}")
+        "average_crossing": score.average_crossing(),
+        "without_crossing": score.without_crossing,
+        "at_most_two_crossing": score.at_most_two_crossing,
+        "tagging_accuracy": score.tagging_accuracy(),
+    })
 }
