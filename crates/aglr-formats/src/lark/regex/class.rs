@@ -1,28 +1,36 @@
 //! The parts of a regular expression that match one character.
 
-use super::super::literal::hex_escape;
-use super::{Parser, Piece};
+use super::parser::Parser;
+use super::piece::{NOTHING, Piece};
 use crate::ReadError;
+use crate::lark::literal::hex_escape;
 
-/// Matches no character. It stands in for surrogates, which no text contains.
-pub(super) const NOTHING: &str = r"[^\s\S]";
-
-pub(super) enum Member {
+/// What a class is made of.
+enum Member {
     Code(u32),
     /// A class, in syntax that is valid both inside and outside brackets.
     Set(String),
 }
 
 impl Parser<'_> {
-    pub(super) fn single(&self, member: Member) -> Piece {
-        match member {
-            Member::Set(set) => self.cased(Piece::atom(set, 1), false),
-            Member::Code(code) => match char::from_u32(code) {
-                Some(c) if c.is_alphabetic() => self.cased(Piece::atom(c, 1), self.flags.caseless),
-                Some(c) => Piece::atom(spell(c), 1),
-                None => Piece::atom(NOTHING, 1),
-            },
+    /// What matches one code point.
+    pub(super) fn character(&self, code: u32) -> Piece {
+        match char::from_u32(code) {
+            Some(c) if c.is_alphabetic() && self.folds_only_ascii() => {
+                self.cased(Piece::atom(format!("[{}]", self.range(code, code)), 1), false)
+            }
+            Some(c) if c.is_alphabetic() => self.cased(Piece::atom(c, 1), self.flags.caseless),
+            Some(c) => Piece::atom(spell(c), 1),
+            None => Piece::atom(NOTHING, 1),
         }
+    }
+
+    /// What follows a backslash outside a class, and matches one character.
+    pub(super) fn escaped_character(&mut self) -> Result<Piece, ReadError> {
+        Ok(match self.escaped_member()? {
+            Member::Set(set) => self.cased(Piece::atom(set, 1), false),
+            Member::Code(code) => self.character(code),
+        })
     }
 
     /// The rest of a class, after its opening bracket.
@@ -34,18 +42,38 @@ impl Parser<'_> {
             let last = if is_range { Some(self.member()?) } else { None };
             text += &match (first, last) {
                 (Member::Set(set), None) => set,
-                (Member::Code(code), None) => range(code, code),
-                (Member::Code(low), Some(Member::Code(high))) if low <= high => range(low, high),
+                (Member::Code(code), None) => self.range(code, code),
+                (Member::Code(low), Some(Member::Code(high))) if low <= high => {
+                    self.range(low, high)
+                }
                 _ => return Err(self.error("a range must go up from one character to another")),
             };
             if self.eat("]") {
-                return Ok(self.cased(Piece::atom(text + "]", 1), self.flags.caseless));
+                let caseless = self.flags.caseless && !self.folds_only_ascii();
+                return Ok(self.cased(Piece::atom(text + "]", 1), caseless));
             }
         }
     }
 
+    /// With the flags `a` and `i`, Python ignores the case of ASCII letters only. `fancy-regex` has
+    /// no such mode, so both cases are written out.
+    fn folds_only_ascii(&self) -> bool {
+        self.flags.ascii && self.flags.caseless
+    }
+
+    /// A range as a member of a class.
+    fn range(&self, low: u32, high: u32) -> String {
+        let mut text = spell_range(low, high);
+        if self.folds_only_ascii() {
+            let letters =
+                ('A'..='Z').chain('a'..='z').filter(|&c| (low..=high).contains(&c.into()));
+            text.extend(letters.flat_map(|c| [c.to_ascii_lowercase(), c.to_ascii_uppercase()]));
+        }
+        text
+    }
+
     /// What follows a backslash.
-    pub(super) fn escaped_member(&mut self) -> Result<Member, ReadError> {
+    fn escaped_member(&mut self) -> Result<Member, ReadError> {
         let c = self.next_if(|_| true).ok_or_else(|| self.error("it ends in a backslash"))?;
         Ok(Member::Code(match c {
             'a' => 0x07,
@@ -56,8 +84,8 @@ impl Parser<'_> {
             'f' => 0x0C,
             'r' => 0x0D,
             'x' | 'u' | 'U' => {
-                let code;
-                (code, self.rest) = hex_escape(c, self.rest).map_err(|why| self.error(why))?;
+                let (code, rest) = hex_escape(c, self.rest).map_err(|why| self.error(why))?;
+                self.rest = rest;
                 code
             }
             '0'..='7' => {
@@ -107,7 +135,8 @@ impl Parser<'_> {
     }
 }
 
-fn range(low: u32, high: u32) -> String {
+fn spell_range(low: u32, high: u32) -> String {
+    // An end among the surrogates moves inwards, to the nearest character.
     let low = char::from_u32(low).unwrap_or('\u{E000}');
     let high = char::from_u32(high).unwrap_or('\u{D7FF}');
     match low.cmp(&high) {
