@@ -1,4 +1,8 @@
 //! The token lattice.
+//!
+//! Invariant: every token leads to a greater position, and tokens are sorted by the position that
+//! they reach. An engine can therefore read them once, from left to right. If "saw" is a noun and a
+//! verb, "I saw" has the tokens `0 -I-> 1`, `1 -N-> 2` and `1 -V-> 2`, and ends at position 2.
 
 use aglr_grammar::Terminal;
 
@@ -112,8 +116,7 @@ impl<'t> Lattice<'t> {
         &self.finals
     }
 
-    /// The greatest position.
-    #[doc(hidden)]
+    /// The greatest position that a token reaches or at which the input can end.
     pub fn last_position(&self) -> u32 {
         let reached = self.tokens.last().map_or(0, |token| token.to);
         reached.max(self.finals.last().map_or(0, |end| end.at))
@@ -126,7 +129,6 @@ impl<'t> Lattice<'t> {
     }
 
     /// Whether there is just one path, which visits every position.
-    #[doc(hidden)]
     pub fn is_straight(&self) -> bool {
         self.tokens.iter().zip(0..).all(|(token, at)| (token.from, token.to) == (at, at + 1))
             && matches!(self.finals[..], [end] if end.at as usize == self.tokens.len())

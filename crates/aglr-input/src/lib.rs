@@ -8,7 +8,8 @@
 //! use aglr_input::grammar::GrammarBuilder;
 //!
 //! let mut builder = GrammarBuilder::new();
-//! let (s, hello) = (builder.nonterminal("S"), builder.terminal("hello"));
+//! let s = builder.nonterminal("S");
+//! let hello = builder.terminal("hello");
 //! builder.rule(s, &[hello.into()]);
 //! let vocabulary = Vocabulary::new(&builder.build()?).ignore_case();
 //!
@@ -18,6 +19,18 @@
 //! assert_eq!(lattice.word(&lattice.tokens()[1]), "HELLO");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Look up words, plain or tagged | [`Vocabulary`] |
+//! | Read a speech recogniser's lattice | [`LatticeReader`] |
+//! | Build a lattice yourself | [`Lattice::new`] |
+//! | Turn bytes into text | [`decode`], or [`LineReader`] for a stream |
+//!
+//! Text that patterns cut into tokens is the business of the `aglr-lex` crate.
+//!
+//! The `encodings` feature, on by default, adds code pages and East Asian encodings to
+//! [`Encoding`].
 
 mod encoding;
 mod lattice;

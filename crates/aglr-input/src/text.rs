@@ -84,11 +84,18 @@ impl From<Range<usize>> for Span {
 /// assert_eq!(aglr_input::line_and_column("a\r\nné x", 7), (2, 4));
 /// ```
 pub fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
-    let (bytes, offset) = (text.as_bytes(), text.floor_char_boundary(offset));
+    let bytes = text.as_bytes();
+    let offset = text.floor_char_boundary(offset);
     let ends_line = |&at: &usize| {
         bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
     };
     let (line, start) =
         (0..offset).filter(ends_line).fold((1, 0), |(line, _), at| (line + 1, at + 1));
     (line, text[start..offset].chars().count() + 1)
+}
+
+/// The place in `text` of `part`, which is a slice of it.
+pub(crate) fn span_of(text: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - text.as_ptr().addr();
+    start..start + part.len()
 }

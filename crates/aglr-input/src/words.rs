@@ -1,5 +1,6 @@
 //! Sentences of words, plain or tagged.
 
+mod distance;
 mod unknown;
 
 use std::borrow::Cow;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use aglr_grammar::{Grammar, Terminal};
 use hashbrown::HashMap;
 
+use crate::text::span_of;
 use crate::{Lattice, Text, Token};
 
 /// Finds the terminals that a word stands for.
@@ -52,7 +54,11 @@ impl Vocabulary {
     }
 
     /// The names of the classes that an unknown word may stand for, the narrowest first.
-    #[doc(hidden)]
+    ///
+    /// ```
+    /// let names = aglr_input::Vocabulary::class_names("Oz");
+    /// assert_eq!(names, ["<unk:capital:z>", "<unk:capital>", "<unk:any>"]);
+    /// ```
     pub fn class_names(word: &str) -> Vec<String> {
         unknown::classes(word)
     }
@@ -66,7 +72,8 @@ impl Vocabulary {
 
     /// The lattice of a sentence that is already cut into words, which may hold spaces.
     pub fn words<W: AsRef<str>>(&self, words: impl IntoIterator<Item = W>) -> Lattice<'static> {
-        let (mut text, mut ranges) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut ranges = Vec::new();
         for word in words {
             text.extend((!ranges.is_empty()).then_some(' '));
             ranges.push(text.len()..text.len() + word.as_ref().len());
@@ -92,18 +99,18 @@ impl Vocabulary {
 
     /// The known word that is most like `word`, if one is close enough to be a likely slip.
     /// Among equally close words, one of the `preferred` terminals, given in ascending order, wins.
-    #[doc(hidden)]
     pub fn nearest(&self, word: &str, preferred: &[Terminal]) -> Option<&str> {
         let word = word.to_lowercase();
         let length = word.chars().count();
-        let reach = length.div_ceil(3).min(3);
+        // One slip in three letters is believable, and more than three in a word are not.
+        let most_edits = length.div_ceil(3).min(3);
         let candidates = self.grammar.terminals().filter_map(|terminal| {
             let name = self.grammar.name(terminal);
-            if name.chars().count().abs_diff(length) > reach {
+            if name.chars().count().abs_diff(length) > most_edits {
                 return None;
             }
-            let distance = strsim::osa_distance(&word, &name.to_lowercase());
-            (distance <= reach)
+            let distance = distance::edits(&word, &name.to_lowercase());
+            (distance <= most_edits)
                 .then(|| (distance, preferred.binary_search(&terminal).is_err(), name))
         });
         candidates.min().map(|(.., name)| name)
@@ -114,12 +121,14 @@ impl Vocabulary {
         self.known(word).next().is_some()
     }
 
+    /// The terminals that have the word as their name or as an alias.
     fn known(&self, word: &str) -> impl Iterator<Item = Terminal> + use<'_> {
         let listed = self.others.get(&*self.fold(word));
         let named = (listed.is_none() && !self.ignore_case).then(|| self.grammar.terminal(word));
         listed.into_iter().flatten().copied().chain(named.flatten())
     }
 
+    /// The narrowest class of unknown words that the grammar has for a word.
     fn class(&self, word: &str) -> Option<Terminal> {
         unknown::classes(word).iter().find_map(|name| self.grammar.terminal(name))
     }
@@ -160,6 +169,8 @@ impl Vocabulary {
             has_classes,
             others: Arc::default(),
         };
+        // A large lexicon is not indexed twice: only aliases, folded names and names that several
+        // terminals share are listed here.
         let mut others = HashMap::new();
         for terminal in grammar.terminals() {
             let name = grammar.name(terminal);
@@ -180,8 +191,5 @@ impl Vocabulary {
 }
 
 fn word_ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
-    text.split_whitespace().map(|word| {
-        let start = word.as_ptr().addr() - text.as_ptr().addr();
-        start..start + word.len()
-    })
+    text.split_whitespace().map(|word| span_of(text, word))
 }

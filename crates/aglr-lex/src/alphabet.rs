@@ -1,11 +1,14 @@
 //! Grammars whose terminals are sets of characters.
+//!
+//! The sets overlap, so they are split into *atoms* that do not. `a-z` and `x` give three: `x`, the
+//! other letters, and the rest of Unicode. A parser's table then needs one column for each atom.
 
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, Pattern, Terminal};
+use aglr_input::{Lattice, Text, Token};
 use hashbrown::HashMap;
 
 use crate::leaves::class_of;
-use aglr_input::{Lattice, Text, Token};
 
 aglr_grammar::id_type!(
     /// All the characters that belong to exactly the same terminals.
@@ -16,33 +19,53 @@ aglr_grammar::id_type!(
 #[derive(Clone, Debug)]
 pub struct Alphabet {
     ascii: [Atom; 128],
-    /// The first code point of each run of one atom, ascending from 0.
-    runs: Vec<(u32, Atom)>,
+    /// Ascending from code point 0.
+    runs: Vec<Run>,
     terminals: Lists<Terminal>,
+}
+
+/// Code points of one atom, up to the next run.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    first: u32,
+    atom: Atom,
+}
+
+/// A code point at which the characters of a terminal begin or have just ended.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Boundary {
+    code: u32,
+    terminal: Terminal,
 }
 
 impl Alphabet {
     /// Splits the characters. With `ignore_case`, a terminal also has the other case of its own.
     pub fn new(grammar: &Grammar, ignore_case: bool) -> Self {
-        let mut edges = Vec::new();
+        let mut boundaries = Vec::new();
         for terminal in grammar.terminals() {
             if let Some(Pattern::Chars(ranges)) = &grammar.terminal_info(terminal).pattern {
                 for range in class_of(ranges, ignore_case).ranges() {
-                    let (first, last) = (u32::from(range.start()), u32::from(range.end()));
-                    edges.extend([(first, terminal), (last + 1, terminal)]);
+                    let first = u32::from(range.start());
+                    let last = u32::from(range.end());
+                    boundaries.extend([first, last + 1].map(|code| Boundary { code, terminal }));
                 }
             }
         }
-        edges.sort_unstable();
+        boundaries.sort_unstable();
 
         let none = Atom::new(0);
-        let mut alphabet =
-            Alphabet { ascii: [none; 128], runs: vec![(0, none)], terminals: Lists::default() };
+        let mut alphabet = Alphabet {
+            ascii: [none; 128],
+            runs: vec![Run { first: 0, atom: none }],
+            terminals: Lists::default(),
+        };
         alphabet.terminals.push([]);
-        let (mut inside, mut known) = (Vec::new(), HashMap::new());
+        let mut inside = Vec::new();
+        let mut known = HashMap::new();
         known.insert(Vec::new(), none);
-        for edges in edges.chunk_by(|a, b| a.0 == b.0) {
-            for (_, terminal) in edges {
+        // A sweep over the code points, with the terminals that it is inside of.
+        for boundaries in boundaries.chunk_by(|a, b| a.code == b.code) {
+            for Boundary { terminal, .. } in boundaries {
                 match inside.binary_search(terminal) {
                     Ok(place) => _ = inside.remove(place),
                     Err(place) => inside.insert(place, *terminal),
@@ -52,7 +75,7 @@ impl Alphabet {
                 alphabet.terminals.push(inside.iter().copied());
                 Atom::new(alphabet.terminals.len() - 1)
             });
-            alphabet.runs.push((edges[0].0, atom));
+            alphabet.runs.push(Run { first: boundaries[0].code, atom });
         }
         alphabet.ascii = std::array::from_fn(|code| alphabet.search(code as u32));
         alphabet
@@ -70,6 +93,10 @@ impl Alphabet {
     }
 
     /// The terminals that match an atom's characters, ascending.
+    ///
+    /// # Panics
+    ///
+    /// If the alphabet has no such atom.
     #[inline]
     pub fn terminals(&self, atom: Atom) -> &[Terminal] {
         self.terminals.get(atom.index())
@@ -92,6 +119,6 @@ impl Alphabet {
     }
 
     fn search(&self, code: u32) -> Atom {
-        self.runs[self.runs.partition_point(|run| run.0 <= code) - 1].1
+        self.runs[self.runs.partition_point(|run| run.first <= code) - 1].atom
     }
 }

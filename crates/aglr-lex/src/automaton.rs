@@ -13,8 +13,8 @@ use regex_automata::util::look::Look;
 use regex_automata::util::primitives::StateID;
 use regex_syntax::hir::{self, Class, Hir};
 
-use crate::LexerError;
 use crate::backtrack::Backtracker;
+use crate::error::LexerError;
 use crate::leaves::{Fault, Leaves, class_of, fixed_width};
 
 /// A pattern with a larger count backtracks: an NFA takes hundreds of states for each `\w`.
@@ -25,21 +25,29 @@ pub(crate) struct Automaton {
     pub(crate) nfa: NFA,
     /// For each pattern, the guard of each capture group from 1 on.
     guards: Vec<Vec<Guard>>,
-    /// By terminal.
-    pub(crate) backtrackers: Vec<Option<Box<Backtracker>>>,
+    /// For each terminal, its matcher if the NFA cannot match it.
+    backtrackers: Vec<Option<Box<Backtracker>>>,
 }
 
 /// A question about the text at a position. Patterns are given by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
+    /// Does an assertion such as `\b` hold?
     Look(Look),
+    /// Does the pattern match from here?
     Ahead(usize),
+    /// Does the pattern match the characters just before?
     Behind { pattern: usize, chars: usize },
+    /// Does the terminal's backtracking matcher succeed?
     Backtrack(Terminal),
 }
 
 /// A test, and the answer with which a thread goes on.
-pub(crate) type Guard = (Test, bool);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Guard {
+    pub(crate) test: Test,
+    pub(crate) answer: bool,
+}
 
 impl Automaton {
     pub(crate) fn new(
@@ -48,7 +56,7 @@ impl Automaton {
         ignore_case: bool,
     ) -> Result<Self, LexerError> {
         let terminals = grammar.terminals().len();
-        let patterns = vec![(Hir::fail(), Vec::new()); terminals];
+        let patterns = vec![Translated { hir: Hir::fail(), guards: Vec::new() }; terminals];
         let mut translator =
             Translator { patterns, bodies: HashMap::new(), leaves: Leaves::new(limits.start()) };
         let mut backtrackers = Vec::with_capacity(terminals);
@@ -62,7 +70,8 @@ impl Automaton {
                 }
             })?);
         }
-        let (hirs, guards): (Vec<_>, _) = translator.patterns.into_iter().unzip();
+        let (hirs, guards): (Vec<_>, _) =
+            translator.patterns.into_iter().map(|it| (it.hir, it.guards)).unzip();
         let size = usize::try_from(limits.get(Limit::RegexSize)).ok();
         let nfa = thompson::Compiler::new()
             .configure(thompson::Config::new().nfa_size_limit(size))
@@ -85,21 +94,30 @@ impl Automaton {
     }
 }
 
+/// A pattern whose look-arounds have become empty groups, and the guard of each group.
+#[derive(Clone)]
+struct Translated {
+    hir: Hir,
+    guards: Vec<Guard>,
+}
+
 struct Translator {
-    patterns: Vec<(Hir, Vec<Guard>)>,
+    patterns: Vec<Translated>,
     /// The patterns that are no terminals, by the way they print: expressions have no hash.
     bodies: HashMap<String, usize>,
     leaves: Leaves,
 }
 
 impl Translator {
+    /// Adds the pattern of a terminal, and returns its matcher if it needs backtracking.
     fn add(
         &mut self,
         terminal: Terminal,
         pattern: &Pattern,
         ignore_case: bool,
     ) -> Result<Option<Box<Backtracker>>, Fault> {
-        let (mut guards, mut backtracker) = (Vec::new(), None);
+        let mut guards = Vec::new();
+        let mut backtracker = None;
         let hir = match pattern {
             Pattern::Literal(text) => self.leaves.literal(text, ignore_case)?,
             Pattern::CaselessLiteral(text) => self.leaves.literal(text, true)?,
@@ -108,14 +126,17 @@ impl Translator {
                 let source = format!("{}{source}", if ignore_case { "(?i)" } else { "" });
                 let tree = Expr::parse_tree(&source);
                 let tree = tree.map_err(|error| Fault::Pattern(error.to_string()))?;
-                if is_regular(&tree.expr) {
+                if fits_nfa(&tree.expr) {
                     self.translate(&tree.expr, &mut guards)?
                 } else {
                     let outline = self.body(&outline(&tree.expr))?;
                     let referred = |group| tree.backrefs.contains(group);
                     let new = Backtracker::new(&tree.expr, &referred, outline, &mut self.leaves)?;
                     backtracker = Some(Box::new(new));
-                    mark((Test::Backtrack(terminal), true), &mut guards)
+                    guard_group(
+                        Guard { test: Test::Backtrack(terminal), answer: true },
+                        &mut guards,
+                    )
                 }
             }
             _ => return Err(Fault::Pattern("no lexer knows this kind of pattern".to_owned())),
@@ -123,19 +144,20 @@ impl Translator {
         if backtracker.is_none() && hir.properties().minimum_len() == Some(0) {
             return Err(Fault::Pattern("it matches the empty string".to_owned()));
         }
-        self.patterns[terminal.index()] = (hir, guards);
+        self.patterns[terminal.index()] = Translated { hir, guards };
         Ok(backtracker)
     }
 
     /// Adds a pattern that is no terminal. Equal ones share an index, and so one run of their test.
     fn body(&mut self, expr: &Expr) -> Result<usize, Fault> {
-        let (key, mut guards) = (format!("{expr:?}"), Vec::new());
+        let key = format!("{expr:?}");
+        let mut guards = Vec::new();
         if let Some(&known) = self.bodies.get(&key) {
             return Ok(known);
         }
         let hir = self.translate(expr, &mut guards)?;
         self.bodies.insert(key, self.patterns.len());
-        self.patterns.push((hir, guards));
+        self.patterns.push(Translated { hir, guards });
         Ok(self.patterns.len() - 1)
     }
 
@@ -160,29 +182,31 @@ impl Translator {
                     LookAround::LookAhead | LookAround::LookAheadNeg => Test::Ahead(pattern),
                     _ => Test::Behind { pattern, chars: fixed_width(inner).unwrap_or(0) },
                 };
-                mark((test, matches!(kind, LookAround::LookAhead | LookAround::LookBehind)), guards)
+                let answer = matches!(kind, LookAround::LookAhead | LookAround::LookBehind);
+                guard_group(Guard { test, answer }, guards)
             }
             leaf => self.leaves.translate(leaf)?,
         })
     }
 }
 
-fn mark(guard: Guard, guards: &mut Vec<Guard>) -> Hir {
+/// The empty capture group that stands for a guard.
+fn guard_group(guard: Guard, guards: &mut Vec<Guard>) -> Hir {
     guards.push(guard);
     Hir::capture(hir::Capture { index: guards.len() as u32, name: None, sub: Hir::empty().into() })
 }
 
 /// Whether an NFA with guards can match the expression.
-fn is_regular(expr: &Expr) -> bool {
+fn fits_nfa(expr: &Expr) -> bool {
     match expr {
         Expr::Empty | Expr::Any { .. } | Expr::Assertion(_) => true,
         Expr::Literal { .. } | Expr::Delegate { .. } => true,
-        Expr::Concat(parts) | Expr::Alt(parts) => parts.iter().all(is_regular),
+        Expr::Concat(parts) | Expr::Alt(parts) => parts.iter().all(fits_nfa),
         Expr::LookAround(inner, LookAround::LookBehind | LookAround::LookBehindNeg) => {
-            fixed_width(inner).is_some() && is_regular(inner)
+            fixed_width(inner).is_some() && fits_nfa(inner)
         }
-        Expr::Group(inner) | Expr::LookAround(inner, _) => is_regular(inner),
-        Expr::Repeat { child, lo, hi, .. } => is_small(*lo, *hi) && is_regular(child),
+        Expr::Group(inner) | Expr::LookAround(inner, _) => fits_nfa(inner),
+        Expr::Repeat { child, lo, hi, .. } => is_small(*lo, *hi) && fits_nfa(child),
         _ => false,
     }
 }
@@ -191,7 +215,8 @@ fn is_small(least: usize, most: usize) -> bool {
     least <= MAX_COUNT && (most <= MAX_COUNT || most == usize::MAX)
 }
 
-/// A regular expression that can begin with at least what `expr` can begin with.
+/// A regular expression that can begin with at least what `expr` can begin with. It lets the DFA
+/// rule a backtracking terminal out by the next byte, without running its matcher.
 fn outline(expr: &Expr) -> Expr {
     let repeat = |child, lo, hi| Expr::Repeat { child: Box::new(child), lo, hi, greedy: true };
     match expr {

@@ -1,129 +1,277 @@
-//! The dynamic and the complete lexer: every expected terminal that matches gives tokens.
+//! The dynamic and complete lexers: from text to the lattice of every way to cut it into tokens.
+//!
+//! A parser reads along as a [`Guide`], so that only terminals that some parse can take are matched.
+//! Each offset at which a token ends is one position. Invariant: offsets are visited in ascending
+//! order, so all tokens that reach a position are known before any leaves it.
 
-use aglr_grammar::bits::ones;
-use aglr_grammar::{LimitError, Terminal};
-use hashbrown::HashSet;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use crate::contextual::expects;
-use crate::dfa::Dfa;
-use crate::{Cache, Lexeme, Lexer};
+use aglr_grammar::backbone::{Backbone, Class, Item};
+use aglr_grammar::bits::{BitMatrix, has_bit, or_into};
+use aglr_grammar::{Budget, LimitError};
+use aglr_input::{Final, Lattice, Text, Token};
 
-/// Which matches of a terminal are tokens.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lengths {
-    /// The one that its regular expression prefers: the dynamic lexer.
-    Preferred,
-    /// Every text that it matches in full: the complete lexer.
-    All,
-}
+use crate::candidates::Candidates;
+use crate::lexer::{Cache, Lexer};
+use crate::token::{Lengths, Lexeme};
 
-/// What can follow a token. Reuse the value to save allocations.
-#[derive(Clone, Debug, Default)]
-pub struct Candidates {
-    /// The next tokens, each once.
-    pub tokens: Vec<Lexeme>,
-    /// Whether all the remaining text can be ignored.
-    pub at_end: bool,
-    /// The offsets that ignored text leads to, ascending.
-    starts: Vec<usize>,
-    /// The expected terminals that are not literals, as a bit row of classes.
-    regexes: Vec<u64>,
-}
+/// A recogniser that reads along with a [`DynamicLexer`] and says what it expects.
+pub trait Guide {
+    /// Forgets all positions.
+    fn restart(&mut self);
 
-impl Candidates {
-    /// The furthest offset that ignored text leads to: the place of the error if nothing follows.
-    pub fn after_ignored(&self) -> usize {
-        self.starts.last().copied().unwrap_or(0)
-    }
-}
-
-impl Lexer {
-    /// Fills `out` with the tokens of the given classes that start at `at` or after ignored text.
+    /// Moves to the next position, given the tokens that reach it. The first position has none.
+    /// Only tokens of the classes `ahead`, which are ascending, will leave it.
     ///
-    /// If the caller makes one lattice position of each offset at which a token ends, then each
-    /// sequence of tokens is one path, in however many ways the text between can be ignored.
-    pub fn candidates(
-        &self,
-        cache: &mut Cache,
-        lengths: Lengths,
-        classes: &[u64],
-        text: &str,
-        at: usize,
-        out: &mut Candidates,
-    ) -> Result<(), LimitError> {
-        self.skip_ignored(&mut cache.dfa, text, at, &mut out.starts)?;
-        out.at_end = out.after_ignored() == text.len();
-        out.tokens.clear();
-        out.regexes.clear();
-        out.regexes.extend(classes.iter().zip(&self.regexes).map(|(word, mask)| word & mask));
-        let dfa = &mut cache.dfa;
-        for &start in out.starts.iter().filter(|&&start| start < text.len()) {
-            let mut push =
-                |terminal, end| out.tokens.push(Lexeme { terminal, span: (start..end).into() });
-            // One run finds all literals, however many there are.
-            let literals = dfa.literals_start(self);
-            dfa.run(self, literals, text, start, |pattern, end| {
-                if expects(classes, Terminal::new(pattern)) {
-                    push(Terminal::new(pattern), end);
-                }
-                true
-            })?;
-            for terminal in ones(&out.regexes).map(|class| Terminal::new(class - 1)) {
-                if lengths == Lengths::All {
-                    self.all_ends(dfa, terminal, text, start, |end| push(terminal, end))?;
-                } else if let Some(end) = dfa.own_match(self, terminal, text, start)? {
-                    push(terminal, end);
-                }
-            }
-        }
-        out.tokens.sort_unstable_by_key(|token| (token.terminal, token.span.start, token.span.end));
-        Ok(())
+    /// # Errors
+    ///
+    /// If the budget is spent. The lexer then stops with that error.
+    fn step(
+        &mut self,
+        arriving: &[Token],
+        ahead: &[Class],
+        budget: &Budget,
+    ) -> Result<(), LimitError>;
+
+    /// Adds to a bit row the classes with which some sentence goes on from the last position.
+    /// Those that were not `ahead` do not matter.
+    fn expected(&mut self, classes: &mut [u64]);
+
+    /// Whether a sentence ends at the last position.
+    fn accepts(&mut self) -> bool;
+
+    /// The memory that the guide takes, which counts against the budget.
+    fn bytes(&mut self) -> usize;
+}
+
+/// A lexer that leaves every doubt to the parser, with its own working memory.
+///
+/// ```
+/// use aglr_lex::grammar::backbone::Class;
+/// use aglr_lex::grammar::{Budget, GrammarBuilder, LimitError, Limits, Pattern};
+/// use aglr_lex::input::Token;
+/// use aglr_lex::{DynamicLexer, Guide, Lengths, Lexer};
+///
+/// struct TakesAnything;
+///
+/// impl Guide for TakesAnything {
+///     fn restart(&mut self) {}
+///     fn step(&mut self, _: &[Token], _: &[Class], _: &Budget) -> Result<(), LimitError> {
+///         Ok(())
+///     }
+///     fn expected(&mut self, classes: &mut [u64]) {
+///         classes.fill(u64::MAX);
+///     }
+///     fn accepts(&mut self) -> bool {
+///         true
+///     }
+///     fn bytes(&mut self) -> usize {
+///         0
+///     }
+/// }
+///
+/// let mut builder = GrammarBuilder::new();
+/// let word = builder.terminal("WORD");
+/// builder.terminal_info(word).pattern = Some(Pattern::Regex("[a-z]+".into()));
+/// let start = builder.nonterminal("start");
+/// builder.rule(start, &[word.into(), word.into()]);
+/// let limits = Limits::default();
+/// let lexer = Lexer::new(&builder.build()?, &limits)?;
+///
+/// let mut lexer = DynamicLexer::new(lexer.into(), Lengths::All);
+/// let lattice = lexer.sentence("ab", &mut TakesAnything, &limits.start())?;
+/// let words: Vec<_> = lattice.tokens().iter().map(|token| lattice.word(token)).collect();
+/// assert_eq!(words, ["a", "ab", "b"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct DynamicLexer {
+    lexer: Arc<Lexer>,
+    lengths: Lengths,
+    /// For each class, those that may come right after it; for the end, those that may come first.
+    successors: BitMatrix,
+    cache: Cache,
+}
+
+/// What the guided pass found. Every token leads from a live position to a live position.
+#[derive(Default)]
+struct Reading {
+    tokens: Vec<Token>,
+    ends: Vec<End>,
+    last_position: u32,
+    /// The offset of the first text after the last position that is not ignored.
+    stuck_at: usize,
+}
+
+/// A position after which there is only ignored text.
+struct End {
+    position: u32,
+    is_sentence: bool,
+}
+
+/// A token whose end has no position yet.
+struct Pending {
+    from: u32,
+    lexeme: Lexeme,
+}
+
+impl DynamicLexer {
+    /// The dynamic lexer with [`Lengths::Preferred`], and the complete one with [`Lengths::All`].
+    pub fn new(lexer: Arc<Lexer>, lengths: Lengths) -> Self {
+        let successors = successors(lexer.terminals.grammar().backbone());
+        DynamicLexer { cache: lexer.cache(), lexer, lengths, successors }
     }
 
-    /// An ignored terminal always takes its preferred match, or the tail of a comment would be code.
-    fn skip_ignored(
-        &self,
-        dfa: &mut Dfa,
-        text: &str,
-        at: usize,
-        starts: &mut Vec<usize>,
-    ) -> Result<(), LimitError> {
-        starts.clear();
-        starts.push(at);
-        let mut next = 0;
-        while let Some(&start) = starts.get(next) {
-            next += 1;
-            for &terminal in &self.ignored {
-                if let Some(end) = dfa.own_match(self, terminal, text, start)?
-                    && let Err(place) = starts.binary_search(&end)
-                {
-                    starts.insert(place, end);
-                }
-            }
+    /// The tokens on the paths through the whole text that are sentences. If there is no such path,
+    /// this is [`prefix`](Self::prefix), so that a parser can say what is wrong.
+    ///
+    /// # Errors
+    ///
+    /// If the budget is spent.
+    pub fn sentence<'t>(
+        &mut self,
+        text: impl Into<Text<'t>>,
+        guide: &mut dyn Guide,
+        budget: &Budget,
+    ) -> Result<Lattice<'t>, LimitError> {
+        let text = text.into();
+        let mut reading = self.read(&text, guide, budget)?;
+        if reading.ends.iter().any(|end| end.is_sentence) {
+            reading.ends.retain(|end| end.is_sentence);
         }
-        Ok(())
+        Ok(reading.into_lattice(text))
     }
 
-    fn all_ends(
-        &self,
-        dfa: &mut Dfa,
-        terminal: Terminal,
-        text: &str,
-        at: usize,
-        mut found: impl FnMut(usize),
-    ) -> Result<(), LimitError> {
-        if self.automaton.backtracker(terminal).is_some() {
-            let mut ends = HashSet::new();
-            return dfa.backtrack(self, terminal, Lengths::All, (text, at), |end| {
-                if ends.insert(end) {
-                    found(end);
-                }
-            });
-        }
-        let start = dfa.pattern_start(self, terminal.index(), true);
-        dfa.run(self, start, text, at, |_, end| {
-            found(end);
-            true
-        })
+    /// The tokens on the paths through the whole text that begin a sentence. If there is no such
+    /// path, those on the paths that get furthest, and then one token without a terminal.
+    ///
+    /// # Errors
+    ///
+    /// If the budget is spent.
+    pub fn prefix<'t>(
+        &mut self,
+        text: impl Into<Text<'t>>,
+        guide: &mut dyn Guide,
+        budget: &Budget,
+    ) -> Result<Lattice<'t>, LimitError> {
+        let text = text.into();
+        Ok(self.read(&text, guide, budget)?.into_lattice(text))
     }
+
+    fn read(
+        &mut self,
+        text: &str,
+        guide: &mut dyn Guide,
+        budget: &Budget,
+    ) -> Result<Reading, LimitError> {
+        let backbone = self.lexer.terminals.grammar().backbone();
+        let class_of = |lexeme: &Lexeme| backbone.class_of(lexeme.terminal);
+        let mut reading = Reading::default();
+        let mut found = Candidates::default();
+        let mut ahead = Vec::new();
+        let mut classes = self.successors.row(Class::END.index()).to_vec();
+        // The tokens that await their turn, by the offset at which they end.
+        let mut pending: BTreeMap<u32, Vec<Pending>> = BTreeMap::from([(0, Vec::new())]);
+        let mut token_count = 0;
+        self.cache.set_budget(budget);
+        guide.restart();
+        for position in 0.. {
+            let Some((offset, arriving)) = pending.pop_first() else { break };
+            let first = reading.tokens.len();
+            for Pending { from, lexeme } in arriving {
+                or_into(&mut classes, self.successors.row(class_of(&lexeme).index()));
+                reading.tokens.push(Token::new(Some(lexeme.terminal), from, position, lexeme.span));
+            }
+            // Matching before the guide's step gives it a look-ahead, without which right
+            // recursion would take quadratic time.
+            let offset = offset as usize;
+            self.lexer.candidates(
+                &mut self.cache,
+                self.lengths,
+                &classes,
+                text,
+                offset,
+                &mut found,
+            )?;
+            ahead.clear();
+            ahead.extend(found.at_end.then_some(Class::END));
+            ahead.extend(found.tokens.iter().map(class_of));
+            ahead.dedup();
+            guide.step(&reading.tokens[first..], &ahead, budget)?;
+            if found.at_end {
+                reading.ends.push(End { position, is_sentence: guide.accepts() });
+            }
+            reading.last_position = position;
+            reading.stuck_at = found.after_ignored();
+
+            classes.fill(0);
+            guide.expected(&mut classes);
+            for &lexeme in &found.tokens {
+                if has_bit(&classes, class_of(&lexeme).index()) {
+                    pending
+                        .entry(lexeme.span.end)
+                        .or_default()
+                        .push(Pending { from: position, lexeme });
+                    token_count += 1;
+                }
+            }
+            classes.fill(0);
+            budget.check(guide.bytes() + token_count * size_of::<Token>())?;
+        }
+        Ok(reading)
+    }
+}
+
+impl Reading {
+    /// Keeps the tokens that lead to one of the ends, and closes the gaps between their positions.
+    fn into_lattice(self, text: Text<'_>) -> Lattice<'_> {
+        let mut tokens = self.tokens;
+        let mut ends: Vec<u32> = self.ends.iter().map(|end| end.position).collect();
+        if ends.is_empty() {
+            // The offending text is a word, or else one character.
+            let rest = &text[self.stuck_at..];
+            let word = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
+            let span = self.stuck_at..text.ceil_char_boundary(self.stuck_at + word.max(1));
+            tokens.push(Token::new(None, self.last_position, self.last_position + 1, span.into()));
+            ends.push(self.last_position + 1);
+        }
+        let mut kept = vec![false; tokens.last().map_or(0, |token| token.to) as usize + 1];
+        for &end in &ends {
+            kept[end as usize] = true;
+        }
+        for token in tokens.iter().rev() {
+            kept[token.from as usize] |= kept[token.to as usize];
+        }
+        let mut renumbered = Vec::with_capacity(kept.len());
+        let mut kept_before = 0;
+        for &is_kept in &kept {
+            renumbered.push(kept_before);
+            kept_before += u32::from(is_kept);
+        }
+        tokens.retain(|token| kept[token.to as usize]);
+        for token in &mut tokens {
+            token.from = renumbered[token.from as usize];
+            token.to = renumbered[token.to as usize];
+        }
+        let finals =
+            ends.iter().map(|&end| Final { at: renumbered[end as usize], log_weight: 0.0 });
+        Lattice::new(text, tokens).with_finals(finals.collect())
+    }
+}
+
+/// For each class, those that may come right after it; for the end, those that may come first.
+fn successors(backbone: &Backbone) -> BitMatrix {
+    let mut successors = BitMatrix::new(backbone.class_count(), backbone.class_count());
+    or_into(successors.row_mut(Class::END.index()), backbone.first(backbone.start()));
+    for item in (0..backbone.item_count()).map(Item::new) {
+        if let Some(class) = backbone.next(item).and_then(|sym| backbone.as_class(sym)) {
+            let row = successors.row_mut(class.index());
+            backbone.add_first_of_rest(item.advance(1), row);
+            if backbone.rest_nullable(item.advance(1)) {
+                or_into(row, backbone.follow(backbone.lhs(item)));
+            }
+        }
+    }
+    successors
 }

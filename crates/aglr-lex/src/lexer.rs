@@ -1,30 +1,21 @@
-//! The compiled terminals of a grammar, and the cache that goes with them.
+//! The lexer, and the cache that goes with it.
+//!
+//! A lexer never changes, so threads can share it. Each thread has a cache of its own.
 
 use aglr_grammar::bits::set_bit;
-use aglr_grammar::{Budget, Grammar, LimitError, Limits, Pattern, Terminal, TerminalInfo};
+use aglr_grammar::{Budget, Grammar, LimitError, Limits, Terminal};
 
-use crate::Indentation;
-use crate::automaton::Automaton;
-use crate::contextual::Contexts;
+use crate::context::{Context, Contexts};
 use crate::dfa::Dfa;
+use crate::error::LexerError;
+use crate::indentation::Indentation;
 use crate::memo::Memo;
-use aglr_input::Span;
+use crate::terminals::Terminals;
 
 /// The terminals of a grammar, ready to match text. All that changes is in a [`Cache`].
 #[derive(Debug)]
 pub struct Lexer {
-    pub(crate) automaton: Automaton,
-    /// The terminals that have a pattern, in the order in which they are tried.
-    pub(crate) order: Vec<Terminal>,
-    pub(crate) ignored: Vec<Terminal>,
-    /// For each literal, the regular expressions of its priority that match all of it.
-    pub(crate) hosts: Vec<Vec<Terminal>>,
-    /// For each regular expression, the literals that have it as a host, in their order.
-    pub(crate) guests: Vec<Vec<Terminal>>,
-    /// The terminals whose pattern is not a literal, as a bit row of classes.
-    pub(crate) regexes: Vec<u64>,
-    pub(crate) grammar: Grammar,
-    pub(crate) limits: Limits,
+    pub(crate) terminals: Terminals,
     indentation: Option<Indentation>,
 }
 
@@ -45,73 +36,37 @@ pub struct Cache {
     pub(crate) contexts: Contexts,
 }
 
-/// A terminal at a place in the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lexeme {
-    /// What was matched.
-    pub terminal: Terminal,
-    /// Where. Lexing goes on from the end.
-    pub span: Span,
-}
-
-/// Why terminals do not make a lexer.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum LexerError {
-    /// A pattern is faulty.
-    #[error("the pattern of `{terminal}` cannot be used: {reason}")]
-    Pattern {
-        /// The name of its terminal.
-        terminal: String,
-        /// What is wrong.
-        reason: String,
-    },
-    /// The patterns are too big.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
-}
-
 impl Lexer {
     /// Compiles the patterns of a grammar's terminals.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is faulty or matches the empty string, or the patterns exceed the limits.
     pub fn new(grammar: &Grammar, limits: &Limits) -> Result<Self, LexerError> {
         Self::with_options(grammar, limits, Options::default())
     }
 
     /// As [`new`](Self::new), with options.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new).
     pub fn with_options(
         grammar: &Grammar,
         limits: &Limits,
         options: Options,
     ) -> Result<Self, LexerError> {
-        let info = |terminal| grammar.terminal_info(terminal);
-        let mut order: Vec<_> =
-            grammar.terminals().filter(|&t| info(t).pattern.is_some()).collect();
-        order.sort_by_key(|&t| (std::cmp::Reverse(info(t).priority), info(t).rank));
-        let count = grammar.terminals().len();
-        let mut lexer = Lexer {
-            automaton: Automaton::new(grammar, limits, options.ignore_case)?,
-            ignored: order.iter().copied().filter(|&t| info(t).ignored).collect(),
-            order,
-            hosts: vec![Vec::new(); count],
-            guests: vec![Vec::new(); count],
-            regexes: vec![0; (count + 1).div_ceil(64)],
-            grammar: grammar.clone(),
-            limits: limits.clone(),
-            indentation: options.indentation,
-        };
-        let regexes = lexer.order.iter().copied().filter(|&t| lexer.text(t).is_none());
-        let regexes: Vec<_> = regexes.collect();
-        regexes.iter().for_each(|regex| _ = set_bit(&mut lexer.regexes, regex.index() + 1));
-        for (literal, host) in lexer.find_hosts(&regexes)? {
-            lexer.hosts[literal.index()].push(host);
-            lexer.guests[host.index()].push(literal);
+        let mut terminals = Terminals::new(grammar, limits, options.ignore_case)?;
+        for Hosted { keyword, host } in find_hosts(&terminals)? {
+            terminals.hosts[keyword.index()].push(host);
+            terminals.keywords[host.index()].push(keyword);
         }
-        Ok(lexer)
+        Ok(Lexer { terminals, indentation: options.indentation })
     }
 
     /// An empty cache.
     pub fn cache(&self) -> Cache {
-        Cache { dfa: Dfa::new(self), contexts: Contexts::default() }
+        Cache { dfa: Dfa::new(&self.terminals), contexts: Contexts::default() }
     }
 
     /// The indentation that the options asked for.
@@ -119,34 +74,41 @@ impl Lexer {
         self.indentation.as_ref()
     }
 
-    pub(crate) fn info(&self, terminal: Terminal) -> &TerminalInfo {
-        self.grammar.terminal_info(terminal)
+    /// The context that expects a bit row of classes. Its states are built when text needs them.
+    pub fn context(&self, cache: &mut Cache, classes: &[u64]) -> Context {
+        let context = cache.contexts.intern(classes);
+        cache.dfa.context_starts.resize(cache.contexts.len(), Default::default());
+        context
     }
 
-    /// The text of a terminal that is a literal.
-    pub(crate) fn text(&self, terminal: Terminal) -> Option<&str> {
-        match &self.info(terminal).pattern {
-            Some(Pattern::Literal(text) | Pattern::CaselessLiteral(text)) => Some(text),
-            _ => None,
+    /// The context that expects these terminals.
+    ///
+    /// # Panics
+    ///
+    /// May panic if a terminal is not of the lexer's grammar.
+    pub fn context_of(
+        &self,
+        cache: &mut Cache,
+        terminals: impl IntoIterator<Item = Terminal>,
+    ) -> Context {
+        let mut classes = vec![0; (self.terminals.len() + 1).div_ceil(64)];
+        for terminal in terminals {
+            set_bit(&mut classes, terminal.index() + 1);
         }
+        self.context(cache, &classes)
     }
 
-    /// Each literal with each of its hosts.
-    fn find_hosts(&self, regexes: &[Terminal]) -> Result<Vec<(Terminal, Terminal)>, LimitError> {
-        let (mut dfa, mut pairs) = (Dfa::new(self), Vec::new());
-        let budget = self.limits.start();
-        dfa.meter.budget = Some(budget.clone());
-        for &literal in &self.order {
-            let Some(text) = self.text(literal) else { continue };
-            budget.check(size_of_val(&pairs[..]))?;
-            let priority = self.info(literal).priority;
-            for &regex in regexes.iter().filter(|&&r| self.info(r).priority == priority) {
-                if dfa.own_match(self, regex, text, 0)? == Some(text.len()) {
-                    pairs.push((literal, regex));
-                }
+    /// The context that expects every terminal and the end: for saying what was found where
+    /// something else was expected.
+    pub fn full_context(&self, cache: &mut Cache) -> Context {
+        let context = cache.contexts.full.unwrap_or_else(|| {
+            let mut classes = vec![0; (self.terminals.len() + 1).div_ceil(64)];
+            for class in 0..=self.terminals.len() {
+                set_bit(&mut classes, class);
             }
-        }
-        Ok(pairs)
+            self.context(cache, &classes)
+        });
+        *cache.contexts.full.insert(context)
     }
 }
 
@@ -156,11 +118,37 @@ impl Cache {
     /// From now on, the cache also remembers what it finds in long stretches of the text. So once
     /// this has been called, it must be called before each input.
     pub fn set_budget(&mut self, budget: &Budget) {
-        (self.dfa.meter.budget, self.dfa.memo) = (Some(budget.clone()), Memo::default());
+        self.dfa.meter.budget = Some(budget.clone());
+        self.dfa.memo = Memo::default();
     }
 
     /// About how many bytes the cache holds.
     pub fn memory(&self) -> usize {
         self.dfa.memory()
     }
+}
+
+/// A literal, and a regular expression of its priority that matches all of it.
+struct Hosted {
+    keyword: Terminal,
+    host: Terminal,
+}
+
+fn find_hosts(terminals: &Terminals) -> Result<Vec<Hosted>, LimitError> {
+    let mut dfa = Dfa::new(terminals);
+    let mut found = Vec::new();
+    let budget = terminals.limits.start();
+    dfa.meter.budget = Some(budget.clone());
+    for &keyword in &terminals.order {
+        let Some(text) = terminals.text(keyword) else { continue };
+        budget.check(size_of_val(&found[..]))?;
+        for &host in &terminals.regexes {
+            if terminals.info(host).priority == terminals.info(keyword).priority
+                && dfa.own_match(terminals, host, text, 0)? == Some(text.len())
+            {
+                found.push(Hosted { keyword, host });
+            }
+        }
+    }
+    Ok(found)
 }

@@ -5,8 +5,11 @@
 //! [`SPACING`]th offset is recorded, only when it is read a second time, and matches are recorded
 //! as well as failures.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
+/// The distance between the offsets that are recorded.
 pub(crate) const SPACING: usize = 128;
 
 /// A shorter text is cheap to read again. So the scraps that a caller tries out between the tokens
@@ -18,37 +21,60 @@ const BYTES_PER_RECORD: usize = 32;
 const MIN_RECORDS: usize = 1 << 16;
 
 /// A pattern and the end of its match.
-pub(crate) type Match = (usize, usize);
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Match {
+    pub(crate) pattern: usize,
+    pub(crate) end: usize,
+}
+
+/// What is known of how a run goes on.
+pub(crate) enum Outlook {
+    Unknown,
+    NoMatch,
+    LastMatch(Match),
+}
+
+/// A run in some state at some offset. What it finds from there on depends on nothing else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Checkpoint {
+    state: u32,
+    at: usize,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Memo {
     /// The furthest offset that a long run has got to.
     pub(crate) furthest: usize,
-    /// The address and length of the text.
-    text: (usize, usize),
-    /// For a state and an offset, the last match from there on.
-    known: HashMap<(u32, usize), Option<Match>>,
-    /// The states and offsets of the runs that have not ended yet.
-    trail: Vec<(u32, usize)>,
+    /// The addresses of the text, which tell it from others.
+    text: Range<usize>,
+    /// For each checkpoint, the last match from there on.
+    known: HashMap<Checkpoint, Option<Match>>,
+    /// The checkpoints of the runs that have not ended yet.
+    trail: Vec<Checkpoint>,
 }
 
 impl Memo {
-    /// Tells that a run is in `state` at offset `at`. Returns its last match, if that is known.
-    pub(crate) fn visit(&mut self, text: &str, state: u32, at: usize) -> Option<Option<Match>> {
+    /// Tells that a run is in `state` at offset `at`.
+    pub(crate) fn visit(&mut self, text: &str, state: u32, at: usize) -> Outlook {
         if text.len() < MIN_TEXT {
-            return None;
+            return Outlook::Unknown;
         }
-        let identity = (text.as_ptr().addr(), text.len());
+        let identity = text.as_ptr().addr()..text.as_ptr().addr() + text.len();
         if self.text != identity {
             *self = Memo { text: identity, ..Memo::default() };
         }
         if at > self.furthest {
             self.furthest = at;
-            return None;
+            return Outlook::Unknown;
         }
-        let known = self.known.get(&(state, at)).copied();
-        self.trail.extend(known.is_none().then_some((state, at)));
-        known
+        match self.known.get(&Checkpoint { state, at }) {
+            Some(&Some(last)) => Outlook::LastMatch(last),
+            Some(None) => Outlook::NoMatch,
+            None => {
+                self.trail.push(Checkpoint { state, at });
+                Outlook::Unknown
+            }
+        }
     }
 
     /// The mark to give to [`finish`](Self::finish) for a run that begins now.
@@ -63,11 +89,12 @@ impl Memo {
         if self.trail.len() <= mark {
             return;
         }
-        if self.known.len() > MIN_RECORDS + self.text.1 / BYTES_PER_RECORD {
+        if self.known.len() > MIN_RECORDS + self.text.len() / BYTES_PER_RECORD {
             self.known.clear();
         }
-        let outcome = |(state, at)| ((state, at), last.filter(|&(_, end)| end >= at));
-        self.known.extend(self.trail.drain(mark..).map(outcome));
+        for checkpoint in self.trail.drain(mark..) {
+            self.known.insert(checkpoint, last.filter(|last| last.end >= checkpoint.at));
+        }
     }
 
     /// Forgets all that names a state.

@@ -1,4 +1,4 @@
-//! Looks at the clock now and then.
+//! Counting the steps of a lexer, so as to look at the budget now and then and not at each.
 
 use aglr_grammar::{Budget, LimitError};
 

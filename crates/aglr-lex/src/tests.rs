@@ -36,7 +36,9 @@ fn lex(terminals: &[&str], classes: u64, text: &str) -> String {
     let mut cache = lexer.cache();
     let context = lexer.context(&mut cache, &[classes]);
     let mut pass = || {
-        let (mut indenter, mut out, mut at) = (Indenter::default(), String::new(), 0);
+        let mut indenter = Indenter::default();
+        let mut out = String::new();
+        let mut at = 0;
         loop {
             match indenter.next(&lexer, &mut cache, context, text, at) {
                 Lexed::Token(token) => {
@@ -84,7 +86,8 @@ fn backtracking_meets_no_choice_over_and_over() {
 #[test]
 fn backtracking_stops_at_the_limits_of_time_and_memory() {
     let lexer = Lexer::new(&grammar(&[r"/(a*)a*a*\1b"]), &Limits::default()).unwrap();
-    let (mut cache, text) = (lexer.cache(), "a".repeat(300_000));
+    let mut cache = lexer.cache();
+    let text = "a".repeat(300_000);
     let context = lexer.full_context(&mut cache);
     for (limit, value) in [(Limit::Time, 0), (Limit::Memory, 100_000)] {
         let limits = Limits::default().with(limit, value);
@@ -116,9 +119,11 @@ fn long_stretches_are_not_read_over_and_over() {
     ];
     for (terminals, unit) in cases {
         let lexer = Lexer::new(&grammar(terminals), &Limits::default()).unwrap();
-        let (mut cache, text) = (lexer.cache(), unit.repeat(60_000) + ";");
+        let mut cache = lexer.cache();
+        let text = unit.repeat(60_000) + ";";
         cache.set_budget(&Limits::default().start());
-        let (context, mut at) = (lexer.full_context(&mut cache), 0);
+        let context = lexer.full_context(&mut cache);
+        let mut at = 0;
         while let Lexed::Token(token) = lexer.next(&mut cache, context, &text, at) {
             at = token.span.range().end;
         }
@@ -131,7 +136,8 @@ fn long_stretches_are_not_read_over_and_over() {
 #[test]
 fn remembering_long_runs_changes_no_token() {
     let terminals = ["/a[^c]*c", "/b[^d]*?d(?:[ab]*c)?", "/[ab](?![^d]*c)", "/[ab]+d", "/."];
-    let (grammar, mut rng) = (grammar(&terminals), ChaCha8Rng::seed_from_u64(2));
+    let grammar = grammar(&terminals);
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
     for memory in [30_000, !0] {
         let lexer = Lexer::new(&grammar, &Limits::default().with(Limit::Memory, memory)).unwrap();
         let mut letter = |_| {
@@ -142,7 +148,8 @@ fn remembering_long_runs_changes_no_token() {
         caches[0].set_budget(&Limits::default().start());
         for at in (0..text.len()).step_by(37) {
             let [with, without] = caches.each_mut().map(|cache| {
-                let (context, mut out) = (lexer.full_context(cache), Candidates::default());
+                let context = lexer.full_context(cache);
+                let mut out = Candidates::default();
                 let all = [Lengths::Preferred, Lengths::All].map(|lengths| {
                     lexer.candidates(cache, lengths, &[!0], &text, at, &mut out).unwrap();
                     out.tokens.clone()
@@ -190,7 +197,8 @@ fn indentation_opens_and_closes_blocks() {
 #[test]
 fn ignored_text_adds_no_tokens() {
     let lexer = Lexer::new(&grammar(&["/[0-9]+", "~ ", "~ +"]), &Limits::default()).unwrap();
-    let (mut cache, mut out) = (lexer.cache(), Candidates::default());
+    let mut cache = lexer.cache();
+    let mut out = Candidates::default();
     let mut spans = |lengths, at| {
         lexer.candidates(&mut cache, lengths, &[0b11], "   12  ", at, &mut out).unwrap();
         (out.tokens.iter().map(|t| (t.span.start, t.span.end)).collect::<Vec<_>>(), out.at_end)
@@ -201,9 +209,51 @@ fn ignored_text_adds_no_tokens() {
 }
 
 #[test]
+fn one_token_without_a_rival_takes_the_fast_way() {
+    let grammar = grammar(&["/[0-9]+", r"/[0-9]+\.[0-9]+", "/[a-z]+", "if", "~ +"]);
+    let lexer = Lexer::new(&grammar, &Limits::default()).unwrap();
+    let mut cache = lexer.cache();
+    let context = lexer.context(&mut cache, &[!0]);
+    let mut out = Candidates::default();
+    for (text, count) in [(" 12;", 1), ("1.5;", 2), ("  if;", 2), ("iffy;", 2), ("of;", 1)] {
+        lexer.candidates(&mut cache, Lengths::Preferred, &[!0], text, 0, &mut out).unwrap();
+        assert_eq!(out.tokens.len(), count, "{text}");
+        let only = (count == 1).then(|| out.tokens[0]);
+        assert_eq!(lexer.only_candidate(&cache, context, text, 0), only, "{text}");
+    }
+}
+
+#[test]
+fn short_texts_are_readable_and_repeat_their_groups() {
+    let first =
+        |source: &str| Sampler::short_texts(&Pattern::Regex(source.into())).into_iter().next();
+    assert_eq!(first(r"(?i)and").unwrap(), "and");
+    assert_eq!(first(r"-|\+").unwrap(), "-");
+    assert_eq!(first(r"<(\w+)>.*</\1>(?!x)").unwrap(), "<a></a>");
+    assert_eq!(first(r"(a{9999}){9999}"), None);
+    assert_eq!(first(r"[^\s\S]"), None);
+}
+
+#[test]
+fn random_texts_match_their_patterns() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let budget = Limits::default().start();
+    for _ in 0..100 {
+        let source = random_regex(&mut rng, 3, true);
+        let whole = fancy_regex::Regex::new(&format!("^(?:{source})$")).unwrap();
+        let pattern = Pattern::Regex(source);
+        let sampler = Sampler::new(&pattern).unwrap();
+        let mut texts = Sampler::short_texts(&pattern);
+        texts.push(sampler.random_text(|count| rng.random_range(0..count), &budget).unwrap());
+        assert!(texts.iter().all(|text| whole.is_match(text).unwrap()), "{pattern:?} {texts:?}");
+    }
+}
+
+#[test]
 fn characters_fall_into_atoms() {
     let mut builder = grammar(&["a", "b"]).to_builder();
-    let (a, b) = (builder.terminal("a"), builder.terminal("b"));
+    let a = builder.terminal("a");
+    let b = builder.terminal("b");
     builder.terminal_info(a).pattern = Some(Pattern::Chars(vec![(0, 0x63)]));
     builder.terminal_info(b).pattern = Some(Pattern::Chars(vec![(0x63, 0x63), (0xE9, 0x10FFFF)]));
     let alphabet = Alphabet::new(&builder.build().unwrap(), false);
@@ -250,7 +300,8 @@ fn random_patterns_match_as_a_backtracking_matcher_does() {
             Limits::default().with(Limit::Memory, if round % 2 == 0 { 60_000 } else { !0 });
         let grammar = grammar(&written.each_ref().map(String::as_str));
         let lexer = Lexer::new(&grammar, &limits).unwrap();
-        let (mut cache, mut out) = (lexer.cache(), Candidates::default());
+        let mut cache = lexer.cache();
+        let mut out = Candidates::default();
         let context = lexer.full_context(&mut cache);
         let compile = |source: String| fancy_regex::Regex::new(&source).unwrap();
         let regexes = sources.each_ref().map(|source| compile(format!(r"\G(?:{source})")));
@@ -269,6 +320,10 @@ fn random_patterns_match_as_a_backtracking_matcher_does() {
             assert_eq!(lexer.next(&mut cache, context, &text, at), first, "{sources:?} {text:?}");
             lexer.candidates(&mut cache, Lengths::Preferred, &[!0], &text, at, &mut out).unwrap();
             assert_eq!(out.tokens, matches, "{sources:?} {text:?}");
+            let dynamic = lexer.context(&mut cache, &[!0]);
+            if let Some(only) = lexer.only_candidate(&cache, dynamic, &text, at) {
+                assert_eq!(matches, [only], "{sources:?} {text:?}");
+            }
             if plain {
                 lexer.candidates(&mut cache, Lengths::All, &[0b10], &text, at, &mut out).unwrap();
                 let fits =

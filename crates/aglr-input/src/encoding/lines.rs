@@ -4,8 +4,10 @@ use std::io::{self, Read};
 
 use aglr_grammar::{Limit, LimitError, Limits};
 
-use super::{Assumption, DecodeError, Detector, Encoding};
+use super::codec::Encoding;
+use super::detect::{Assumption, DecodeError, Detector, Extent};
 
+/// The bytes that are asked of the stream at a time.
 const CHUNK: usize = 64 << 10;
 
 /// The lines of a stream, decoded as [`decode`](crate::decode) would and without their ends, which
@@ -29,6 +31,7 @@ pub struct LineReader<R> {
     /// Where the next line starts in the buffer.
     start: usize,
     line: usize,
+    /// Whether the last line ended with a CR, so that an LF after it ends no further line.
     after_cr: bool,
     /// Whether the line returned last was too long, and its rest is still to be passed over.
     skipping: bool,
@@ -95,8 +98,9 @@ impl<R: Read> LineReader<R> {
             Some(detector) => detector,
             None => self.detect()?,
         };
-        let skipped = if self.skipping { self.cut(detector.encoding).map(drop) } else { Ok(()) };
-        let line = skipped.and_then(|()| self.cut(detector.encoding)).and_then(|range| {
+        let skipped =
+            if self.skipping { self.cut_line(detector.encoding).map(drop) } else { Ok(()) };
+        let line = skipped.and_then(|()| self.cut_line(detector.encoding)).and_then(|range| {
             let text = range.map(|range| detector.decode(&self.buffer[range], self.line));
             Ok(text.transpose()?.map(String::from))
         });
@@ -109,19 +113,24 @@ impl<R: Read> LineReader<R> {
         while self.buffer.len() < 4 && !self.buffer.contains(&b'\n') && !self.ended {
             self.fill()?;
         }
-        let (detector, mark) = Detector::new(&self.buffer, self.asked, self.ended);
-        self.start = mark;
+        let extent = if self.ended { Extent::Whole } else { Extent::Beginning };
+        let detector = Detector::new(&self.buffer, self.asked, extent);
+        self.start = detector.mark_len;
         Ok(detector)
     }
 
     /// Moves past the next line and returns its place in the buffer.
-    fn cut(&mut self, encoding: Encoding) -> Result<Option<std::ops::Range<usize>>, LineError> {
+    fn cut_line(
+        &mut self,
+        encoding: Encoding,
+    ) -> Result<Option<std::ops::Range<usize>>, LineError> {
         let width = encoding.unit_width();
         while self.after_cr && self.buffer.len() - self.start < width && !self.ended {
             self.fill()?;
         }
         self.start += self.pending_lf(encoding);
         self.after_cr = false;
+        // Only what arrives is searched, or a long line would take quadratic time.
         let mut searched = 0;
         let (length, ending) = loop {
             let rest = &self.buffer[self.start..];
@@ -186,6 +195,24 @@ impl<R: Read> Iterator for LineReader<R> {
 /// The offset of the first CR or LF.
 fn find_end(encoding: Encoding, bytes: &[u8]) -> Option<usize> {
     let width = encoding.unit_width();
-    let mut units = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|at| at - at % width);
-    units.find(|&at| bytes.get(at..at + width).is_some_and(|u| matches!(encoding.unit(u), 10 | 13)))
+    let mut from = 0;
+    loop {
+        // In a wide encoding, the byte may be part of another character.
+        let at = from + find_end_byte(&bytes[from..])?;
+        let unit_start = at - at % width;
+        let unit = encoding.unit(bytes.get(unit_start..unit_start + width)?);
+        if unit == u32::from(b'\n') || unit == u32::from(b'\r') {
+            return Some(unit_start);
+        }
+        from = at + 1;
+    }
+}
+
+fn find_end_byte(bytes: &[u8]) -> Option<usize> {
+    const BLOCK: usize = 32;
+    let is_end = |&byte: &u8| byte == b'\n' || byte == b'\r';
+    // A test of a whole block has no early exit, so the compiler makes vector code of it.
+    let has_end = |block: &[u8]| block.iter().fold(false, |found, byte| found | is_end(byte));
+    let block_start = bytes.chunks(BLOCK).position(has_end)? * BLOCK;
+    Some(block_start + bytes[block_start..].iter().position(is_end)?)
 }

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::io::Read;
 
 use aglr_grammar::{Limit, Limits};
@@ -45,8 +46,20 @@ fn nothing_is_misread_in_silence() {
     assert!(decode(b"\xC3\xA9 \xE9", None).is_err());
     assert!(decode(b"\xFF\xFEa\0b", None).is_err());
     assert_eq!(decode(b"123\0", None).unwrap().text, "123\0");
+    #[cfg(feature = "encodings")]
     assert_eq!(decode(b"\xE4\xE0", "CP1251".parse().ok()).unwrap().text, "да");
     assert_eq!(decode(b"\x93", "latin-1".parse().ok()).unwrap().text, "\u{93}");
+}
+
+#[cfg(feature = "encodings")]
+#[test]
+fn built_in_encodings_agree_with_the_standard() {
+    let bytes: Vec<u8> = (1..=255).collect();
+    let ours = decode(&bytes, "cp1252".parse().ok()).unwrap().text;
+    assert_eq!(ours, encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0);
+    assert_eq!("x-cp1252".parse::<Encoding>(), "windows-1252".parse());
+    let lone_surrogate = decode(b"a\0\x3D\xD8b\0", "utf-16le".parse().ok()).unwrap_err();
+    assert_eq!(lone_surrogate.column(), 2);
 }
 
 #[test]

@@ -17,11 +17,18 @@ pub(super) struct Closures<'g> {
     leaving: &'g Lists<usize>,
     merge: bool,
     /// The ways still to follow, if each counts by itself.
-    stack: Vec<(usize, f64)>,
+    stack: Vec<Reached>,
     /// Else the places still to visit. In this order, all ways into a state are summed before it
     /// is left.
     queue: BinaryHeap<Reverse<usize>>,
+    /// For each state in the queue, the logarithm of the sum over the ways into it so far.
     sums: Vec<Option<f64>>,
+}
+
+/// A state, and the logarithm of the weight of the empty arcs that led to it.
+pub(super) struct Reached {
+    pub(super) state: usize,
+    pub(super) log_weight: f64,
 }
 
 impl<'g> Closures<'g> {
@@ -32,10 +39,19 @@ impl<'g> Closures<'g> {
         merge: bool,
     ) -> Self {
         let count = if merge { graph.endings.len() } else { 0 };
-        let (mut places, sums) = (vec![0; count], vec![None; count]);
+        let mut places = vec![0; count];
+        let sums = vec![None; count];
         order.iter().take(count).enumerate().for_each(|(place, &state)| places[state] = place);
-        let (stack, queue) = Default::default();
-        Closures { graph, order, places, leaving, merge, stack, queue, sums }
+        Closures {
+            graph,
+            order,
+            places,
+            leaving,
+            merge,
+            stack: Vec::new(),
+            queue: BinaryHeap::new(),
+            sums,
+        }
     }
 
     /// The number of ways from these states to a word or an ending, unless ways are merged.
@@ -60,9 +76,10 @@ impl<'g> Closures<'g> {
 
     fn reach(&mut self, state: usize, log_weight: f64) {
         if !self.merge {
-            self.stack.push((state, log_weight));
+            self.stack.push(Reached { state, log_weight });
         } else if let Some(sum) = &mut self.sums[state] {
-            let (high, low) = (sum.max(log_weight), sum.min(log_weight));
+            let high = sum.max(log_weight);
+            let low = sum.min(log_weight);
             *sum = if low == IMPOSSIBLE { high } else { high + (low - high).exp().ln_1p() };
         } else {
             self.sums[state] = Some(log_weight);
@@ -72,19 +89,20 @@ impl<'g> Closures<'g> {
 }
 
 impl Iterator for Closures<'_> {
-    type Item = (usize, f64);
+    type Item = Reached;
 
-    fn next(&mut self) -> Option<(usize, f64)> {
-        let (state, before) = self.stack.pop().or_else(|| {
+    fn next(&mut self) -> Option<Reached> {
+        let reached = self.stack.pop().or_else(|| {
             let state = self.order[self.queue.pop()?.0];
-            Some((state, self.sums[state].take()?))
+            Some(Reached { state, log_weight: self.sums[state].take()? })
         })?;
-        let (graph, leaving) = (self.graph, self.leaving);
-        for arc in leaving.get(state).iter().map(|&arc| &graph.arcs[arc]) {
+        let graph = self.graph;
+        let leaving = self.leaving;
+        for arc in leaving.get(reached.state).iter().map(|&arc| &graph.arcs[arc]) {
             if arc.word.is_none() {
-                self.reach(arc.to, before + arc.log_weight);
+                self.reach(arc.to, reached.log_weight + arc.log_weight);
             }
         }
-        Some((state, before))
+        Some(reached)
     }
 }

@@ -1,10 +1,13 @@
 //! OpenFst's text format: `from to label [cost]` or `from to input output [cost]` for an arc, and
 //! `state [cost]` for a final state. Kaldi puts a name before that, and has costs in two parts.
 
+use super::error::LatticeError;
 use super::graph::{Arc, Graph};
-use super::{LatticeError, is_mark, lines, span_of};
+use super::syntax::{is_mark, lines};
 use crate::Vocabulary;
+use crate::text::span_of;
 
+/// Fills an empty graph from its text.
 pub(super) fn read<'t>(
     mut graph: Graph<'t>,
     vocabulary: &Vocabulary,
@@ -17,7 +20,8 @@ pub(super) fn read<'t>(
     let zero_is_empty =
         !vocabulary.has_word("0") && labels.all(|label| label.parse::<u64>().is_ok());
 
-    let (mut has_final, mut fields) = (false, Vec::new());
+    let mut has_final = false;
+    let mut fields = Vec::new();
     for line in lines(text).skip(layout.named.into()) {
         graph.check_limits()?;
         if layout.named && starts_another(text, line) {
@@ -91,9 +95,12 @@ impl Layout {
     }
 }
 
-/// A fourth field is either a cost or an output label.
+/// Whether arcs have an output label. A line of three or five fields settles that. Otherwise the
+/// fourth fields are labels if they repeat the third, or if some are words and none is a fraction.
 fn is_transducer(text: &str) -> bool {
-    let (mut words, mut fractions, mut all_same) = (false, false, true);
+    let mut words = false;
+    let mut fractions = false;
+    let mut all_same = true;
     for line in lines(text) {
         let mut fields = line.split_ascii_whitespace().skip(2);
         match (fields.next(), fields.next(), fields.next()) {

@@ -5,16 +5,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use aglr_grammar::digraph::Lists;
-use aglr_grammar::{Budget, Limit, LimitError};
+use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;
 
-use super::empty_arcs::Closures;
-use super::{LatticeError, span_of};
-use crate::{Final, Lattice, Span, Text, Token, Vocabulary};
+use super::error::LatticeError;
+use crate::text::{Span, Text, span_of};
 
 pub(super) struct Graph<'t> {
     pub(super) text: &'t str,
-    budget: Budget,
+    pub(super) budget: Budget,
     /// The number of lines or fields read.
     items: usize,
     /// The words that the file does not spell plainly. They go after its text.
@@ -29,8 +28,10 @@ pub(super) struct Graph<'t> {
 pub(super) struct Arc<'t> {
     pub(super) from: usize,
     pub(super) to: usize,
+    /// An empty arc has none.
     pub(super) word: Option<Span>,
     pub(super) log_weight: f64,
+    /// The line of the file that gives the arc, for messages.
     pub(super) line: &'t str,
 }
 
@@ -39,8 +40,16 @@ pub(super) const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
 
 impl<'t> Graph<'t> {
     pub(super) fn new(text: &'t str, budget: Budget) -> Self {
-        let (appendix, states, start, arcs, endings) = Default::default();
-        Graph { text, budget, items: 0, appendix, states, start, arcs, endings }
+        Graph {
+            text,
+            budget,
+            items: 0,
+            appendix: String::new(),
+            states: HashMap::new(),
+            start: 0,
+            arcs: Vec::new(),
+            endings: Vec::new(),
+        }
     }
 
     /// Counts one line or field of the file against the limits.
@@ -70,61 +79,17 @@ impl<'t> Graph<'t> {
         (end - word.len()..end).into()
     }
 
-    pub(super) fn into_lattice(
-        mut self,
-        vocabulary: &Vocabulary,
-        merge: bool,
-    ) -> Result<Lattice<'t>, LatticeError> {
-        self.trim();
-        let leaving = self.arcs_by(|arc| arc.from);
-        let order = self.topological_order(&leaving)?;
-        self.bypass_idle_states(&order, &leaving);
-        let text = match &*self.appendix {
+    /// The text that the words' spans refer to.
+    pub(super) fn full_text(&self) -> Text<'t> {
+        match &*self.appendix {
             "" => Text::from(self.text),
             appendix => [self.text, appendix].concat().into(),
-        };
-        // A state that only empty arcs reach gets no position.
-        let mut kept = vec![false; self.endings.len()];
-        kept[self.start] = true;
-        self.arcs.iter().filter(|arc| arc.word.is_some()).for_each(|arc| kept[arc.to] = true);
-        let sources: Vec<usize> = order.iter().copied().filter(|&state| kept[state]).collect();
-        let mut positions = vec![0; kept.len()];
-        sources.iter().zip(0..).for_each(|(&state, position)| positions[state] = position);
-
-        let mut closures = Closures::new(&self, &order, &leaving, merge);
-        if let Some(size) = closures.size(&sources) {
-            // Sorting the tokens takes as much room again.
-            self.budget
-                .check(size.saturating_mul(2 * size_of::<Token>()))
-                .map_err(too_many_ways)?;
         }
-        let (mut tokens, mut finals, mut steps) = (Vec::new(), Vec::new(), 0u32);
-        for (&source, at) in sources.iter().zip(0..) {
-            closures.start(source);
-            for (state, before) in &mut closures {
-                if self.endings[state] != IMPOSSIBLE {
-                    finals.push(Final { at, log_weight: before + self.endings[state] });
-                }
-                for arc in leaving.get(state).iter().map(|&arc| &self.arcs[arc]) {
-                    let Some(span) = arc.word else { continue };
-                    let log_weight = before + arc.log_weight;
-                    let token = |t| Token::new(t, at, positions[arc.to], span).weighted(log_weight);
-                    let mut terminals = vocabulary.terminals(&text[span.range()]);
-                    tokens.push(token(terminals.next()));
-                    tokens.extend(terminals.map(Some).map(token));
-                }
-                steps = steps.wrapping_add(1);
-                if steps.is_multiple_of(256) {
-                    self.budget.check(2 * (size_of_val(&tokens[..]) + size_of_val(&finals[..])))?;
-                }
-            }
-        }
-        Ok(Lattice::new(text, tokens).with_finals(finals))
     }
 
     /// Leads the arcs into a state whose only way on is one empty arc past it. Else n words that
     /// meet at such a state would each get their own copies of the m words after it.
-    fn bypass_idle_states(&mut self, order: &[usize], leaving: &Lists<usize>) {
+    pub(super) fn bypass_idle_states(&mut self, order: &[usize], leaving: &Lists<usize>) {
         for &index in order.iter().rev().flat_map(|&state| leaving.get(state)) {
             let to = self.arcs[index].to;
             if let [only] = *leaving.get(to)
@@ -138,7 +103,7 @@ impl<'t> Graph<'t> {
     }
 
     /// Drops the arcs that are on no path from the start to an ending.
-    fn trim(&mut self) {
+    pub(super) fn trim(&mut self) {
         self.arcs.retain(|arc| arc.log_weight != IMPOSSIBLE);
         let reached = self.flood(vec![self.start], |arc| arc.from, |arc| arc.to);
         let ends = (0..self.endings.len()).filter(|&state| self.endings[state] != IMPOSSIBLE);
@@ -146,13 +111,15 @@ impl<'t> Graph<'t> {
         self.arcs.retain(|arc| reached[arc.from] && ending[arc.to]);
     }
 
+    /// The states that those on the stack lead to, along arcs from their `near` to their `far` end.
     fn flood(
         &self,
         mut stack: Vec<usize>,
         near: fn(&Arc<'_>) -> usize,
         far: fn(&Arc<'_>) -> usize,
     ) -> Vec<bool> {
-        let (arcs, mut seen) = (self.arcs_by(near), vec![false; self.endings.len()]);
+        let arcs = self.arcs_by(near);
+        let mut seen = vec![false; self.endings.len()];
         while let Some(state) = stack.pop() {
             if !std::mem::replace(&mut seen[state], true) {
                 stack.extend(arcs.get(state).iter().map(|&arc| far(&self.arcs[arc])));
@@ -161,13 +128,17 @@ impl<'t> Graph<'t> {
         seen
     }
 
-    fn arcs_by(&self, state: fn(&Arc<'_>) -> usize) -> Lists<usize> {
+    /// The indices of the arcs, grouped by one of their states.
+    pub(super) fn arcs_by(&self, state: fn(&Arc<'_>) -> usize) -> Lists<usize> {
         let pairs = self.arcs.iter().enumerate().map(|(index, arc)| (state(arc), index));
         Lists::group(self.endings.len(), pairs)
     }
 
     /// Kahn's algorithm. Among states that are ready, the one mentioned first goes first.
-    fn topological_order(&self, leaving: &Lists<usize>) -> Result<Vec<usize>, LatticeError> {
+    pub(super) fn topological_order(
+        &self,
+        leaving: &Lists<usize>,
+    ) -> Result<Vec<usize>, LatticeError> {
         let mut waiting = vec![0usize; self.endings.len()];
         self.arcs.iter().for_each(|arc| waiting[arc.to] += 1);
         let mut ready: BinaryHeap<_> =
@@ -193,19 +164,11 @@ impl<'t> Graph<'t> {
             entering[arc.to] = index;
         }
         let back = |state: usize| self.arcs[entering[state]].from;
+        // After as many steps as there are states, the walk is on the cycle itself.
         (0..waiting.len()).for_each(|_| state = back(state));
         let cycle = std::iter::successors(Some(state), |&s| Some(back(s)).filter(|&s| s != state));
         let last = cycle.map(|state| entering[state]).max().unwrap_or_default();
         let message = "this arc closes a cycle; a lattice must have none";
         LatticeError::at(self.text, self.arcs[last].line, message)
     }
-}
-
-#[cold]
-fn too_many_ways(limit: LimitError) -> LatticeError {
-    let message = format!(
-        "the lattice has too many ways through its empty arcs (see --merge-empty): {limit}"
-    );
-    let error = LatticeError::from(limit);
-    if limit.limit() == Some(Limit::Memory) { LatticeError { message, ..error } } else { error }
 }

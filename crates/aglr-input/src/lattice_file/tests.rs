@@ -5,6 +5,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use super::*;
+use crate::{Lattice, Vocabulary};
 
 fn vocabulary() -> Vocabulary {
     vocabulary_of("a")
@@ -12,14 +13,16 @@ fn vocabulary() -> Vocabulary {
 
 fn vocabulary_of(word: &str) -> Vocabulary {
     let mut builder = GrammarBuilder::new();
-    let (s, a) = (builder.nonterminal("S"), builder.terminal(word));
+    let s = builder.nonterminal("S");
+    let a = builder.terminal(word);
     builder.rule(s, &[a.into()]);
     Vocabulary::new(&builder.build().unwrap())
 }
 
 /// The words and cost of each path, sorted.
 fn paths(lattice: &Lattice<'_>) -> Vec<String> {
-    let (mut all, mut stack) = (Vec::new(), vec![(0, String::new(), 0.0)]);
+    let mut all = Vec::new();
+    let mut stack = vec![(0, String::new(), 0.0)];
     while let Some((at, words, cost)) = stack.pop() {
         let ends = lattice.finals().iter().filter(|end| end.at == at);
         all.extend(ends.map(|end| format!("{words}{:.2}", cost - end.log_weight)));
@@ -37,16 +40,19 @@ fn paths(lattice: &Lattice<'_>) -> Vec<String> {
 
 #[test]
 fn every_path_of_a_file_stays_one_path() {
-    let (vocabulary, mut random) = (vocabulary(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
+    let vocabulary = vocabulary();
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     for _ in 0..500 {
         let mut numbers: Vec<u32> = (0..6).collect();
         numbers.shuffle(&mut random);
-        let (mut lines, mut expected) = (Vec::new(), Vec::new());
+        let mut lines = Vec::new();
+        let mut expected = Vec::new();
         let mut prefixes = vec![vec![(String::new(), 0)]];
         for to in 1..6 {
             let mut reaching = Vec::new();
             for _ in 0..random.random_range(usize::from(to == 1)..4) {
-                let (from, cost) = (random.random_range(0..to), random.random_range(1..9));
+                let from = random.random_range(0..to);
+                let cost = random.random_range(1..9);
                 let word = ["a ", "b ", ""][random.random_range(0..3)];
                 let label = if word.is_empty() { "<eps>" } else { word };
                 lines.push(format!("{} {} {label} {cost}", numbers[from], numbers[to]));
@@ -62,7 +68,8 @@ fn every_path_of_a_file_stays_one_path() {
         }
         lines[1..].shuffle(&mut random);
         expected.sort();
-        let (text, reader) = (lines.join("\n"), LatticeReader::new(&vocabulary));
+        let text = lines.join("\n");
+        let reader = LatticeReader::new(&vocabulary);
         assert_eq!(paths(&reader.fst(&text).unwrap()), expected);
         let merged = totals(&paths(&reader.merge_empty(true).fst(&text).unwrap()));
         let expected = totals(&expected);

@@ -4,7 +4,7 @@ use fancy_regex::{Expr, LookAround};
 use hashbrown::HashMap;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-use super::{Backtracker, Op, Slot};
+use super::program::{Backtracker, Op, Slot};
 use crate::leaves::{Fault, Leaves, fixed_width, look};
 
 /// Jumps must fit in 32 bits, whatever the limits say.
@@ -48,7 +48,7 @@ impl Compiler<'_> {
             Expr::Group(inner) => self.group(inner)?,
             Expr::Repeat { child, lo, hi, greedy } => self.repeat(child, *lo, *hi, *greedy)?,
             Expr::Backref { group, casei } => {
-                vec![Op::Again { slot: self.group_slot(*group), ignore_case: *casei }]
+                vec![Op::Backreference { slot: self.group_slot(*group), ignore_case: *casei }]
             }
             Expr::AtomicGroup(inner) => enclosed(Op::Atomic, &self.compile(inner)?),
             Expr::LookAround(inner, kind) => self.around(inner, *kind)?,
@@ -58,7 +58,8 @@ impl Compiler<'_> {
                 let Expr::BackrefExistsCondition(group) = **condition else {
                     return Err(Fault::unsupported());
                 };
-                let (yes, no) = (self.compile(true_branch)?, self.compile(false_branch)?);
+                let yes = self.compile(true_branch)?;
+                let no = self.compile(false_branch)?;
                 let test = Op::IfUnset(self.group_slot(group) + 1, length(&yes) + 2);
                 [&[test], &yes[..], &[Op::Jump(length(&no) + 1)], &no].concat()
             }
@@ -89,7 +90,8 @@ impl Compiler<'_> {
 
     fn group(&mut self, inner: &Expr) -> Result<Vec<Op>, Fault> {
         self.groups += 1;
-        let (number, body) = (self.groups, self.compile(inner)?);
+        let number = self.groups;
+        let body = self.compile(inner)?;
         if !(self.is_referred_to)(number) {
             return Ok(body);
         }
@@ -107,6 +109,7 @@ impl Compiler<'_> {
         Ok(enclosed(|skip| Op::Around { chars, wanted, skip }, &self.compile(inner)?))
     }
 
+    /// Copies the body for each turn, so that the matcher needs no counters.
     fn repeat(
         &mut self,
         child: &Expr,
@@ -114,15 +117,18 @@ impl Compiler<'_> {
         most: usize,
         greedy: bool,
     ) -> Result<Vec<Op>, Fault> {
-        let (body, endless) = (self.compile(child)?, most == usize::MAX);
+        let body = self.compile(child)?;
+        let endless = most == usize::MAX;
         let turns = if endless { 1 } else { most.saturating_sub(least) };
         let slot = may_be_empty(child).then(|| self.slots(&[Slot::Turn]));
         let turn = body.len() + if slot.is_some() { 3 } else { 1 };
+        // The size is checked first, as nested counts multiply.
         let size = least.saturating_mul(body.len()).saturating_add(turns.saturating_mul(turn));
         let added = size.saturating_sub(body.len()).saturating_mul(size_of::<Op>());
         self.leaves.count(if size < MAX_OPS { added } else { usize::MAX })?;
 
-        let (mut ops, end) = (body.repeat(least), size + usize::from(endless));
+        let mut ops = body.repeat(least);
+        let end = size + usize::from(endless);
         for _ in 0..turns {
             let exit = (end - ops.len()) as i32;
             ops.push(if greedy { Op::Fork(1, exit) } else { Op::Fork(exit, 1) });
@@ -149,6 +155,7 @@ impl Compiler<'_> {
     }
 }
 
+/// Tries the parts in their order.
 fn choice(parts: &[Vec<Op>]) -> Vec<Op> {
     let Some((last, others)) = parts.split_last() else { return Vec::new() };
     let end = others.iter().map(|part| length(part) + 2).sum::<i32>() + length(last);
@@ -162,6 +169,7 @@ fn choice(parts: &[Vec<Op>]) -> Vec<Op> {
     ops
 }
 
+/// A body that is run as a match of its own, after an instruction that is told how to skip it.
 fn enclosed(head: impl FnOnce(i32) -> Op, body: &[Op]) -> Vec<Op> {
     [&[head(length(body) + 2)], body, &[Op::Match]].concat()
 }

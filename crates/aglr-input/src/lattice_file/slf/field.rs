@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::LatticeError;
+use crate::lattice_file::error::LatticeError;
 
 #[derive(Clone)]
 pub(super) struct Field<'t> {
     pub(super) name: &'t str,
     pub(super) value: Cow<'t, str>,
+    /// The whole field as it stands in the file, for messages.
     pub(super) written: &'t str,
 }
 
@@ -55,7 +56,8 @@ fn unescape(text: &str) -> Cow<'_, str> {
     if !text.contains('\\') {
         return text.into();
     }
-    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = text.as_bytes();
     loop {
         let (byte, length) = match *rest {
             [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', ..] => {

@@ -10,42 +10,70 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
+use super::error::LatticeError;
 use super::graph::{Arc, Graph, IMPOSSIBLE};
-use super::{LatticeError, is_mark, lines};
+use super::syntax::{is_mark, lines};
 use crate::{Span, Vocabulary};
 use field::Field;
 
-/// The names of each score, the header field that scales it, and the scale without that.
-const SCORES: [(&[&str], &str, f64); 14] = [
-    (&["a", "acoustic"], "acscale", 1.0),
-    (&["l", "language"], "lmscale", 1.0),
-    (&["r"], "prscale", 1.0),
-    (&["n", "ngram"], "ngscale", 0.0),
-    (&["ds"], "duscale", 0.0),
-    (&["x1"], "x1scale", 0.0),
-    (&["x2"], "x2scale", 0.0),
-    (&["x3"], "x3scale", 0.0),
-    (&["x4"], "x4scale", 0.0),
-    (&["x5"], "x5scale", 0.0),
-    (&["x6"], "x6scale", 0.0),
-    (&["x7"], "x7scale", 0.0),
-    (&["x8"], "x8scale", 0.0),
-    (&["x9"], "x9scale", 0.0),
+/// One of the scores that a link or node can have.
+struct ScoreKind {
+    /// The names of its field.
+    names: &'static [&'static str],
+    /// The header field that scales it.
+    scale_name: &'static str,
+    default_scale: f64,
+}
+
+impl ScoreKind {
+    const fn new(
+        names: &'static [&'static str],
+        scale_name: &'static str,
+        default_scale: f64,
+    ) -> Self {
+        ScoreKind { names, scale_name, default_scale }
+    }
+}
+
+const SCORES: [ScoreKind; 14] = [
+    ScoreKind::new(&["a", "acoustic"], "acscale", 1.0),
+    ScoreKind::new(&["l", "language"], "lmscale", 1.0),
+    ScoreKind::new(&["r"], "prscale", 1.0),
+    ScoreKind::new(&["n", "ngram"], "ngscale", 0.0),
+    ScoreKind::new(&["ds"], "duscale", 0.0),
+    ScoreKind::new(&["x1"], "x1scale", 0.0),
+    ScoreKind::new(&["x2"], "x2scale", 0.0),
+    ScoreKind::new(&["x3"], "x3scale", 0.0),
+    ScoreKind::new(&["x4"], "x4scale", 0.0),
+    ScoreKind::new(&["x5"], "x5scale", 0.0),
+    ScoreKind::new(&["x6"], "x6scale", 0.0),
+    ScoreKind::new(&["x7"], "x7scale", 0.0),
+    ScoreKind::new(&["x8"], "x8scale", 0.0),
+    ScoreKind::new(&["x9"], "x9scale", 0.0),
 ];
 
 /// The place in [`SCORES`] of the n-gram score, which HTK ignores and SRILM does not.
 const NGRAM: usize = 3;
 
+/// Fills an empty graph from its text.
 pub(super) fn read<'t>(
     graph: Graph<'t>,
     vocabulary: &Vocabulary,
 ) -> Result<Graph<'t>, LatticeError> {
     let text = graph.text;
     let srilm = text.split(['\n', '\r']).next().is_some_and(|line| line.contains("by SRILM"));
-    let mut header = Header { srilm, scales: SCORES.map(|score| score.2), ..Header::default() };
+    let mut header =
+        Header { srilm, scales: SCORES.map(|kind| kind.default_scale), ..Header::default() };
     header.scales[NGRAM] = f64::from(u8::from(srilm));
-    let (nodes, links, scores) = Default::default();
-    let mut reader = Reader { text, vocabulary, graph, header, nodes, links, scores };
+    let mut reader = Reader {
+        text,
+        vocabulary,
+        graph,
+        header,
+        nodes: HashMap::new(),
+        links: Vec::new(),
+        scores: Vec::new(),
+    };
     // A full stop may end a lattice.
     for line in lines(text).filter(|&line| line != ".") {
         reader.line(line)?;
@@ -61,15 +89,27 @@ struct Reader<'t, 'v> {
     /// What the line of each node says, if it has one.
     nodes: HashMap<usize, Label>,
     links: Vec<Link<'t>>,
-    /// Scaled natural logarithms, each with its place in [`SCORES`].
-    scores: Vec<(usize, f64)>,
+    /// The scores of all labels.
+    scores: Vec<Score>,
 }
 
-/// The nodes that a link leaves and enters, its label and its line.
-type Link<'t> = (usize, usize, Label, &'t str);
+struct Score {
+    /// Its place in [`SCORES`].
+    kind: usize,
+    /// The scaled natural logarithm.
+    value: f64,
+}
+
+struct Link<'t> {
+    from: usize,
+    to: usize,
+    label: Label,
+    line: &'t str,
+}
 
 #[derive(Default)]
 struct Header<'t> {
+    /// Whether SRILM wrote the file.
     srilm: bool,
     base: Option<f64>,
     scales: [f64; SCORES.len()],
@@ -91,6 +131,7 @@ struct Label {
 #[derive(Clone, Copy, PartialEq)]
 enum Word {
     Null,
+    /// A sentence boundary or a pause.
     Mark,
     Spoken(Span),
 }
@@ -109,13 +150,19 @@ impl<'t> Reader<'t, '_> {
             let (Some(from), Some(to)) = (find(["S", "START"]), find(["E", "END"])) else {
                 return Err(LatticeError::at(self.text, line, "a link needs both `S=` and `E=`"));
             };
-            let link = (self.node(from)?, self.node(to)?, self.label(&fields)?, line);
+            let link = Link {
+                from: self.node(from)?,
+                to: self.node(to)?,
+                label: self.label(&fields)?,
+                line,
+            };
             self.links.push(link);
         } else if let Some(number) = find(["I"; 2]) {
             if let Some(field) = find(["L"; 2]) {
                 return Err(self.error(field, "is a sub-lattice, which is not supported"));
             }
-            let (node, label) = (self.node(number)?, self.label(&fields)?);
+            let node = self.node(number)?;
+            let label = self.label(&fields)?;
             if self.nodes.insert(node, label).is_some() {
                 return Err(self.error(number, "is defined twice; a file holds one lattice"));
             }
@@ -126,7 +173,7 @@ impl<'t> Reader<'t, '_> {
     }
 
     fn header_field(&mut self, field: Field<'t>) -> Result<(), LatticeError> {
-        let scale = SCORES.iter().position(|score| score.1 == field.name);
+        let scale = SCORES.iter().position(|kind| kind.scale_name == field.name);
         let is_late = !(self.links.is_empty() && self.scores.is_empty());
         if is_late && (scale.is_some() || field.name == "base") {
             return Err(self.error(&field, "must come before the links"));
@@ -156,15 +203,17 @@ impl<'t> Reader<'t, '_> {
     }
 
     fn label(&mut self, fields: &[Field<'t>]) -> Result<Label, LatticeError> {
-        let (mut word, first) = (None, self.scores.len());
+        let mut word = None;
+        let first = self.scores.len();
         for field in fields {
             if matches!(field.name, "W" | "WORD") {
                 word = Some(self.word(field.value.clone()));
-            } else if let Some(kind) = SCORES.iter().position(|score| score.0.contains(&field.name))
+            } else if let Some(kind) =
+                SCORES.iter().position(|kind| kind.names.contains(&field.name))
                 && self.header.scales[kind] != 0.0
             {
-                let score = (kind, self.score(field, self.header.scales[kind])?);
-                if self.scores[first..].iter().any(|known| known.0 == kind) {
+                let score = Score { kind, value: self.score(field, self.header.scales[kind])? };
+                if self.scores[first..].iter().any(|known| known.kind == kind) {
                     return Err(self.error(field, "repeats a score of its line"));
                 }
                 self.scores.push(score);
@@ -212,7 +261,7 @@ impl<'t> Reader<'t, '_> {
         }
         let penalty = self.penalty()?;
         let words_on_nodes = self.nodes.values().any(|node| node.word.is_some());
-        for (from, to, link, line) in &self.links {
+        for Link { from, to, label: link, line } in &self.links {
             let node = self.nodes.get(to);
             if node.is_none() && words_on_nodes && link.word.is_none() {
                 let message = "this link has no word, and its end node has no `I=` line";
@@ -243,9 +292,9 @@ impl<'t> Reader<'t, '_> {
         let word = link.word.filter(|&word| word != Word::Null).or(node.word).unwrap_or(Word::Null);
         let is_free = word == Word::Null || word == Word::Mark && self.header.srilm;
         let own = &self.scores[link.scores.clone()];
-        let is_unsaid = |score: &&(usize, f64)| own.iter().all(|said| said.0 != score.0);
+        let is_unsaid = |score: &&Score| own.iter().all(|said| said.kind != score.kind);
         let taken = self.scores[node.scores.clone()].iter().filter(is_unsaid);
-        let sum: f64 = own.iter().chain(taken).map(|score| score.1).sum();
+        let sum: f64 = own.iter().chain(taken).map(|score| score.value).sum();
         (word.spoken(), sum + if is_free { 0.0 } else { penalty })
     }
 
@@ -253,7 +302,7 @@ impl<'t> Reader<'t, '_> {
         if let Some(field) = self.header.start.take() {
             return self.known_node(&field);
         }
-        match self.unlinked(|&(from, to, ..)| (from, to))[..] {
+        match self.unlinked(|link| link.from, |link| link.to)[..] {
             [start] => Ok(start),
             [] if self.links.is_empty() => Err(LatticeError::new("the lattice has no links")),
             // There is a cycle, which is reported with its line once there is a start.
@@ -266,16 +315,16 @@ impl<'t> Reader<'t, '_> {
         if let Some(field) = self.header.end.take() {
             return Ok(vec![self.known_node(&field)?]);
         }
-        let ends = self.unlinked(|&(from, to, ..)| (to, from));
+        let ends = self.unlinked(|link| link.to, |link| link.from);
         // With no end there is a cycle, which trimming must not hide.
         Ok(if ends.is_empty() { (0..self.graph.endings.len()).collect() } else { ends })
     }
 
-    /// The nodes that are the first of some link's `pair` and the second of none.
-    fn unlinked(&self, pair: fn(&Link<'_>) -> (usize, usize)) -> Vec<usize> {
+    /// The nodes that are at the `near` end of some link, and at the `far` end of none.
+    fn unlinked(&self, near: fn(&Link<'_>) -> usize, far: fn(&Link<'_>) -> usize) -> Vec<usize> {
         let mut wanted = vec![self.links.is_empty(); self.graph.endings.len()];
-        self.links.iter().for_each(|link| wanted[pair(link).0] = true);
-        self.links.iter().for_each(|link| wanted[pair(link).1] = false);
+        self.links.iter().for_each(|link| wanted[near(link)] = true);
+        self.links.iter().for_each(|link| wanted[far(link)] = false);
         (0..wanted.len()).filter(|&node| wanted[node]).collect()
     }
 
@@ -291,7 +340,8 @@ impl<'t> Reader<'t, '_> {
     }
 
     fn known_node(&mut self, field: &Field<'t>) -> Result<usize, LatticeError> {
-        let (known, node) = (self.graph.endings.len(), self.node(field)?);
+        let known = self.graph.endings.len();
+        let node = self.node(field)?;
         if node < known { Ok(node) } else { Err(self.error(field, "is no node of the lattice")) }
     }
 

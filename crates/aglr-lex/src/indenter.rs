@@ -1,54 +1,14 @@
 //! Tokens for blocks that are marked by indentation, made as Lark's `Indenter` makes them.
+//!
+//! Invariant: before any other token is read, the innermost open block has the indentation of the
+//! current line. So `a⏎  b⏎c` gives `a NEWLINE INDENT b NEWLINE DEDENT c`.
 
-use aglr_grammar::{Grammar, Pattern, Terminal};
+use aglr_grammar::Terminal;
 
-use crate::contextual::expects;
-use crate::{Cache, Context, Lexed, Lexeme, Lexer};
-
-/// The terminals that have to do with indentation.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Indentation {
-    /// It matches a line end together with the next line's indentation.
-    pub newline: Terminal,
-    /// It opens a block.
-    pub indent: Terminal,
-    /// It closes a block.
-    pub dedent: Terminal,
-    /// Opening brackets. Between brackets, newlines are dropped.
-    pub open: Vec<Terminal>,
-    /// Closing brackets.
-    pub close: Vec<Terminal>,
-    /// The number of spaces that a tab counts for.
-    pub tab_width: usize,
-}
-
-impl Indentation {
-    /// Indentation as in Python: the brackets are `()`, `[]` and `{}`, and a tab is 8 spaces.
-    pub fn new(grammar: &Grammar, newline: Terminal, indent: Terminal, dedent: Terminal) -> Self {
-        let literals = |texts: [&str; 3]| {
-            let listed = |&terminal: &Terminal| {
-                let pattern = &grammar.terminal_info(terminal).pattern;
-                matches!(pattern, Some(Pattern::Literal(text)) if texts.contains(&text.as_str()))
-            };
-            grammar.terminals().filter(listed).collect()
-        };
-        let (open, close) = (literals(["(", "[", "{"]), literals([")", "]", "}"]));
-        Indentation { newline, indent, dedent, open, close, tab_width: 8 }
-    }
-
-    /// Finds the terminals by their usual names, with or without a leading underscore: `NEWLINE`,
-    /// `NL` or `EOL`, and `INDENT` and `DEDENT`, which must have no pattern.
-    pub fn detect(grammar: &Grammar) -> Option<Self> {
-        let find = |name: &str, has_pattern: bool| {
-            let named = [grammar.terminal(&format!("_{name}")), grammar.terminal(name)];
-            let fits = |&t: &Terminal| grammar.terminal_info(t).pattern.is_some() == has_pattern;
-            named.into_iter().flatten().find(fits)
-        };
-        let newline = ["NEWLINE", "NL", "EOL"].iter().find_map(|name| find(name, true))?;
-        Some(Self::new(grammar, newline, find("INDENT", false)?, find("DEDENT", false)?))
-    }
-}
+use crate::context::{Context, expects};
+use crate::indentation::Indentation;
+use crate::lexer::{Cache, Lexer};
+use crate::token::{Lexed, Lexeme};
 
 /// The open blocks and brackets of one input. Start each input with [`Indenter::default`].
 #[derive(Clone, Debug, Default)]
@@ -57,14 +17,21 @@ pub struct Indenter {
     blocks: Vec<usize>,
     /// The indentation of the current line. Tokens are owed until the innermost block has it.
     column: usize,
+    /// Whether the current line has closed a block, after which it cannot open one.
     closing: bool,
+    /// The number of open brackets.
     brackets: usize,
+    /// Whether a token was read since the last newline.
     line_open: bool,
 }
 
 impl Indenter {
     /// As [`Lexer::next`], with the tokens that [`Lexer::indentation`] asks for. They are empty and
     /// lie at the end of the newline.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Lexer::next`] does.
     pub fn next(
         &mut self,
         lexer: &Lexer,
@@ -97,11 +64,13 @@ impl Indenter {
                 let tabs = margin.matches('\t').count().saturating_mul(names.tab_width);
                 self.column = tabs.saturating_add(margin.matches(' ').count());
             }
-            (self.line_open, self.closing) = (token.terminal != names.newline, false);
+            self.line_open = token.terminal != names.newline;
+            self.closing = false;
             return Lexed::Token(token);
         }
     }
 
+    /// The next token that opens or closes a block, if the current line calls for one.
     fn owed(&mut self, names: &Indentation, at: usize) -> Option<Lexed> {
         let innermost = self.blocks.last().copied().unwrap_or(0);
         if self.column == innermost {
@@ -119,6 +88,8 @@ impl Indenter {
         }
     }
 
+    /// What comes at the end of the text: the newline that the last line lacks, if the parser needs
+    /// it, and then the tokens that close the open blocks.
     fn end(&mut self, names: &Indentation, classes: &[u64], at: usize) -> Lexed {
         let may_end = classes.first().is_some_and(|word| word & 1 != 0);
         let may_go_on =
