@@ -213,10 +213,10 @@ fn one_token_without_a_rival_takes_the_fast_way() {
     let grammar = grammar(&["/[0-9]+", r"/[0-9]+\.[0-9]+", "/[a-z]+", "if", "~ +"]);
     let lexer = Lexer::new(&grammar, &Limits::default()).unwrap();
     let mut cache = lexer.cache();
-    let context = lexer.context(&mut cache, &[!0]);
+    let context = lexer.context(&mut cache, &[0b1_1110]);
     let mut out = Candidates::default();
     for (text, count) in [(" 12;", 1), ("1.5;", 2), ("  if;", 2), ("iffy;", 2), ("of;", 1)] {
-        lexer.candidates(&mut cache, Lengths::Preferred, &[!0], text, 0, &mut out).unwrap();
+        lexer.candidates(&mut cache, Lengths::Preferred, &[0b1_1110], text, 0, &mut out).unwrap();
         assert_eq!(out.tokens.len(), count, "{text}");
         let only = (count == 1).then(|| out.tokens[0]);
         assert_eq!(lexer.only_candidate(&cache, context, text, 0), only, "{text}");

@@ -1,7 +1,6 @@
 //! Random sentences.
 
 mod choices;
-mod pattern;
 mod spell;
 
 use aglr_grammar::{Budget, Grammar, Limit, Limits, Nonterminal, RuleId, Symbol, Terminal};

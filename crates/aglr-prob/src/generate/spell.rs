@@ -2,11 +2,9 @@
 
 use aglr_grammar::bits::set_bit;
 use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern, Terminal};
-use aglr_lex::{Cache, Lexed, Lexer};
+use aglr_lex::{Cache, Lexed, Lexer, Sampler};
 use rand::Rng;
-use regex_syntax::hir::Hir;
 
-use super::pattern;
 use crate::Error;
 
 /// How many texts of a pattern are offered to the lexer under each of its two tests.
@@ -23,7 +21,7 @@ pub(super) struct Speller {
 #[derive(Debug)]
 enum Spelling {
     Fixed(String),
-    Sampled(Hir),
+    Sampled(Sampler),
 }
 
 impl Speller {
@@ -61,8 +59,9 @@ impl Speller {
             text.push_str(if at == 0 { "" } else { self.separator });
             match self.spellings[terminal.index()].as_ref().expect("it can be spelled") {
                 Spelling::Fixed(word) => text.push_str(word),
-                Spelling::Sampled(hir) => {
-                    let mut sample = || pattern::sample(hir, random, budget);
+                Spelling::Sampled(sampler) => {
+                    let mut sample =
+                        || Ok(sampler.random_text(|count| random.random_range(0..count), budget)?);
                     text += &match self.lexer.as_deref_mut() {
                         Some(lexer) => token(lexer, terminal, self.spellings.len(), sample)?,
                         None => sample()?,
@@ -115,8 +114,6 @@ fn spelling(grammar: &Grammar, terminal: Terminal) -> Option<Spelling> {
         Pattern::Literal(text) | Pattern::CaselessLiteral(text) => {
             Some(Spelling::Fixed(text.clone()))
         }
-        Pattern::Regex(regex) => pattern::of_regex(regex).map(Spelling::Sampled),
-        Pattern::Chars(ranges) => pattern::of_ranges(ranges).map(Spelling::Sampled),
-        _ => None,
+        pattern => Sampler::new(pattern).map(Spelling::Sampled),
     }
 }
