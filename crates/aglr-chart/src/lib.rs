@@ -8,12 +8,15 @@
 //! use aglr_chart::input::Vocabulary;
 //!
 //! let mut builder = GrammarBuilder::new();
-//! let (s, very, good) = (builder.nonterminal("S"), builder.terminal("very"), builder.terminal("good"));
+//! let s = builder.nonterminal("S");
+//! let very = builder.terminal("very");
+//! let good = builder.terminal("good");
 //! builder.rule(s, &[very.into(), s.into()]);
 //! builder.rule(s, &[good.into()]);
 //! let grammar = builder.build()?;
 //!
-//! let (words, budget) = (Vocabulary::new(&grammar), Budget::default());
+//! let words = Vocabulary::new(&grammar);
+//! let budget = Budget::default();
 //! let mut engine = aglr_chart::left_corner(&grammar);
 //! assert!(engine.parse(&words.sentence("very very good"), &budget).is_ok());
 //! assert!(engine.parse(&words.sentence("very"), &budget).is_err());
@@ -25,6 +28,7 @@ mod cycles;
 mod earley;
 mod items;
 mod left_corner;
+mod newton;
 mod prefix;
 mod viterbi;
 

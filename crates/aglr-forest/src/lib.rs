@@ -44,6 +44,7 @@ pub mod engine;
 mod forest;
 pub mod graph;
 mod meter;
+pub mod numeric;
 mod runner;
 mod schema;
 pub mod sets;

@@ -1,4 +1,9 @@
 //! The score of the best tree under each node, and the family that gives it.
+//!
+//! This is the Viterbi semiring: a fold in which a sum is a maximum, and a product is a sum of
+//! scores. With `S -> A [0.3] | B [0.7]`, where the best `A` scores ln 0.9 and the best `B` scores
+//! ln 0.2, `S` scores ln 0.27. No back pointers are kept: a node's best family is found again, by
+//! comparing its families, only if a tree passes through it.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -9,9 +14,9 @@ use aglr_grammar::{Budget, Grammar, Rule, RuleId};
 use aglr_input::{Final, Token};
 use hashbrown::HashMap;
 
+use crate::error::Error;
 use crate::fold::lanes::{larger, reduce};
-use crate::fold::{family_value, inside};
-use crate::{Error, Semiring};
+use crate::fold::{Semiring, family_value, inside};
 
 /// Scores this close are the same but for rounding, as when a cycle weighs 0.1 times 10.
 const ROUNDING: f64 = 1e-12;
@@ -96,11 +101,14 @@ impl Score {
 
 /// Something in a heap, where the highest score comes first, and among equals the least item.
 #[derive(Clone, Copy)]
-pub(crate) struct Scored<T>(pub(crate) f64, pub(crate) T);
+pub(crate) struct Scored<T> {
+    pub(crate) score: f64,
+    pub(crate) item: T,
+}
 
 impl<T: Ord> Ord for Scored<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0).then_with(|| other.1.cmp(&self.1))
+        self.score.total_cmp(&other.score).then_with(|| other.item.cmp(&self.item))
     }
 }
 
@@ -124,6 +132,7 @@ pub(crate) struct Best {
     score: Score,
     grammar: Grammar,
     pub(crate) scores: Vec<f64>,
+    /// The families chosen for the nodes of the cycles that a tree has entered so far.
     on_cycles: HashMap<NodeId, Family>,
 }
 
@@ -143,17 +152,17 @@ impl Best {
         let cycle = cycles.get(cycles.partition_point(|cycle| cycle.end <= id.index()));
         if let Some(cycle) = cycle.filter(|cycle| cycle.contains(&id.index())) {
             if !self.on_cycles.contains_key(&id) {
-                self.settle(graph, cycle);
+                self.choose_on_cycle(graph, cycle);
             }
             return self.on_cycles[&id];
         }
         let key = |family: &Family| {
             let is_token = |id| matches!(graph.node(id).kind, NodeKind::Token(_));
-            let late =
+            let longest_first =
                 matches!(self.score, Score::Priority(_)) && !family.right.is_some_and(is_token);
             let split = family.left.map(|left| graph.node(left).to);
-            let split = split.map(|at| if late { u32::MAX - at } else { at });
-            Scored(self.score_of(*family), (family.rule, split))
+            let split = split.map(|at| if longest_first { u32::MAX - at } else { at });
+            Scored { score: self.score_of(*family), item: (family.rule, split) }
         };
         graph.families(id).max_by_key(key).expect("only leaves have no family")
     }
@@ -172,7 +181,7 @@ impl Best {
     /// Picks the families of a cycle's nodes. A turn round a cycle of weight 1 is as good as none,
     /// so a family is considered only once its children have theirs, and the one that loses least
     /// against its node's score goes first.
-    fn settle(&mut self, graph: &Graph, cycle: &Range<usize>) {
+    fn choose_on_cycle(&mut self, graph: &Graph, cycle: &Range<usize>) {
         let inner = |family: Family| {
             [family.left, family.right].into_iter().flatten().filter(|c| cycle.contains(&c.index()))
         };
@@ -184,13 +193,14 @@ impl Best {
         let entry = |best: &Best, index: usize| {
             let (id, family) = families[index];
             // `min` also turns the difference of two infinities into no loss.
-            Scored((best.score_of(family) - best.scores[id.index()] + ROUNDING).min(0.0), index)
+            let score = (best.score_of(family) - best.scores[id.index()] + ROUNDING).min(0.0);
+            Scored { score, item: index }
         };
         for (index, &(_, family)) in families.iter().enumerate() {
             inner(family).for_each(|child| parents[child.index() - cycle.start].push(index));
             ready.extend(inner(family).next().is_none().then(|| entry(self, index)));
         }
-        while let Some(Scored(_, index)) = ready.pop() {
+        while let Some(Scored { item: index, .. }) = ready.pop() {
             let (id, family) = families[index];
             if self.on_cycles.try_insert(id, family).is_ok() {
                 let is_ready = |&&index: &&usize| {

@@ -3,8 +3,14 @@
 //! This is algorithm 3 of Huang and Chiang, "Better k-best Parsing", with a stack for its
 //! recursion. It also ends on a cyclic forest: the successors of a node's latest tree need only the
 //! successors of that tree's own subtrees, and so never the one that is being looked for.
+//!
+//! Invariant: a node's next tree is among its candidates, once the successors of its latest tree
+//! are added. A successor has the same family, with one child's subtree one rank lower. So if the
+//! best tree joins its children's trees of ranks (0, 0), the second is that family with (1, 0) or
+//! (0, 1), or another family with (0, 0).
 
 use std::collections::BinaryHeap;
+use std::num::NonZeroU32;
 
 use aglr_forest::derivation::Derivation;
 use aglr_forest::engine::{Meter, bytes_of};
@@ -39,34 +45,35 @@ impl Choice {
 }
 
 /// The trees of one node.
-struct Ranked {
+struct NodeTrees {
     found: Vec<Scored<Choice>>,
     /// Filled when the second tree is asked for.
     candidates: BinaryHeap<Scored<Choice>>,
     exhausted: bool,
 }
 
-impl Ranked {
+impl NodeTrees {
+    /// The number of choices that its two collections have allocated room for.
     fn room(&self) -> usize {
         self.found.capacity() + self.candidates.capacity()
     }
 }
 
+/// The search for the trees of one forest.
 pub(crate) struct Ranking {
     best: Best,
-    /// For each node, its place in `ranked`, or `UNRANKED` if only its best tree was asked for.
-    places: Vec<u32>,
-    ranked: Vec<Ranked>,
+    /// For each node, its place in `ranked` counted from 1, unless only its best tree was asked for.
+    places: Vec<Option<NonZeroU32>>,
+    ranked: Vec<NodeTrees>,
     /// The number of choices that there is room for in `ranked`.
     choices: usize,
+    /// The rank of the root's next tree.
     next: u32,
 }
 
-const UNRANKED: u32 = u32::MAX;
-
 impl Ranking {
     pub(crate) fn new(best: Best) -> Self {
-        let places = vec![UNRANKED; best.scores.len()];
+        let places = vec![None; best.scores.len()];
         Ranking { best, places, ranked: Vec::new(), choices: 0, next: 0 }
     }
 
@@ -75,7 +82,8 @@ impl Ranking {
         graph: &Graph,
         budget: &Budget,
     ) -> Result<Option<Derivation>, LimitError> {
-        let (root, rank) = (graph.root(), self.next);
+        let root = graph.root();
+        let rank = self.next;
         if rank > 0 {
             self.extend(graph, root, budget)?;
             if self.score(root, rank).is_none() {
@@ -85,7 +93,7 @@ impl Ranking {
         self.next += 1;
         let budget = &budget.holding(self.bytes());
         let choose = |id, rank: u32| {
-            let known = self.get(id).map(|ranked| ranked.found[rank as usize].1);
+            let known = self.get(id).map(|ranked| ranked.found[rank as usize].item);
             let choice = known.unwrap_or_else(|| Choice::first(self.best.family(graph, id)));
             (choice.family(), choice.ranks[0], choice.ranks[1])
         };
@@ -94,12 +102,14 @@ impl Ranking {
 
     /// Finds one more tree of `top`, if there is one.
     fn extend(&mut self, graph: &Graph, top: NodeId, budget: &Budget) -> Result<(), LimitError> {
-        let (mut stack, mut meter) = (vec![top], Meter::default());
+        let mut stack = vec![top];
+        let mut meter = Meter::default();
         while let Some(&id) = stack.last() {
             if meter.tick() {
                 budget.check(graph.bytes() + self.bytes())?;
             }
-            let Scored(_, latest) = *self.ranked(graph, id).found.last().expect("there is a best");
+            let latest = self.ranked(graph, id).found.last().expect("there is a best").item;
+            // A successor can be scored only when its child's next tree is known.
             let mut movable = latest.movable();
             match movable.find(|&(side, child)| self.is_open(graph, child, latest.ranks[side] + 1))
             {
@@ -124,15 +134,18 @@ impl Ranking {
                 Some(child) => self.score(child, choice.ranks[side]),
                 None => Some(0.0),
             };
-            Some(Scored(self.best.score_with(choice.rule, [score(0)?, score(1)?]), choice))
+            let score = self.best.score_with(choice.rule, [score(0)?, score(1)?]);
+            Some(Scored { score, item: choice })
         });
-        let ranked = &mut self.ranked[self.places[id.index()] as usize];
+        let place = self.place(id).expect("a node is ranked before it advances");
+        let ranked = &mut self.ranked[place];
         let before = ranked.room();
+        // Most nodes are asked for only one tree, so the other families wait until now.
         if ranked.found.len() == 1 {
             let others = graph.families(id).filter(|&family| family != latest.family());
-            ranked
-                .candidates
-                .extend(others.map(|f| Scored(self.best.score_of(f), Choice::first(f))));
+            ranked.candidates.extend(
+                others.map(|f| Scored { score: self.best.score_of(f), item: Choice::first(f) }),
+            );
         }
         ranked.candidates.extend(successors.into_iter().flatten());
         match ranked.candidates.pop() {
@@ -144,7 +157,7 @@ impl Ranking {
 
     /// Whether it is still unknown if a node has a tree of this rank, which is not 0.
     fn is_open(&self, graph: &Graph, id: NodeId, rank: u32) -> bool {
-        let open = |ranked: &Ranked| !ranked.exhausted && ranked.found.len() <= rank as usize;
+        let open = |ranked: &NodeTrees| !ranked.exhausted && ranked.found.len() <= rank as usize;
         matches!(graph.node(id).kind, NodeKind::Symbol(_) | NodeKind::Part)
             && self.get(id).is_none_or(open)
     }
@@ -152,23 +165,29 @@ impl Ranking {
     fn score(&self, id: NodeId, rank: u32) -> Option<f64> {
         match rank {
             0 => Some(self.best.scores[id.index()]),
-            _ => Some(self.get(id)?.found.get(rank as usize)?.0),
+            _ => Some(self.get(id)?.found.get(rank as usize)?.score),
         }
     }
 
-    fn get(&self, id: NodeId) -> Option<&Ranked> {
-        self.ranked.get(self.places[id.index()] as usize)
+    fn get(&self, id: NodeId) -> Option<&NodeTrees> {
+        Some(&self.ranked[self.place(id)?])
     }
 
-    fn ranked(&mut self, graph: &Graph, id: NodeId) -> &Ranked {
-        if self.places[id.index()] == UNRANKED {
-            let choice = Choice::first(self.best.family(graph, id));
-            let found = vec![Scored(self.best.scores[id.index()], choice)];
+    fn place(&self, id: NodeId) -> Option<usize> {
+        Some(self.places[id.index()]?.get() as usize - 1)
+    }
+
+    /// The trees of a node, which begin with its best one.
+    fn ranked(&mut self, graph: &Graph, id: NodeId) -> &NodeTrees {
+        let place = self.place(id).unwrap_or_else(|| {
+            let item = Choice::first(self.best.family(graph, id));
+            let found = vec![Scored { score: self.best.scores[id.index()], item }];
             self.choices += 1;
-            self.places[id.index()] = self.ranked.len() as u32;
-            self.ranked.push(Ranked { found, candidates: BinaryHeap::new(), exhausted: false });
-        }
-        &self.ranked[self.places[id.index()] as usize]
+            self.ranked.push(NodeTrees { found, candidates: BinaryHeap::new(), exhausted: false });
+            self.places[id.index()] = NonZeroU32::new(self.ranked.len() as u32);
+            self.ranked.len() - 1
+        });
+        &self.ranked[place]
     }
 
     fn bytes(&self) -> usize {

@@ -30,7 +30,8 @@ impl Goals {
     /// Adds the position that `edges` has just finished. An active edge counts if its left side
     /// is wanted where it starts.
     pub(super) fn push(&mut self, edges: &Items) {
-        let (backbone, at) = (edges.backbone(), edges.position() - 1);
+        let backbone = edges.backbone();
+        let at = edges.position() - 1;
         self.rows.resize(self.rows.len() + self.width, 0);
         if at == 0 {
             self.add(backbone, at, backbone.start().into());

@@ -45,7 +45,8 @@ pub fn earley_items(
     let grammar = grammar.with_separate_words();
     let backbone = grammar.backbone();
     let mut earley = Earley { leo: Leo::disabled(backbone), ..Earley::new(&grammar) };
-    let (mut count, mut tokens) = (EarleyItems::default(), input.tokens());
+    let mut count = EarleyItems::default();
+    let mut tokens = input.tokens();
     for position in 0..=input.last_position() {
         let arriving;
         (arriving, tokens) = tokens.split_at(tokens.partition_point(|token| token.to == position));
@@ -145,7 +146,8 @@ impl Engine for Earley {
         ahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<bool, LimitError> {
-        let (at, first) = (self.items.position(), self.items.waiting.len());
+        let at = self.items.position();
+        let first = self.items.waiting.len();
         if self.items.meter.tick() {
             budget.check(self.bytes())?;
         }
@@ -193,7 +195,8 @@ impl Engine for Earley {
     }
 
     fn snapshot(&mut self, _: &[Token], _: Lookahead<'_>) -> Snapshot {
-        let (items, at) = (&self.items, self.items.position() - 1);
+        let items = &self.items;
+        let at = self.items.position() - 1;
         let (scanned, completed) =
             items.last_items().partition(|&(item, _)| self.was_scanned(item));
         let predicted = items.waiting.at(at).iter().filter(|w| w.starts.only() == Some(at));

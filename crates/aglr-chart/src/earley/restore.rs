@@ -28,11 +28,13 @@ pub(super) fn restore(
     let mut missing = Search::new(items, leo).run(finals, budget)?;
     missing.sort_unstable_by_key(|skipped| (skipped.to, skipped.from));
 
-    let (old, backbone) = (&items.store, items.backbone());
+    let old = &items.store;
+    let backbone = items.backbone();
     let mut store = SpanStore::new(items.schema.clone());
     let mut spans = SetTable::new(items.schema.key_count());
     let held = bytes_of(&missing);
-    let (mut missing, mut meter) = (missing.into_iter().peekable(), Meter::default());
+    let mut missing = missing.into_iter().peekable();
+    let mut meter = Meter::default();
     for to in 0..items.position() {
         for entry in old.column(to) {
             spans.union(entry.key.index(), entry.starts, old.arena());
@@ -74,7 +76,8 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(items: &'a Items, leo: &'a Leo) -> Self {
-        let (mut firsts, mut entries) = (Vec::new(), 0);
+        let mut firsts = Vec::new();
+        let mut entries = 0;
         for to in 0..items.position() {
             firsts.push(entries);
             entries += items.store.column(to).len();
@@ -113,7 +116,8 @@ impl<'a> Search<'a> {
     }
 
     fn visit_nonterminal(&mut self, lhs: Nonterminal, to: u32) {
-        let (schema, column) = (&self.items.schema, self.items.store.column(to));
+        let schema = &self.items.schema;
+        let column = self.items.store.column(to);
         let parts = schema.parts_of(lhs);
         let first = column.partition_point(|entry| entry.key < schema.part_key(parts.start));
         for entry in &column[first..] {
@@ -125,7 +129,8 @@ impl<'a> Search<'a> {
     }
 
     fn visit_item(&mut self, item: Item, to: u32) {
-        let (items, backbone) = (self.items, self.items.backbone());
+        let items = self.items;
+        let backbone = self.items.backbone();
         let before = item.retreat(1);
         let last = backbone.next(before).expect("a stored item has a symbol before its dot");
         if backbone.as_nonterminal(last).is_some() {
@@ -145,7 +150,8 @@ impl<'a> Search<'a> {
     }
 
     fn climb(&mut self, bottom: Link, to: u32) {
-        let (items, leo) = (self.items, self.leo);
+        let items = self.items;
+        let leo = self.leo;
         for link in std::iter::successors(Some(bottom), |&link| leo.above(items, link)) {
             if std::mem::replace(&mut self.climbed[link.waiter], to) == to {
                 break;

@@ -86,11 +86,13 @@ impl Items {
     /// `after` can follow it.
     #[inline]
     pub(crate) fn advance(&mut self, mut item: Item, starts: Set, after: Lookahead<'_>) {
-        let (backbone, arena) = (self.schema.grammar().backbone(), self.store.arena());
+        let backbone = self.schema.grammar().backbone();
+        let arena = self.store.arena();
         loop {
             item = item.advance(1);
             self.meter.add(1);
-            let (key, next) = (self.schema.part_key(item.index()).index(), backbone.next(item));
+            let key = self.schema.part_key(item.index()).index();
+            let next = backbone.next(item);
             if next.is_some_and(|sym| backbone.nullable(sym)) {
                 // Starts that were here before have gone on from here before.
                 if self.open.grows(key, starts, arena) {
@@ -114,7 +116,8 @@ impl Items {
     /// Stores the open position, and lets its items wait. The caller may add more waiters, and
     /// then calls [`Waiting::finish`].
     pub(crate) fn store_open(&mut self, arriving: &[Token], ahead: Lookahead<'_>) {
-        let (schema, waiting) = (&*self.schema, &mut self.waiting);
+        let schema = &*self.schema;
+        let waiting = &mut self.waiting;
         let backbone = schema.grammar().backbone();
         self.store.push_column(arriving, &mut self.open, |Entry { key, starts }| {
             let Some(item) = schema.part_index(key).map(Item::new) else { return true };

@@ -74,7 +74,8 @@ impl LeftCorner {
 
     /// Draws all consequences of the agenda. Returns whether there was any.
     fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<bool, LimitError> {
-        let (rules, arena) = (&*self.rules, self.store.arena());
+        let rules = &*self.rules;
+        let arena = self.store.arena();
         let context = Context {
             rules,
             backbone: rules.schema.grammar().backbone(),
@@ -111,7 +112,8 @@ impl LeftCorner {
 
     /// Stores the stage, and makes goals of the symbols that its items need next (clause 5).
     fn finish_stage(&mut self, arriving: &[Token], ahead: Lookahead<'_>) {
-        let (rules, goals) = (&*self.rules, &mut self.goals);
+        let rules = &*self.rules;
+        let goals = &mut self.goals;
         let backbone = rules.schema.grammar().backbone();
         let sketch = Sketch::of_lookahead(ahead);
         if self.store.columns() == 0 {

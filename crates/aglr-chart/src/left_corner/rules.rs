@@ -72,7 +72,8 @@ impl Rules {
         let (schema, edges) = Schema::trie(grammar);
         let unused =
             Prefix { lhs: grammar.start(), complete: false, skips: false, next: Sketch::ALL };
-        let (mut prefixes, mut corners) = (Vec::with_capacity(schema.key_count()), Vec::new());
+        let mut prefixes = Vec::with_capacity(schema.key_count());
+        let mut corners = Vec::new();
         prefixes.resize(backbone.sym_count(), unused);
         let nonterminals = grammar.nonterminals().map(|lhs| Sketch::of_row(backbone.first(lhs)));
         let classes = (0..backbone.class_count()).map(Class::new).map(Sketch::of_class);
@@ -80,7 +81,8 @@ impl Rules {
         for lhs in grammar.nonterminals() {
             let follow = Sketch::of_row(backbone.follow(lhs));
             for index in schema.parts_of(lhs) {
-                let (part, next) = (schema.part(index), edges.get(schema.part_key(index).index()));
+                let part = schema.part(index);
+                let next = edges.get(schema.part_key(index).index());
                 let skips = next.iter().any(|&(sym, _)| backbone.nullable(sym));
                 let after = next
                     .iter()

@@ -11,10 +11,12 @@ use super::rules::Rules;
 const SHOWN: usize = 24;
 
 pub(super) fn snapshot(engine: &LeftCorner) -> Snapshot {
-    let (rules, store) = (&*engine.rules, &engine.store);
+    let rules = &*engine.rules;
+    let store = &engine.store;
     let at = store.columns() as u32 - 1;
     let mut snapshot = Snapshot::default();
-    let (mut items, mut nodes) = (Vec::new(), Vec::new());
+    let mut items = Vec::new();
+    let mut nodes = Vec::new();
     for entry in store.column(at) {
         let starts: Vec<u32> = store.arena().members(entry.starts).collect();
         if rules.schema.part_index(entry.key).is_none() {
@@ -47,7 +49,8 @@ pub(super) fn snapshot(engine: &LeftCorner) -> Snapshot {
 
 /// The symbols of a prefix, or the one that the key is. A class goes by its first word.
 fn spell(rules: &Rules, key: Key) -> String {
-    let (schema, grammar) = (&rules.schema, rules.schema.grammar());
+    let schema = &rules.schema;
+    let grammar = rules.schema.grammar();
     let backbone = grammar.backbone();
     let part = |key: Key| schema.part_index(key).map(|index| schema.part(index));
     let chain = std::iter::successors(Some(key), |&key| part(key)?.left);

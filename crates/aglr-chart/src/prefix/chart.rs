@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use aglr_forest::engine::bytes_of;
+use aglr_forest::numeric::WideFloat;
 use aglr_forest::spans::Key;
 use aglr_grammar::backbone::Sym;
-
-use super::weight::Weight;
 
 /// Each array holds the entries of one position after another.
 #[derive(Clone, Debug, Default)]
@@ -22,9 +21,9 @@ pub(super) struct Chart {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Position {
     /// The weight of all sentences that begin with the input so far, and of those that end here.
-    pub(super) prefix: Weight,
-    pub(super) sentence: Weight,
-    /// Where its entries end.
+    pub(super) prefix: WideFloat,
+    pub(super) sentence: WideFloat,
+    /// Where its entries end in the chart's arrays of the same names.
     goals: usize,
     waiters: usize,
     items: usize,
@@ -35,16 +34,19 @@ pub(super) struct Position {
 pub(super) struct Goal {
     pub(super) sym: Sym,
     /// The weight of everything around it: the input on its left, and any string on its right.
-    pub(super) outer: Weight,
+    pub(super) outer: WideFloat,
     pub(super) link: Link,
 }
 
 /// Whether completing a goal does nothing but complete one goal of an earlier position.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Link {
+    /// Nobody has asked yet.
     Unknown,
+    /// It does more than that, or nothing.
     None,
-    To { sym: Sym, from: u32, factor: Weight },
+    /// It completes the goal `sym` of position `from`, with its inner weight times `factor`.
+    To { sym: Sym, from: u32, factor: WideFloat },
 }
 
 /// A prefix of a rule over a span that is not empty.
@@ -53,7 +55,7 @@ pub(super) struct Item {
     pub(super) prefix: Key,
     pub(super) from: u32,
     /// The weight with which its symbols derive the span.
-    pub(super) inner: Weight,
+    pub(super) inner: WideFloat,
 }
 
 /// The items with one prefix, which `sym` makes into `next`.
@@ -66,10 +68,12 @@ pub(super) struct Waiter {
 
 impl Chart {
     /// Makes a position of the entries that were added since the last one.
-    pub(super) fn finish(&mut self, prefix: Weight, sentence: Weight) {
+    pub(super) fn finish(&mut self, prefix: WideFloat, sentence: WideFloat) {
         let first = self.positions.last().map_or(0, |last| last.waiters);
         self.waiters[first..].sort_unstable_by_key(|waiter| waiter.sym);
-        let (goals, waiters, items) = (self.goals.len(), self.waiters.len(), self.items.len());
+        let goals = self.goals.len();
+        let waiters = self.waiters.len();
+        let items = self.items.len();
         self.positions.push(Position { prefix, sentence, goals, waiters, items });
     }
 
@@ -90,8 +94,8 @@ impl Chart {
 
     /// The outer weight of a symbol, which is 0 unless it is a goal.
     #[inline]
-    pub(super) fn outer(&self, at: u32, sym: Sym) -> Weight {
-        self.goal(at, sym).map_or(Weight::ZERO, |goal| self.goals[goal].outer)
+    pub(super) fn outer(&self, at: u32, sym: Sym) -> WideFloat {
+        self.goal(at, sym).map_or(WideFloat::ZERO, |goal| self.goals[goal].outer)
     }
 
     /// The items that wait at a position for a symbol, with the prefixes that they become.

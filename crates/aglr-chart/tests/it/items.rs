@@ -39,8 +39,10 @@ fn skipped_completions_return_to_the_forest() {
         "S -> A S N | ; A -> a | a a | b S c; N -> ",
     ] {
         let grammar = grammar(rules);
-        let (mut random, words) = (Random::new(1), Vocabulary::new(&grammar));
-        let (mut earley, mut chart) = (earley(&grammar), chart(&grammar));
+        let mut random = Random::new(1);
+        let words = Vocabulary::new(&grammar);
+        let mut earley = earley(&grammar);
+        let mut chart = chart(&grammar);
         for _ in 0..300 {
             let input = words.sentence(spell(&grammar, &random.sentence(&grammar, 14)));
             let [got, want] = [&mut earley, &mut chart]

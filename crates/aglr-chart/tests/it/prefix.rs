@@ -23,7 +23,8 @@ fn assert_close(got: f64, want: f64, case: &str) {
 
 /// The weight of a sentence, by iterating the inside equations until nothing changes.
 fn inside(grammar: &Grammar, words: &[Terminal]) -> Option<f64> {
-    let (ends, symbols) = (words.len() + 1, grammar.nonterminals().len());
+    let ends = words.len() + 1;
+    let symbols = grammar.nonterminals().len();
     let mut table = vec![vec![vec![0.0; ends]; ends]; symbols];
     for _ in 0..300 {
         let mut next = vec![vec![vec![0.0; ends]; ends]; symbols];
@@ -82,8 +83,8 @@ fn finite_languages_agree_with_enumeration() {
             }
         }
         let grammar = grammar(&rules);
-        let (all, sentence) =
-            (language(&grammar, grammar.start().into()), random.sentence(&grammar, 6));
+        let all = language(&grammar, grammar.start().into());
+        let sentence = random.sentence(&grammar, 6);
         for len in 0..=sentence.len() {
             let begun = all.iter().filter(|(words, _)| words.starts_with(&sentence[..len]));
             let want = begun.map(|(_, weight)| weight).sum::<f64>().ln();
@@ -94,16 +95,19 @@ fn finite_languages_agree_with_enumeration() {
 
 #[test]
 fn random_grammars_give_distributions() {
-    let (budget, mut compared) = (Budget::default(), 0);
+    let budget = Budget::default();
+    let mut compared = 0;
     for seed in 0..600 {
         let mut random = Random::new(seed);
         let grammar = random.weighted_grammar();
         let sentence = random.sentence(&grammar, 6);
-        let (mut prefix, case) = (after(&grammar, &[]), format!("seed {seed}: {grammar:?}"));
+        let mut prefix = after(&grammar, &[]);
+        let case = format!("seed {seed}: {grammar:?}");
         for len in
             (0..=sentence.len()).take_while(|&len| begins_sentence(&grammar, &sentence[..len]))
         {
-            let (before, next) = (prefix.logprob(), prefix.next_logprobs());
+            let before = prefix.logprob();
+            let next = prefix.next_logprobs();
             let sum = next.iter().map(|(_, logprob)| logprob.exp()).sum::<f64>();
             assert_close(sum + prefix.end_logprob().exp(), 1.0, &case);
             for word in grammar.terminals() {
@@ -168,7 +172,8 @@ fn an_infinite_total_is_an_error() {
 #[test]
 fn alternatives_add_up() {
     let grammar = grammar("S -> W S [0.5] | [0.5]; W -> a [0.25] | b [0.75]");
-    let (words, mut prefix) = (words(&grammar, "a b"), after(&grammar, &[]));
+    let words = words(&grammar, "a b");
+    let mut prefix = after(&grammar, &[]);
     for _ in 0..2 {
         prefix.push(&[(words[0], 2f64.ln()), (words[1], 0.1f64.ln())], &Budget::default()).unwrap();
     }
@@ -202,8 +207,8 @@ fn deterministic_grammars_cost_the_same_at_every_word() {
 #[test]
 fn a_push_that_meets_a_limit_changes_nothing() {
     let grammar = grammar("S -> S S [0.4] | a [0.6]");
-    let (words, tight) =
-        (words(&grammar, &"a ".repeat(200)), Limits::default().with(Limit::Memory, 10_000));
+    let words = words(&grammar, &"a ".repeat(200));
+    let tight = Limits::default().with(Limit::Memory, 10_000);
     let mut prefix = after(&grammar, &[]);
     let len = words
         .iter()

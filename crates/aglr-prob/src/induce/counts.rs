@@ -67,7 +67,8 @@ impl<'t> Counts<'t> {
 
     /// Counts the rule `tag -> word`, and returns its left side.
     pub(super) fn tagged_word(&mut self, tag: &'t str, word: &str) -> Nonterminal {
-        let (tag, terminal) = (self.nonterminal(Category::plain(tag)), self.terminal(word));
+        let tag = self.nonterminal(Category::plain(tag));
+        let terminal = self.terminal(word);
         if let Some((_, sign)) = ESCAPES.iter().find(|(escape, _)| *escape == word) {
             self.builder.terminal_info(terminal).aliases = vec![(*sign).to_owned()];
         }
@@ -83,7 +84,8 @@ impl<'t> Counts<'t> {
             let name = format!("{}<{}>", self.names[&Symbol::from(phrase)].0, labels.join("-"));
             let step = self.builder.fresh_nonterminal(&name);
             let info = self.builder.nonterminal_info(step);
-            (info.inline, info.helper) = (true, true);
+            info.inline = true;
+            info.helper = true;
             self.size += history.len();
             self.name_bytes += name.len();
             step

@@ -136,7 +136,9 @@ impl Induction {
         counts: &mut Counts<'_>,
         budget: &Budget,
     ) -> Result<(), Error> {
-        let (mut lhs, mut rest, limits) = (phrase, rhs, budget.limits());
+        let mut lhs = phrase;
+        let mut rest = rhs;
+        let limits = budget.limits();
         if let Some(order) = self.markov {
             for made in 1..rhs.len() {
                 let step = counts.step(phrase, &rhs[made.saturating_sub(order)..made]);
@@ -146,7 +148,8 @@ impl Induction {
                 if made % 64 == 0 {
                     budget.check(counts.bytes())?;
                 }
-                (lhs, rest) = (step, &rhs[made..]);
+                lhs = step;
+                rest = &rhs[made..];
             }
         }
         counts.add(lhs, rest, 1.0);

@@ -124,7 +124,8 @@ struct Share {
 }
 
 fn share(runner: &mut Runner, example: &Example<'_>, limits: &Limits) -> Result<Share, Skip> {
-    let (budget, input) = (limits.start(), &example.input);
+    let budget = limits.start();
+    let input = &example.input;
     budget.check(0)?;
     let forest = runner.parse(input, &budget).map_err(|failure| {
         match (failure, input.tokens().iter().find(|token| token.terminal.is_none())) {
@@ -133,7 +134,8 @@ fn share(runner: &mut Runner, example: &Example<'_>, limits: &Limits) -> Result<
             _ => Skip::NoParse,
         }
     })?;
-    let (grammar, mut weighing) = (forest.grammar(), Weighing::new(&forest));
+    let grammar = forest.grammar();
+    let mut weighing = Weighing::new(&forest);
     if let Some(brackets) = &example.brackets {
         // A symbol that trees do not show is no phrase.
         weighing = weighing.only(|symbol, from, to| {

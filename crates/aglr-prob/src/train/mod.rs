@@ -81,7 +81,8 @@ fn reweigh<'g>(grammar: &'g Grammar, weight: impl Fn(Rule<'g>) -> f64) -> Gramma
         let sum = |scale: f64| rules.clone().map(|rule| weight(rule) * scale).sum::<f64>();
         // A power of two keeps vast weights from overflowing, and changes no proportion.
         let scale = if sum(1.0).is_finite() { 1.0 } else { f64::EPSILON };
-        let (total, equal) = (sum(scale), 1.0 / rules.len() as f64);
+        let total = sum(scale);
+        let equal = 1.0 / rules.len() as f64;
         for rule in rules {
             let share = if total > 0.0 { weight(rule) * scale / total } else { equal };
             builder.rule_info(rule.id()).weight = Some(share);

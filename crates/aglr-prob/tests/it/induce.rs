@@ -108,8 +108,10 @@ fn deep_trees_need_no_stack_and_wide_ones_meet_the_limit() {
 #[test]
 fn a_tag_with_a_no_break_space_stays_one_terminal() {
     let trees = "(S (A\u{a0}B 10\u{a0}000) (C\u{b}D d))";
-    let (treebank, grammar) = (Treebank::parse(trees).unwrap(), induce(tags(), trees));
-    let (tree, words) = (treebank.trees().next().unwrap(), Vocabulary::new(&grammar));
+    let treebank = Treebank::parse(trees).unwrap();
+    let grammar = induce(tags(), trees);
+    let tree = treebank.trees().next().unwrap();
+    let words = Vocabulary::new(&grammar);
     assert_eq!(
         best(&grammar, &words.sentence(sentence(tree, Leaves::Tags))).unwrap(),
         "(S A_B C_D)"

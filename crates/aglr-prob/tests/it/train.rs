@@ -20,7 +20,8 @@ fn span(random: &mut Random, words: usize) -> Range<usize> {
 
 #[test]
 fn counts_equal_those_of_enumerated_trees() {
-    let (mut random, mut narrowed) = (Random::new(1), 0);
+    let mut random = Random::new(1);
+    let mut narrowed = 0;
     for _ in 0..2500 {
         let grammar = random.weighted_grammar();
         let words = random.sentence(&grammar, 6);
@@ -60,7 +61,8 @@ fn counts_equal_those_of_enumerated_trees() {
 
 #[test]
 fn the_likelihood_never_falls_from_any_start() {
-    let (mut random, mut rises) = (Random::new(2), 0);
+    let mut random = Random::new(2);
+    let mut rises = 0;
     for _ in 0..200 {
         let plain = random.grammar();
         let mut builder = plain.to_builder();

@@ -5,12 +5,17 @@
 //! (Esparza, Kiefer and Luttenberger, "Newtonian Program Analysis"). Since `f` is quadratic, what
 //! is left of `f(x) - x` after a step is the quadratic part applied to that step, so nothing is
 //! ever subtracted.
+//!
+//! For `S -> S S [0.25] | [0.5]` the equation is x = 0.25·x² + 0.5. The first step is 0.5. What
+//! is left is 0.25·0.5², and dividing that by 1 − f′(0.5) = 0.75 gives the next step, 0.083. The
+//! steps add up to 2 − √2.
 
+use aglr_forest::numeric::Edge;
 use aglr_grammar::Budget;
 
-use super::Semiring;
-use super::linear::{self, Entry};
-use crate::Error;
+use super::linear;
+use super::semiring::Semiring;
+use crate::error::Error;
 
 /// Newton's method gains at least a bit in each round, after as many rounds as there are unknowns.
 const SPARE_ROUNDS: usize = 200;
@@ -18,9 +23,16 @@ const SPARE_ROUNDS: usize = 200;
 /// One equation for each unknown.
 pub(super) struct System<V> {
     constants: Vec<V>,
-    linear: Vec<Entry<V>>,
-    /// An entry, and the second unknown that it is multiplied by.
-    quadratic: Vec<(Entry<V>, usize)>,
+    /// Each term adds `weight` times the unknown `from` to the equation `to`.
+    linear: Vec<Edge<V>>,
+    quadratic: Vec<Quadratic<V>>,
+}
+
+/// A term with two unknowns.
+struct Quadratic<V> {
+    equation: usize,
+    factor: V,
+    unknowns: [usize; 2],
 }
 
 impl<V> Default for System<V> {
@@ -36,11 +48,18 @@ impl<V: Clone> System<V> {
     }
 
     /// Adds to an equation the product of `factor` and one or two unknowns.
-    pub(super) fn add_term(&mut self, row: usize, factor: V, column: usize, second: Option<usize>) {
-        let entry = Entry { row, column, factor };
+    pub(super) fn add_term(
+        &mut self,
+        equation: usize,
+        factor: V,
+        first: usize,
+        second: Option<usize>,
+    ) {
         match second {
-            Some(second) => self.quadratic.push((entry, second)),
-            None => self.linear.push(entry),
+            Some(second) => {
+                self.quadratic.push(Quadratic { equation, factor, unknowns: [first, second] });
+            }
+            None => self.linear.push(Edge { from: first, to: equation, weight: factor }),
         }
     }
 
@@ -48,15 +67,16 @@ impl<V: Clone> System<V> {
     where
         S: Semiring<Value = V>,
     {
-        let mut sum = linear::solve(semiring, self.linear.clone(), self.constants.clone(), budget)?;
+        let mut sum = linear::solve(semiring, &self.linear, self.constants.clone(), budget)?;
         if self.quadratic.is_empty() {
             return Ok(sum);
         }
         let mut previous = sum.clone();
         for _ in 0..sum.len() + SPARE_ROUNDS {
             budget.check(0)?;
-            let (slope, rest) = (self.derivative(semiring, &sum), self.rest(semiring, &previous));
-            let step = linear::solve(semiring, slope, rest, budget)?;
+            let slope = self.derivative(semiring, &sum);
+            let rest = self.rest(semiring, &previous);
+            let step = linear::solve(semiring, &slope, rest, budget)?;
             let limits = (0..sum.len()).map(|i| semiring.limit(&sum[i], &step[i], &previous[i]));
             if let Some(limits) = limits.collect() {
                 return Ok(limits);
@@ -67,11 +87,14 @@ impl<V: Clone> System<V> {
         Err(Error::Diverges)
     }
 
-    fn derivative<S: Semiring<Value = V>>(&self, semiring: &S, at: &[V]) -> Vec<Entry<V>> {
+    /// The Jacobian at a point. By the product rule, a quadratic term gives it two entries.
+    fn derivative<S: Semiring<Value = V>>(&self, semiring: &S, at: &[V]) -> Vec<Edge<V>> {
         let mut entries = self.linear.clone();
-        for &(Entry { row, column: first, ref factor }, second) in &self.quadratic {
-            for (column, other) in [(first, second), (second, first)] {
-                entries.push(Entry { row, column, factor: semiring.mul(factor, &at[other]) });
+        for term in &self.quadratic {
+            let [first, second] = term.unknowns;
+            for (from, other) in [(first, second), (second, first)] {
+                let weight = semiring.mul(&term.factor, &at[other]);
+                entries.push(Edge { from, to: term.equation, weight });
             }
         }
         entries
@@ -80,9 +103,10 @@ impl<V: Clone> System<V> {
     /// What a step leaves for the next one to make up.
     fn rest<S: Semiring<Value = V>>(&self, semiring: &S, step: &[V]) -> Vec<V> {
         let mut rest = vec![semiring.zero(); step.len()];
-        for (entry, second) in &self.quadratic {
-            let square = semiring.mul(&step[entry.column], &step[*second]);
-            semiring.add_product(&mut rest[entry.row], &entry.factor, &square);
+        for term in &self.quadratic {
+            let [first, second] = term.unknowns;
+            let square = semiring.mul(&step[first], &step[second]);
+            semiring.add_product(&mut rest[term.equation], &term.factor, &square);
         }
         rest
     }

@@ -2,6 +2,9 @@
 //!
 //! A *level* is all nodes of one length. A node's children are in lower levels or have the node's
 //! own span, so the spans of a level can be worked on side by side.
+//!
+//! Invariant: when a node's turn comes, all its children have their final values, unless they lie
+//! on a cycle with it. The nodes of a cycle are next to each other, and are solved as one system.
 
 use std::ops::Range;
 
@@ -11,10 +14,11 @@ use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar, RuleId};
 use rayon::prelude::*;
 
+use super::cycle;
 use super::release::LastUses;
+use super::semiring::Semiring;
 use super::splits::{Mirror, Splits};
-use super::{Semiring, cycle};
-use crate::Error;
+use crate::error::Error;
 
 /// With fewer families than this, waking other threads costs more than it saves.
 const PARALLEL_FAMILIES: usize = 1 << 20;
@@ -49,15 +53,16 @@ pub(super) fn fold<S: Semiring>(
 ) -> Result<Vec<S::Value>, Error> {
     let graph = forest.graph(budget)?;
     let families = graph.most_families();
-    let bytes = forest.bytes() + graph.ids().len() * size_of::<S::Value>();
+    let mut bytes = forest.bytes() + graph.ids().len() * size_of::<S::Value>();
     budget.check(bytes)?;
     // A mirror only saves time, so the fold does without one that does not fit.
     let mirrored = bytes + Mirror::<S::Value>::bytes(graph);
     let wanted = Mirror::<S::Value>::is_worthwhile(graph, families);
-    let (mirror, bytes) = match wanted && budget.check(mirrored).is_ok() {
-        true => (Some(Mirror::new(graph, semiring.zero())), mirrored),
-        false => (None, bytes),
-    };
+    let mut mirror = None;
+    if wanted && budget.check(mirrored).is_ok() {
+        mirror = Some(Mirror::new(graph, semiring.zero()));
+        bytes = mirrored;
+    }
     let fold = Fold { graph, grammar: forest.grammar(), semiring, keep, budget, mirror, bytes };
     if families >= PARALLEL_FAMILIES && rayon::current_num_threads() > 1 {
         // Inside the pool, handing out a level does not put this thread to sleep.
@@ -96,6 +101,7 @@ fn with_rule<S: Semiring>(
     }
 }
 
+/// What all threads of one fold share.
 struct Fold<'a, S: Semiring> {
     graph: &'a Graph,
     grammar: &'a Grammar,
@@ -103,6 +109,7 @@ struct Fold<'a, S: Semiring> {
     keep: Keep,
     budget: &'a Budget,
     mirror: Option<Mirror<S::Value>>,
+    /// The memory held so far, including what the values own.
     bytes: usize,
 }
 
@@ -120,6 +127,7 @@ impl<V> Default for Scratch<V> {
 
 /// Whole spans of one level, from the node with index `start` on.
 struct Task<'v, V> {
+    /// The finished values of all lower levels.
     lower: &'v [V],
     start: usize,
     values: &'v mut [V],
@@ -133,12 +141,15 @@ impl<V> Task<'_, V> {
 }
 
 impl<S: Semiring> Fold<'_, S> {
+    /// Computes level after level, each cut into about `tasks` parts.
     fn run(mut self, tasks: usize) -> Result<Vec<S::Value>, Error> {
         let mut values = vec![self.semiring.zero(); self.graph.ids().len()];
-        let (mut scratch, mut start) = (Scratch::default(), 0);
-        let (unowned, mut last_uses) = (self.bytes, None);
+        let mut scratch = Scratch::default();
+        let mut start = 0;
+        let unowned = self.bytes;
+        let mut last_uses = None;
         while start < values.len() {
-            let end = self.run_end(start..values.len(), |from, to| (0, to - from));
+            let end = self.run_end(start..values.len(), |from, to| to - from);
             let (lower, level) = values[..end].split_at_mut(start);
             if tasks > 1 && level.len() >= tasks {
                 let work = |task| self.fill(task, &mut Scratch::default());
@@ -148,6 +159,7 @@ impl<S: Semiring> Fold<'_, S> {
             }
             let owned: usize = level.iter().map(|value| self.semiring.heap_bytes(value)).sum();
             self.bytes += owned;
+            // Arithmetic on large values takes time in proportion to their size.
             scratch.meter.add(owned / 8);
             if let Some(mirror) = &mut self.mirror {
                 mirror.record(start, level);
@@ -163,23 +175,26 @@ impl<S: Semiring> Fold<'_, S> {
         Ok(values)
     }
 
-    /// The first node of a range whose span has another key than that of the range's first.
-    fn run_end(&self, mut range: Range<usize>, key: impl Fn(u32, u32) -> (u32, u32)) -> usize {
+    /// The end of the run of nodes, at the start of `range`, whose spans have the same `key`.
+    fn run_end<K: Eq>(&self, mut range: Range<usize>, key: impl Fn(u32, u32) -> K) -> usize {
         let key = |index| {
             let node = self.graph.node(NodeId::new(index));
             key(node.from, node.to)
         };
-        let (first, end) = (key(range.start), range.end);
+        let first = key(range.start);
+        let end = range.end;
         range.find(|&index| key(index) != first).unwrap_or(end)
     }
 
+    /// Cuts a level into tasks, only between spans: a node may need the others of its own span.
     fn cut<'v>(
         &self,
         lower: &'v [S::Value],
         mut level: &'v mut [S::Value],
         tasks: usize,
     ) -> Vec<Task<'v, S::Value>> {
-        let (size, end) = (level.len().div_ceil(tasks), lower.len() + level.len());
+        let size = level.len().div_ceil(tasks);
+        let end = lower.len() + level.len();
         let mut cut = Vec::with_capacity(tasks);
         while !level.is_empty() {
             let start = end - level.len();
@@ -202,7 +217,8 @@ impl<S: Semiring> Fold<'_, S> {
             if let Some(cycle) = cycles.first().filter(|cycle| cycle.start == index) {
                 let solution = self.solve(cycle, &task, scratch)?;
                 task.values[index - task.start..][..cycle.len()].clone_from_slice(&solution);
-                (index, cycles) = (cycle.end, &cycles[1..]);
+                index = cycle.end;
+                cycles = &cycles[1..];
             } else {
                 let value = self.sum(NodeId::new(index), &task, scratch, |_| true);
                 task.values[index - task.start] = value;
@@ -212,7 +228,8 @@ impl<S: Semiring> Fold<'_, S> {
         Ok(())
     }
 
-    /// The sum over a node's families, but for single ones that `known` turns down.
+    /// The sum over a node's families. `known` may leave out a family that stands alone, which
+    /// those with a child on a cycle always do.
     #[inline]
     fn sum(
         &self,
@@ -250,13 +267,16 @@ impl<S: Semiring> Fold<'_, S> {
         sum
     }
 
+    /// The values of the nodes of one cycle. Families without a child on it make up the constant
+    /// of a node's equation, and each of the others is a term.
     fn solve(
         &self,
         nodes: &Range<usize>,
         task: &Task<'_, S::Value>,
         scratch: &mut Scratch<S::Value>,
     ) -> Result<Vec<S::Value>, Error> {
-        let (mut system, one) = (cycle::System::default(), self.semiring.one());
+        let mut system = cycle::System::default();
+        let one = self.semiring.one();
         let unknown = |id: NodeId| nodes.contains(&id.index()).then(|| id.index() - nodes.start);
         for index in nodes.clone() {
             let constant = self.sum(NodeId::new(index), task, scratch, |family| {

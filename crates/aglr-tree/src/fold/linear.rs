@@ -1,89 +1,50 @@
-//! The least solution of `x = A·x + b`, by sparse Gaussian elimination with `star` for division.
+//! Linear equations over a [`Semiring`], which are handed to the solver of `aglr-forest`.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use aglr_forest::engine::{Meter, bytes_of};
+use aglr_forest::numeric::{Closure, ClosureError, Edge, Elimination, StarSemiring};
 use aglr_grammar::Budget;
 
-use super::Semiring;
-use crate::Error;
+use super::semiring::Semiring;
+use crate::error::Error;
 
-/// A term of the matrix `A`. Entries in the same place add up.
-#[derive(Clone)]
-pub(crate) struct Entry<V> {
-    pub(crate) row: usize,
-    pub(crate) column: usize,
-    pub(crate) factor: V,
-}
+/// Up to this many unknowns, looking for a good order of elimination costs more than it saves.
+const FEW_UNKNOWNS: usize = 32;
 
-/// The row that is being eliminated.
-struct Row<V> {
-    factors: Vec<Option<V>>,
-    columns: BinaryHeap<Reverse<usize>>,
-}
-
-impl<V> Row<V> {
-    fn add<S: Semiring<Value = V>>(&mut self, semiring: &S, column: usize, term: V) {
-        match &mut self.factors[column] {
-            Some(factor) => semiring.add(factor, &term),
-            empty => {
-                *empty = Some(term);
-                self.columns.push(Reverse(column));
-            }
-        }
-    }
-
-    /// Removes the leftmost term.
-    fn pop(&mut self) -> Option<(usize, V)> {
-        let Reverse(column) = self.columns.pop()?;
-        Some((column, self.factors[column].take()?))
-    }
-}
-
+/// The least solution of the equations `x[to] = constants[to] + Σ weight · x[from]`.
 pub(crate) fn solve<S: Semiring>(
     semiring: &S,
-    mut matrix: Vec<Entry<S::Value>>,
-    mut x: Vec<S::Value>,
+    terms: &[Edge<S::Value>],
+    constants: Vec<S::Value>,
     budget: &Budget,
 ) -> Result<Vec<S::Value>, Error> {
-    matrix.sort_by_key(|entry| entry.row);
-    let mut matrix = matrix.into_iter().peekable();
-    let mut row = Row { factors: vec![None; x.len()], columns: BinaryHeap::new() };
-    // The finished rows, end to end. Each names only later unknowns.
-    let (mut upper, mut bounds) = (Vec::<(usize, S::Value)>::new(), vec![0]);
-    let mut meter = Meter::default();
-    for i in 0..x.len() {
-        while let Some(entry) = matrix.next_if(|entry| entry.row == i) {
-            row.add(semiring, entry.column, entry.factor);
-        }
-        let mut turns = semiring.one();
-        while let Some((column, factor)) = row.pop() {
-            if column < i {
-                let earlier = &upper[bounds[column]..bounds[column + 1]];
-                for (later, other) in earlier {
-                    row.add(semiring, *later, semiring.mul(&factor, other));
-                }
-                meter.add(earlier.len());
-                let term = semiring.mul(&factor, &x[column]);
-                semiring.add(&mut x[i], &term);
-            } else if column == i {
-                turns = semiring.star(&factor).ok_or(Error::Diverges)?;
-                x[i] = semiring.mul(&turns, &x[i]);
-            } else {
-                upper.push((column, semiring.mul(&turns, &factor)));
-            }
-        }
-        bounds.push(upper.len());
-        if meter.tick() {
-            budget.check(bytes_of(&upper))?;
-        }
+    let unknowns = constants.len();
+    let order =
+        if unknowns <= FEW_UNKNOWNS { Elimination::AsNumbered } else { Elimination::Sparsest };
+    match Closure::new(&Starred(semiring), unknowns, terms, order, budget) {
+        Ok(closure) => Ok(closure.solve(constants)),
+        Err(ClosureError::Limit(limit)) => Err(limit.into()),
+        Err(_) => Err(Error::Diverges),
     }
-    for i in (0..x.len()).rev() {
-        for (later, factor) in &upper[bounds[i]..bounds[i + 1]] {
-            let term = semiring.mul(factor, &x[*later]);
-            semiring.add(&mut x[i], &term);
-        }
+}
+
+/// The part of a semiring that the solver needs.
+struct Starred<'a, S>(&'a S);
+
+impl<S: Semiring> StarSemiring for &Starred<'_, S> {
+    type Value = S::Value;
+
+    fn zero(&self) -> S::Value {
+        self.0.zero()
     }
-    Ok(x)
+
+    fn add(&self, sum: &mut S::Value, term: &S::Value) {
+        self.0.add(sum, term);
+    }
+
+    fn mul(&self, left: &S::Value, right: &S::Value) -> S::Value {
+        self.0.mul(left, right)
+    }
+
+    fn star(&self, a: &S::Value) -> Option<S::Value> {
+        self.0.star(a)
+    }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use aglr_forest::{Graph, NodeId};
 
-use super::Semiring;
+use super::semiring::Semiring;
 
 /// For each node, the last of its parents.
 pub(super) struct LastUses(Vec<u32>);
@@ -18,6 +18,7 @@ impl LastUses {
         for id in graph.ids() {
             children(graph, id).for_each(|child| last[child] = id.index() as u32);
         }
+        // The caller reads the root, after every node.
         last[graph.root().index()] = u32::MAX;
         LastUses(last)
     }

@@ -4,7 +4,7 @@ use aglr_forest::Graph;
 use aglr_forest::graph::Pairs;
 use aglr_grammar::digraph::Lists;
 
-use super::Semiring;
+use super::semiring::Semiring;
 
 /// A mirror pays for itself once each link is in this many pairs.
 const PAIRS_PER_LINK: usize = 8;
@@ -15,6 +15,7 @@ const PAIRS_PER_LINK: usize = 8;
 /// by side, so that two lists with the same positions are simply two slices to multiply.
 pub(super) struct Mirror<V> {
     values: Vec<V>,
+    /// The split position of each link.
     positions: Vec<u32>,
     /// For each node, the links that name it.
     links: Lists<u32>,
@@ -32,7 +33,8 @@ impl<V: Clone> Mirror<V> {
     }
 
     pub(super) fn new(graph: &Graph, zero: V) -> Self {
-        let (links, nodes) = (graph.links(), graph.ids().len());
+        let links = graph.links();
+        let nodes = graph.ids().len();
         let named = links.iter().zip(0..).map(|(link, index)| (link.node as usize, index));
         Mirror {
             values: vec![zero; links.len()],
@@ -57,8 +59,11 @@ impl<V: Clone> Mirror<V> {
         let len = left.len();
         let left = graph.links().element_offset(left.first().filter(|_| len == right.len())?)?;
         let right = graph.links().element_offset(right.first()?)?;
-        let (ends, starts) = (&self.positions[left..][..len], &self.positions[right..][..len]);
-        let (first, last) = (ends[0], ends[len - 1]);
+        let ends = &self.positions[left..][..len];
+        let starts = &self.positions[right..][..len];
+        let first = ends[0];
+        let last = ends[len - 1];
+        // Two sorted lists without gaps are equal if their ends are, which saves comparing them.
         let gapless = (last - first) as usize == len - 1;
         let meet = (first, last) == (starts[0], starts[len - 1]) && (gapless || ends == starts);
         meet.then(|| (&self.values[left..][..len], &self.values[right..][..len]))
@@ -85,6 +90,7 @@ impl<V: Clone> Splits<V> {
     where
         S: Semiring<Value = V>,
     {
+        // Copying values that own memory would cost more than lining them up saves.
         if std::mem::needs_drop::<V>() {
             let mut sum = semiring.zero();
             for (left, right) in pairs {
@@ -94,12 +100,16 @@ impl<V: Clone> Splits<V> {
         }
         // The join has no branch on the positions, and the values are fetched only after it, so
         // that their cache misses overlap.
-        let ((left, right), mut at, mut met) = (pairs.lists(), (0, 0), 0);
+        let (left, right) = pairs.lists();
+        let mut at_left = 0;
+        let mut at_right = 0;
+        let mut met = 0;
         self.nodes.resize(self.nodes.len().max(left.len()), (0, 0));
-        while let (Some(a), Some(b)) = (left.get(at.0), right.get(at.1)) {
+        while let (Some(a), Some(b)) = (left.get(at_left), right.get(at_right)) {
             self.nodes[met] = (a.node, b.node);
             met += usize::from(a.at == b.at);
-            at = (at.0 + usize::from(a.at <= b.at), at.1 + usize::from(b.at <= a.at));
+            at_left += usize::from(a.at <= b.at);
+            at_right += usize::from(b.at <= a.at);
         }
         self.left.clear();
         self.left.extend(self.nodes[..met].iter().map(|pair| values[pair.0 as usize].clone()));

@@ -1,8 +1,9 @@
 //! The sum of the weights of all trees, and what follows from it.
 
+mod dot;
 mod outside;
 mod sample;
-mod scaled;
+
 mod sum;
 
 use std::fmt;
@@ -17,7 +18,10 @@ use crate::{Error, first};
 
 /// The natural logarithm of the sum of the weights of all trees. It never underflows.
 ///
-/// Fails with [`Error::Diverges`] if there are infinitely many trees and their sum is infinite.
+/// # Errors
+///
+/// [`Error::Diverges`] if there are infinitely many trees and their sum is infinite, and
+/// [`Error::Limit`] if the budget runs out.
 pub fn logprob(forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
     if forest.is_single() {
         return Ok(first(forest, budget)?.logprob().unwrap_or(0.0));
@@ -26,18 +30,27 @@ pub fn logprob(forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
 }
 
 /// How likely each nonterminal is over each span, sorted by start, then end, then symbol.
+///
+/// # Errors
+///
+/// As [`expected_counts`].
 pub fn posteriors(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<Posterior>, Error> {
     Weighing::new(forest).posteriors(budget)
 }
 
 /// How often each rule is used, by rule index, on average over the trees as they are weighted.
+///
+/// # Errors
+///
+/// Those of [`logprob`]; [`Error::ZeroWeight`] if no tree weighs anything; and
+/// [`Error::InfiniteExpectation`] if the average tree is infinitely large.
 pub fn expected_counts(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<f64>, Error> {
     let mut counts = vec![0.0; forest.grammar().rules().len()];
     Weighing::new(forest).add_expected_counts(&mut counts, budget)?;
     Ok(counts)
 }
 
-/// The natural logarithm of the number of trees, nearly.
+/// The natural logarithm of the number of trees, to the precision of an `f64`.
 pub(crate) fn log_count(forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
     Sum { uniform: true, ..Sum::default() }.log_total(forest, budget)
 }
@@ -74,7 +87,6 @@ pub struct Posterior {
 /// assert_eq!(counts.map(f64::round), [2.0, 3.0]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[doc(hidden)]
 pub struct Weighing<'a> {
     forest: &'a Forest<'a>,
     weights: Option<&'a [f64]>,
@@ -108,14 +120,23 @@ impl<'a> Weighing<'a> {
     }
 
     /// As [`logprob`]. It is negative infinity if no tree is left.
+    ///
+    /// # Errors
+    ///
+    /// As [`logprob`].
     pub fn logprob(&self, budget: &Budget) -> Result<f64, Error> {
         self.sum().log_total(self.forest, budget)
     }
 
     /// As [`posteriors`]. Helper symbols are left out.
+    ///
+    /// # Errors
+    ///
+    /// As [`expected_counts`].
     pub fn posteriors(&self, budget: &Budget) -> Result<Vec<Posterior>, Error> {
-        let (graph, grammar) = (self.forest.graph(budget)?, self.forest.grammar());
-        let (_, uses) = expected_uses(self.forest, &self.sum(), budget, |_, _| ())?;
+        let graph = self.forest.graph(budget)?;
+        let grammar = self.forest.grammar();
+        let uses = expected_uses(self.forest, &self.sum(), budget, |_, _| ())?.by_node;
         let posterior = |(id, probability)| {
             let node = graph.node(id);
             let NodeKind::Symbol(symbol) = node.kind else { return None };
@@ -125,6 +146,7 @@ impl<'a> Weighing<'a> {
         let mut posteriors: Vec<_> = graph.ids().zip(uses).filter_map(posterior).collect();
         let key = |posterior: &Posterior| (posterior.from, posterior.to, posterior.symbol);
         posteriors.sort_by_key(key);
+        // A forest that precedence has filtered can have several nodes for one symbol and span.
         posteriors.dedup_by(|later, kept| {
             let same = key(later) == key(kept);
             kept.probability += if same { later.probability } else { 0.0 };
@@ -135,7 +157,9 @@ impl<'a> Weighing<'a> {
 
     /// Adds the [`expected_counts`] to `counts`, and returns the [`logprob`](Self::logprob).
     ///
-    /// Fails with [`Error::ZeroWeight`], and adds nothing, if no tree with any weight is left.
+    /// # Errors
+    ///
+    /// As [`expected_counts`]. After [`Error::ZeroWeight`] nothing has been added.
     /// After other errors, some counts may have been added.
     ///
     /// # Panics
@@ -144,7 +168,7 @@ impl<'a> Weighing<'a> {
     pub fn add_expected_counts(&self, counts: &mut [f64], budget: &Budget) -> Result<f64, Error> {
         assert_eq!(counts.len(), self.forest.grammar().rules().len(), "one count for each rule");
         let add = |rule: aglr_grammar::RuleId, uses| counts[rule.index()] += uses;
-        Ok(expected_uses(self.forest, &self.sum(), budget, add)?.0.ln())
+        Ok(expected_uses(self.forest, &self.sum(), budget, add)?.total.ln())
     }
 
     fn sum(&self) -> Sum<'_> {

@@ -1,13 +1,16 @@
 //! Random trees.
+//!
+//! A tree is drawn from the root down. At each node, a family is chosen with its share of the
+//! node's inside weight. Along a tree these shares multiply to its share of the total.
 
 use std::fmt;
 
+use aglr_forest::numeric::WideFloat;
 use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, Limits};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::scaled::Scaled;
 use super::sum::Sum;
 use crate::fold::family_value;
 use crate::{Error, Tree};
@@ -23,6 +26,12 @@ pub enum Sampling {
 }
 
 /// An endless run of independent random trees. One forest and seed give the same run each time.
+///
+/// # Errors
+///
+/// [`Error::InfinitelyMany`] for a uniform choice among infinitely many trees,
+/// [`Error::ZeroWeight`] or [`Error::Diverges`] if the weights give no distribution, and
+/// [`Error::Limit`] if the budget runs out.
 pub fn samples<'t>(
     forest: &Forest<'t>,
     sampling: Sampling,
@@ -35,10 +44,11 @@ pub fn samples<'t>(
         return Err(Error::InfinitelyMany);
     }
     let inside = Sum { uniform, ..Sum::default() }.inside(forest, budget)?;
-    if inside[graph.root().index()] == Scaled::ZERO {
+    if inside[graph.root().index()] == WideFloat::ZERO {
         return Err(Error::ZeroWeight);
     }
-    let (limits, random) = (budget.limits().clone(), ChaCha8Rng::seed_from_u64(seed));
+    let limits = budget.limits().clone();
+    let random = ChaCha8Rng::seed_from_u64(seed);
     Ok(Samples { forest: forest.clone(), limits, uniform, inside, random })
 }
 
@@ -47,7 +57,7 @@ pub struct Samples<'t> {
     forest: Forest<'t>,
     limits: Limits,
     uniform: bool,
-    inside: Vec<Scaled>,
+    inside: Vec<WideFloat>,
     random: ChaCha8Rng,
 }
 
@@ -73,16 +83,18 @@ impl<'t> Samples<'t> {
         Ok(Tree::of(&forest, graph.derive(graph.root(), (), budget, choose)?))
     }
 
+    /// Draws a family of a node: the one at which the running total of shares passes a random point.
     fn family(&mut self, graph: &Graph, id: NodeId) -> Family {
         let sum = Sum { uniform: self.uniform, ..Sum::default() };
-        let (mut rest, mut chosen) = (self.random.random::<f64>(), None);
+        let mut rest = self.random.random::<f64>();
+        let mut chosen = None;
         for family in graph.families(id) {
             let weight =
                 family_value(&sum, self.forest.grammar(), family, |c| &self.inside[c.index()]);
             // If rounding leaves a rest, it goes to the last family that weighs anything.
-            if weight != Scaled::ZERO {
+            if weight != WideFloat::ZERO {
                 chosen = Some(family);
-                rest -= weight.div(self.inside[id.index()]).to_f64();
+                rest -= (weight / self.inside[id.index()]).to_f64();
             }
             if rest < 0.0 {
                 break;

@@ -1,15 +1,13 @@
 //! The semiring of weights.
 
+use aglr_forest::numeric::{Reals, StarSemiring, WideFloat};
 use aglr_forest::{Forest, Node, NodeKind};
 use aglr_grammar::{Budget, Nonterminal, Rule};
 use aglr_input::{Final, Token};
 
-use super::scaled::{Scaled, dot};
-use crate::fold::inside;
-use crate::{Error, Semiring};
-
-/// A cycle that weighs this little less than 1 is taken to weigh 1 but for rounding.
-const ROUNDING: f64 = 1e-14;
+use super::dot::dot;
+use crate::error::Error;
+use crate::fold::{Semiring, inside};
 
 /// Newton's method is watched for a double root once its steps are this small beside the sum.
 const NEAR: f64 = 2e-6;
@@ -17,6 +15,7 @@ const NEAR: f64 = 2e-6;
 /// Whether a nonterminal may cover a span.
 pub(super) type Filter<'a> = dyn Fn(Nonterminal, u32, u32) -> bool + Sync + 'a;
 
+/// Ordinary sums and products, of the grammar's weights or of others.
 #[derive(Default)]
 pub(super) struct Sum<'a> {
     /// The rules' weights, in place of the grammar's.
@@ -32,9 +31,9 @@ impl Sum<'_> {
         &self,
         forest: &Forest<'_>,
         budget: &Budget,
-    ) -> Result<Vec<Scaled>, Error> {
+    ) -> Result<Vec<WideFloat>, Error> {
         let values = inside(forest, self, budget)?;
-        let diverges = values[forest.graph(budget)?.root().index()] == Scaled::INFINITY;
+        let diverges = values[forest.graph(budget)?.root().index()] == WideFloat::INFINITY;
         if diverges { Err(Error::Diverges) } else { Ok(values) }
     }
 
@@ -42,46 +41,50 @@ impl Sum<'_> {
         Ok(self.inside(forest, budget)?[forest.graph(budget)?.root().index()].ln())
     }
 
-    fn of_input(&self, log_weight: f64) -> Scaled {
-        if self.uniform || log_weight == 0.0 { Scaled::ONE } else { Scaled::from_ln(log_weight) }
+    fn of_input(&self, log_weight: f64) -> WideFloat {
+        if self.uniform || log_weight == 0.0 {
+            WideFloat::ONE
+        } else {
+            WideFloat::from_ln(log_weight)
+        }
     }
 }
 
 impl Semiring for Sum<'_> {
-    type Value = Scaled;
+    type Value = WideFloat;
 
-    fn zero(&self) -> Scaled {
-        Scaled::ZERO
+    fn zero(&self) -> WideFloat {
+        WideFloat::ZERO
     }
 
-    fn one(&self) -> Scaled {
-        Scaled::ONE
-    }
-
-    #[inline]
-    fn add(&self, sum: &mut Scaled, term: &Scaled) {
-        *sum = sum.add(*term);
+    fn one(&self) -> WideFloat {
+        WideFloat::ONE
     }
 
     #[inline]
-    fn mul(&self, left: &Scaled, right: &Scaled) -> Scaled {
-        left.mul(*right)
+    fn add(&self, sum: &mut WideFloat, term: &WideFloat) {
+        *sum += *term;
     }
 
     #[inline]
-    fn rule(&self, rule: Rule<'_>) -> Scaled {
+    fn mul(&self, left: &WideFloat, right: &WideFloat) -> WideFloat {
+        *left * *right
+    }
+
+    #[inline]
+    fn rule(&self, rule: Rule<'_>) -> WideFloat {
         match self.weights {
-            _ if self.uniform => Scaled::ONE,
-            Some(weights) => Scaled::new(weights[rule.id().index()]),
-            None => Scaled::new(rule.weight()),
+            _ if self.uniform => WideFloat::ONE,
+            Some(weights) => WideFloat::new(weights[rule.id().index()]),
+            None => WideFloat::new(rule.weight()),
         }
     }
 
-    fn token(&self, token: &Token) -> Scaled {
+    fn token(&self, token: &Token) -> WideFloat {
         self.of_input(token.log_weight)
     }
 
-    fn end(&self, end: &Final) -> Scaled {
+    fn end(&self, end: &Final) -> WideFloat {
         self.of_input(end.log_weight)
     }
 
@@ -94,27 +97,27 @@ impl Semiring for Sum<'_> {
     }
 
     /// Infinity is a value, since a rule of weight 0 above the cycle may yet cancel it.
-    fn star(&self, a: &Scaled) -> Option<Scaled> {
-        let gap = 1.0 - a.to_f64();
-        Some(if gap > ROUNDING { Scaled::new(1.0 / gap) } else { Scaled::INFINITY })
+    fn star(&self, a: &WideFloat) -> Option<WideFloat> {
+        Some(Reals.star(a).unwrap_or(WideFloat::INFINITY))
     }
 
     /// At a double root, such as that of `S -> S S [0.5] | [0.5]`, each step is half the last, and
     /// rounding would stop or derail them at eight digits. So the remaining steps, which add up to
     /// the present one, are taken all at once.
-    fn limit(&self, sum: &Scaled, step: &Scaled, previous: &Scaled) -> Option<Scaled> {
-        let (size, ratio) = (step.div(*sum).to_f64(), step.div(*previous).to_f64());
+    fn limit(&self, sum: &WideFloat, step: &WideFloat, previous: &WideFloat) -> Option<WideFloat> {
+        let size = (*step / *sum).to_f64();
+        let ratio = (*step / *previous).to_f64();
         if size < f64::EPSILON {
             Some(*sum)
         } else if size < NEAR && (ratio - 0.5).abs() < 1e-3 {
-            Some(sum.add(step.add(*step)))
+            Some(*sum + (*step + *step))
         } else {
             None
         }
     }
 
     #[inline]
-    fn dot(&self, left: &[Scaled], right: &[Scaled]) -> Scaled {
+    fn dot(&self, left: &[WideFloat], right: &[WideFloat]) -> WideFloat {
         dot(left, right)
     }
 }

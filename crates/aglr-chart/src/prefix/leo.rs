@@ -3,23 +3,31 @@
 //! These are the deterministic reduction paths of Leo, "A General Context-Free Parsing Algorithm
 //! Running in Linear Time on Every LR(k) Grammar Without Using Lookahead", with weights: a link
 //! carries the product of the weights along it.
+//!
+//! With `S -> 'a' S [0.4] | 'b'` after `a a`, completing `S` from position 2 does nothing but
+//! complete `S` from 1, and that from 0. So the goal at 2 links to the goal at 0 with factor 0.16.
 
+use aglr_forest::numeric::{Reals, SparseVector, WideFloat};
 use aglr_grammar::backbone::Sym;
 
 use super::chart::{Chart, Link};
 use super::model::Model;
-use super::weight::{Sparse, Weight};
 
+/// Working memory for finding links. The links themselves are kept in the goals.
 #[derive(Clone, Debug)]
-pub(super) struct Links {
-    symbols: Sparse,
-    scratch: Sparse,
+pub(super) struct LeoLinks {
+    symbols: SparseVector<Reals>,
+    scratch: SparseVector<Reals>,
     path: Vec<usize>,
 }
 
-impl Links {
+impl LeoLinks {
     pub(super) fn new(symbols: usize) -> Self {
-        Links { symbols: Sparse::new(symbols), scratch: Sparse::new(symbols), path: Vec::new() }
+        LeoLinks {
+            symbols: SparseVector::new(Reals, symbols),
+            scratch: SparseVector::new(Reals, symbols),
+            path: Vec::new(),
+        }
     }
 
     /// The link from a goal to the top of its path. All goals on the way get such a link.
@@ -39,9 +47,12 @@ impl Links {
             }
             let Link::To { sym: above, from, .. } = chart.goals[goal].link else { break };
             self.path.push(goal);
-            (at, sym) = (from, above);
+            at = from;
+            sym = above;
         }
-        let (mut top, mut product) = (Link::None, Weight::ONE);
+        // Going back down, each goal gets a link straight to the top, so no path is walked twice.
+        let mut top = Link::None;
+        let mut product = WideFloat::ONE;
         for goal in self.path.drain(..).rev() {
             if let Link::To { factor, .. } = chart.goals[goal].link {
                 product = product * factor;
@@ -52,9 +63,11 @@ impl Links {
         top
     }
 
+    /// The link from a goal to the next one up. There is one if, through all unit rules, the goal
+    /// begins no rule and continues exactly one item, after which no word can come.
     fn find(&mut self, model: &Model, chart: &Chart, at: u32, sym: Sym) -> Link {
         let mut link = Link::Unknown;
-        self.symbols.add(sym.index(), Weight::ONE);
+        self.symbols.add(sym.index(), WideFloat::ONE);
         model.units.spread(&mut self.symbols, &mut self.scratch);
         for (sym, units) in self.symbols.drain().map(|(sym, units)| (Sym::new(sym), units)) {
             if matches!(link, Link::None) || chart.goal(at, sym).is_none() {
@@ -65,7 +78,7 @@ impl Links {
             for (next, item) in chart.waiting(at, sym).take(2) {
                 let rest = model.sums[next.index()];
                 link = match link {
-                    Link::Unknown if !rest.reads => {
+                    Link::Unknown if !rest.derives_words => {
                         let factor = units * item.inner * rest.empty;
                         Link::To { sym: model.lhs(next.index()), from: item.from, factor }
                     }
