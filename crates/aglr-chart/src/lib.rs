@@ -3,6 +3,9 @@
 //! Each function returns a [`Runner`] that finds every parse, for any context-free grammar. None
 //! of them knows about precedence, which only an LR table can apply.
 //!
+//! Two more charts work with weights and make no forest: [`Viterbi`] for ambiguous grammars such as
+//! those of treebanks, and [`Prefix`] for the probabilities of the next word.
+//!
 //! ```
 //! use aglr_chart::grammar::{Budget, GrammarBuilder};
 //! use aglr_chart::input::Vocabulary;

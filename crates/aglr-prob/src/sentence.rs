@@ -32,7 +32,15 @@ pub fn sentence(tree: BracketTree<'_>, leaves: Leaves) -> String {
 }
 
 /// As [`sentence`], with parentheses around each phrase of several words.
-#[doc(hidden)]
+///
+/// ```
+/// use aglr_prob::{Leaves, bracketed_sentence};
+///
+/// let treebank = aglr_formats::Treebank::parse("(S (NP (DT the) (NN cat)) (VP (VBZ purrs)))")?;
+/// let tree = treebank.trees().next().unwrap();
+/// assert_eq!(bracketed_sentence(tree, Leaves::Words), "((the cat) purrs)");
+/// # Ok::<(), aglr_formats::ReadError>(())
+/// ```
 pub fn bracketed_sentence(tree: BracketTree<'_>, leaves: Leaves) -> String {
     let Clean { words, mut phrases } = Clean::new(tree);
     phrases.retain(|phrase| phrase.span.len() > 1);

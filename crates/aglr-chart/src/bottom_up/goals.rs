@@ -14,17 +14,18 @@ use crate::items::Items;
 pub(super) struct Goals {
     rows: Vec<u64>,
     nonterminals: usize,
-    /// The words in the first row, and in both.
-    split: usize,
+    /// The number of machine words in a row of nonterminals.
+    nonterminal_words: usize,
+    /// The number of machine words for one position.
     width: usize,
 }
 
 impl Goals {
     pub(super) fn new(backbone: &Backbone) -> Self {
         let nonterminals = backbone.nonterminal_count();
-        let split = nonterminals.div_ceil(64);
-        let width = split + backbone.class_count().div_ceil(64);
-        Goals { rows: Vec::new(), nonterminals, split, width }
+        let nonterminal_words = nonterminals.div_ceil(64);
+        let width = nonterminal_words + backbone.class_count().div_ceil(64);
+        Goals { rows: Vec::new(), nonterminals, nonterminal_words, width }
     }
 
     /// Adds the position that `edges` has just finished. An active edge counts if its left side
@@ -50,14 +51,17 @@ impl Goals {
     pub(super) fn wants(&self, at: u32, sym: Sym) -> bool {
         let row = &self.rows[at as usize * self.width..];
         match sym.index().checked_sub(self.nonterminals) {
-            Some(class) => has_bit(&row[self.split..], class),
+            Some(class) => has_bit(&row[self.nonterminal_words..], class),
             None => has_bit(row, sym.index()),
         }
     }
 
     /// Adds the classes that are wanted at a position to a bit row.
     pub(super) fn add_classes(&self, at: u32, classes: &mut [u64]) {
-        or_into(classes, &self.rows[at as usize * self.width..][self.split..self.width]);
+        or_into(
+            classes,
+            &self.rows[at as usize * self.width..][self.nonterminal_words..self.width],
+        );
     }
 
     pub(super) fn truncate(&mut self, positions: usize) {
@@ -68,9 +72,10 @@ impl Goals {
         bytes_of(&self.rows)
     }
 
+    /// Makes a symbol wanted at a position, with all that it can begin with.
     fn add(&mut self, backbone: &Backbone, at: u32, sym: Sym) {
         let row = &mut self.rows[at as usize * self.width..][..self.width];
-        let (nonterminals, classes) = row.split_at_mut(self.split);
+        let (nonterminals, classes) = row.split_at_mut(self.nonterminal_words);
         backbone.add_first(sym, classes);
         if let Some(goal) = backbone.as_nonterminal(sym) {
             or_into(nonterminals, backbone.left_corners(goal));

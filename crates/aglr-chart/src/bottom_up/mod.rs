@@ -3,6 +3,11 @@
 //! As in Tanaka, "Current Trends on Parsing - A Survey", section 3, with the departures listed in
 //! [`crate::items`]. Every inactive edge starts every rule that it can begin, whether or not
 //! anything wants that rule there.
+//! An *inactive* edge is a complete constituent, and an *active* one is a rule with symbols to go.
+//!
+//! Invariant: once a position is finished, the chart has every constituent that ends there. With
+//! `S -> S 'a' | 'a'` on `a a a`, it has an `S` over all six spans, though a parse uses only the
+//! three that start at 0.
 
 mod goals;
 
@@ -17,7 +22,7 @@ use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 
 use self::goals::Goals;
-use crate::items::{Items, Waiter, leading_items};
+use crate::items::{Found, ItemFrom, Items, Waiter, leading_items};
 
 #[derive(Clone, Debug)]
 pub(crate) struct BottomUp {
@@ -42,7 +47,7 @@ impl BottomUp {
 
     /// Lets each inactive edge start rules, and extend the active edges that it meets.
     fn close(&mut self, budget: &Budget) -> Result<(), LimitError> {
-        while let Some((sym, from)) = self.edges.agenda.pop() {
+        while let Some(Found { sym, from }) = self.edges.agenda.pop() {
             for &item in self.begins.get(sym.index()) {
                 self.edges.advance(item, Set::single(from), Lookahead::Any);
             }
@@ -62,18 +67,19 @@ impl Engine for BottomUp {
     fn step(
         &mut self,
         arriving: &[Token],
-        ahead: Lookahead<'_>,
+        lookahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<bool, LimitError> {
+        // The chart goes on whatever the tokens are, so only the goals can reject the input.
         let mut alive = self.edges.position() == 0;
         for token in arriving {
             if let Some(sym) = self.edges.sym_of(token) {
                 alive |= self.goals.wants(token.from, sym);
-                self.edges.agenda.push((sym, token.from));
+                self.edges.agenda.push(Found { sym, from: token.from });
             }
         }
         self.close(budget)?;
-        self.edges.store_open(arriving, ahead);
+        self.edges.store_open(arriving, lookahead);
         self.edges.waiting.finish();
         self.goals.push(&self.edges);
         Ok(alive)
@@ -105,7 +111,7 @@ impl Engine for BottomUp {
     }
 
     fn snapshot(&mut self, _: &[Token], _: Lookahead<'_>) -> Snapshot {
-        let is_active = |&(item, _): &(Item, u32)| self.edges.backbone().next(item).is_some();
+        let is_active = |edge: &ItemFrom| self.edges.backbone().next(edge.item).is_some();
         let (active, inactive) = self.edges.last_items().partition(is_active);
         self.edges.snapshot([("inactive edges", inactive), ("active edges", active)])
     }

@@ -6,6 +6,10 @@
 //! nothing else. Such items link up into deterministic reduction paths, and the completer goes
 //! straight to the top of a path.
 //!
+//! With `S -> 'a' S | 'b'` on `a a a b`, the `S` from 3 would complete the `S` from 2, from 1 and
+//! from 0. The shortcut makes only the last. [`super::restore`] puts the others back, if a forest
+//! is wanted.
+//!
 //! Departures: a path's top (Leo's transitive item) is found when it is first needed, and only
 //! rules that take part in right recursion are links, since other paths are short anyway.
 
@@ -23,14 +27,13 @@ use crate::items::{Items, Waiter};
 pub(super) struct Leo {
     /// For each item, whether it waits for the symbol through which its rule is right-recursive.
     recursive: Arc<[bool]>,
-    /// By waiter, the waiter at the top of its path, or `UNKNOWN`.
-    tops: Vec<usize>,
+    /// By waiter, the waiter at the top of its path, once that is known.
+    tops: Vec<Option<u32>>,
     /// In the order of their ends.
-    skips: Vec<Skip>,
+    shortcuts: Vec<Shortcut>,
+    /// Working memory: the waiters that a climb has passed.
     path: Vec<usize>,
 }
-
-const UNKNOWN: usize = usize::MAX;
 
 /// One step of a deterministic reduction path.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +46,7 @@ pub(super) struct Link {
 
 /// A completion that went from the bottom of a path to its top, leaving out what is between.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Skip {
+pub(super) struct Shortcut {
     pub(super) bottom: Link,
     /// The item that it made at the top.
     pub(super) made: Item,
@@ -56,6 +59,7 @@ impl Leo {
             backbone.rules().filter_map(|rule| last_nonterminal(backbone, rule)).collect();
         let edges =
             last.iter().map(|&(item, sym)| (backbone.lhs(item).index(), sym.index() as u32));
+        // A rule is right-recursive if its last nonterminal can end with the rule's left side.
         let component = component_numbers(&Lists::group(backbone.nonterminal_count(), edges));
         let mut recursive = vec![false; backbone.item_count()];
         for (item, sym) in last {
@@ -71,13 +75,18 @@ impl Leo {
     }
 
     /// If `waiters`, which are all for one symbol at `at`, are the bottom of a path of several
-    /// links, notes the skip and returns the waiter at the top.
+    /// links, notes the shortcut and returns the waiter at the top.
     #[inline]
-    pub(super) fn skip(&mut self, items: &Items, at: u32, waiters: Range<usize>) -> Option<usize> {
+    pub(super) fn take_shortcut(
+        &mut self,
+        items: &Items,
+        at: u32,
+        waiters: Range<usize>,
+    ) -> Option<usize> {
         let bottom = self.link(items, at, waiters)?;
         let top = Some(self.top(items, bottom)).filter(|&top| top != bottom.waiter)?;
         let made = items.waiting[top].item.advance(1);
-        self.skips.push(Skip { bottom, made, to: items.position() });
+        self.shortcuts.push(Shortcut { bottom, made, to: items.position() });
         Some(top)
     }
 
@@ -87,41 +96,45 @@ impl Leo {
         self.link(items, link.from, items.waiting.find(link.from, lhs.into()))
     }
 
-    pub(super) fn has_skips(&self) -> bool {
-        !self.skips.is_empty()
+    pub(super) fn has_shortcuts(&self) -> bool {
+        !self.shortcuts.is_empty()
     }
 
-    /// The skips that were made at a position and may have made this item.
-    pub(super) fn skips_to(&self, item: Item, to: u32) -> impl Iterator<Item = &Skip> {
-        let skips = if self.recursive[item.index() - 1] { self.skips_at(to) } else { &[] };
-        skips.iter().filter(move |skip| skip.made == item)
+    /// The shortcuts that were made at a position and may have made this item.
+    pub(super) fn shortcuts_to(&self, item: Item, to: u32) -> impl Iterator<Item = &Shortcut> {
+        let shortcuts = if self.recursive[item.index() - 1] { self.shortcuts_at(to) } else { &[] };
+        shortcuts.iter().filter(move |shortcut| shortcut.made == item)
     }
 
-    /// The skips of the last position, for a trace.
+    /// The shortcuts of the last position, for a trace.
     pub(super) fn describe(&self, items: &Items) -> Vec<String> {
         let show = |waiter: usize| {
             let Waiter { item, starts, .. } = items.waiting[waiter];
             items.show(item.advance(1), starts.only().expect("a link has one start"))
         };
-        let bottoms = self.skips_at(items.position() - 1).iter().map(|skip| skip.bottom.waiter);
-        bottoms.map(|bottom| format!("{} ⇒ {}", show(bottom), show(self.tops[bottom]))).collect()
+        let bottoms =
+            self.shortcuts_at(items.position() - 1).iter().map(|shortcut| shortcut.bottom.waiter);
+        let top = |bottom: usize| self.tops[bottom].expect("a shortcut has a top") as usize;
+        bottoms.map(|bottom| format!("{} ⇒ {}", show(bottom), show(top(bottom)))).collect()
     }
 
     /// Forgets what `items` no longer has.
     pub(super) fn truncate(&mut self, items: &Items) {
         self.tops.truncate(items.waiting.len());
-        self.skips.truncate(self.skips.partition_point(|skip| skip.to < items.position()));
+        self.shortcuts
+            .truncate(self.shortcuts.partition_point(|shortcut| shortcut.to < items.position()));
     }
 
     pub(super) fn bytes(&self) -> usize {
-        bytes_of(&self.tops) + bytes_of(&self.skips)
+        bytes_of(&self.tops) + bytes_of(&self.shortcuts)
     }
 
-    fn skips_at(&self, to: u32) -> &[Skip] {
-        let later = &self.skips[self.skips.partition_point(|skip| skip.to < to)..];
-        &later[..later.iter().take_while(|skip| skip.to == to).count()]
+    fn shortcuts_at(&self, to: u32) -> &[Shortcut] {
+        let later = &self.shortcuts[self.shortcuts.partition_point(|shortcut| shortcut.to < to)..];
+        &later[..later.iter().take_while(|shortcut| shortcut.to == to).count()]
     }
 
+    /// The link that these waiters are, if there is just one, with one start, in a recursive rule.
     #[inline]
     fn link(&self, items: &Items, at: u32, waiters: Range<usize>) -> Option<Link> {
         let waiter = (waiters.len() == 1).then_some(waiters.start)?;
@@ -133,11 +146,13 @@ impl Leo {
         Some(Link { waiter, from, at })
     }
 
+    /// Climbs a path to its top, and remembers that for every link on the way. Each link is thus
+    /// climbed once, which is what makes the whole parse linear.
     fn top(&mut self, items: &Items, mut link: Link) -> usize {
-        self.tops.resize(items.waiting.len(), UNKNOWN);
+        self.tops.resize(items.waiting.len(), None);
         let top = loop {
-            if self.tops[link.waiter] != UNKNOWN {
-                break self.tops[link.waiter];
+            if let Some(known) = self.tops[link.waiter] {
+                break known as usize;
             }
             self.path.push(link.waiter);
             match self.above(items, link) {
@@ -145,7 +160,7 @@ impl Leo {
                 None => break link.waiter,
             }
         };
-        self.path.drain(..).for_each(|waiter| self.tops[waiter] = top);
+        self.path.drain(..).for_each(|waiter| self.tops[waiter] = Some(top as u32));
         top
     }
 }

@@ -3,6 +3,15 @@
 //! As in Tanaka, "Current Trends on Parsing - A Survey", section 2, with the departures listed in
 //! [`crate::items`]. Also, one token of look-ahead prunes predictions and completions, and
 //! [`leo`] keeps right recursion linear.
+//!
+//! Invariant: the item `[A → α · β, i, j]` exists only if `α` derives the input from `i` to `j`,
+//! and some sentence has the input up to `i` followed by an `A`. With `S -> 'a' S | 'b'` on `a b`:
+//!
+//! | Position | Scanner | Completer | Predictor |
+//! |---|---|---|---|
+//! | 0 | | | `[S → · a S, 0]` |
+//! | 1 | `[S → a · S, 0]` | | `[S → · b, 1]` |
+//! | 2 | `[S → b ·, 1]` | `[S → a S ·, 0]` | |
 
 mod leo;
 mod restore;
@@ -15,7 +24,7 @@ use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use aglr_input::{Final, Lattice, Token};
 
 use self::leo::Leo;
-use crate::items::{Items, Waiter, leading_items};
+use crate::items::{Found, ItemFrom, Items, Waiter, leading_items};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Earley {
@@ -37,6 +46,10 @@ pub struct EarleyItems {
 
 /// Counts the items of the textbook algorithm, which has no look-ahead, no word classes and none
 /// of Leo's shortcuts. Rules that occur in no sentence are left out.
+///
+/// # Errors
+///
+/// If the budget runs out.
 pub fn earley_items(
     grammar: &Grammar,
     input: &Lattice<'_>,
@@ -53,6 +66,7 @@ pub fn earley_items(
         earley.step(arriving, Lookahead::Any, budget)?;
         count.advanced += earley.items.last_items().count() as u64;
         for &rule in earley.predicted.iter().flat_map(|&lhs| backbone.rules_of(lhs)) {
+            // The textbook also has an item after each nullable symbol at the rule's start.
             let skipped = backbone.rest(rule).take_while(|&sym| backbone.nullable(sym));
             count.predicted += 1 + skipped.count() as u64;
         }
@@ -71,12 +85,12 @@ impl Earley {
     }
 
     /// The scanner. Returns whether any item took a token.
-    fn scan(&mut self, arriving: &[Token], ahead: Lookahead<'_>) -> bool {
+    fn scan(&mut self, arriving: &[Token], lookahead: Lookahead<'_>) -> bool {
         let mut scanned = false;
         for token in arriving {
             let Some(sym) = self.items.sym_of(token) else { continue };
             for number in self.items.waiting.find(token.from, sym) {
-                self.advance(number, ahead);
+                self.advance(number, lookahead);
                 scanned = true;
             }
         }
@@ -84,12 +98,12 @@ impl Earley {
     }
 
     /// The completer.
-    fn complete(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<(), LimitError> {
-        while let Some((sym, from)) = self.items.agenda.pop() {
+    fn complete(&mut self, lookahead: Lookahead<'_>, budget: &Budget) -> Result<(), LimitError> {
+        while let Some(Found { sym, from }) = self.items.agenda.pop() {
             let waiters = self.items.waiting.find(from, sym);
-            match self.leo.skip(&self.items, from, waiters.clone()) {
-                Some(top) => self.advance(top, ahead),
-                None => waiters.for_each(|number| self.advance(number, ahead)),
+            match self.leo.take_shortcut(&self.items, from, waiters.clone()) {
+                Some(top) => self.advance(top, lookahead),
+                None => waiters.for_each(|number| self.advance(number, lookahead)),
             }
             if self.items.meter.tick() {
                 budget.check(self.bytes())?;
@@ -99,16 +113,17 @@ impl Earley {
     }
 
     #[inline]
-    fn advance(&mut self, waiter: usize, ahead: Lookahead<'_>) {
+    fn advance(&mut self, waiter: usize, lookahead: Lookahead<'_>) {
         let Waiter { item, starts, .. } = self.items.waiting[waiter];
-        self.items.advance(item, starts, ahead);
+        self.items.advance(item, starts, lookahead);
     }
 
     /// The predictor, for the waiters from number `first` on and for those that it adds itself.
-    fn predict(&mut self, at: u32, first: usize, ahead: Lookahead<'_>) {
+    fn predict(&mut self, at: u32, first: usize, lookahead: Lookahead<'_>) {
         let Items { schema, waiting, meter, .. } = &mut self.items;
         let backbone = schema.grammar().backbone();
         self.predicted.drain(..).for_each(|lhs| self.is_predicted[lhs.index()] = false);
+        // The waiters are their own agenda. At position 0 the start symbol is predicted first.
         let mut root = (at == 0).then(|| Sym::from(backbone.start()));
         let mut next = first;
         while root.is_some() || next < waiting.len() {
@@ -124,7 +139,7 @@ impl Earley {
             meter.add(backbone.rules_of(lhs).len());
             for &rule in backbone.rules_of(lhs) {
                 for (sym, item) in leading_items(backbone, rule) {
-                    if backbone.can_begin(sym, ahead) {
+                    if backbone.can_begin(sym, lookahead) {
                         waiting.push(Waiter { sym, item, starts: Set::single(at) });
                     }
                 }
@@ -143,7 +158,7 @@ impl Engine for Earley {
     fn step(
         &mut self,
         arriving: &[Token],
-        ahead: Lookahead<'_>,
+        lookahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<bool, LimitError> {
         let at = self.items.position();
@@ -151,10 +166,10 @@ impl Engine for Earley {
         if self.items.meter.tick() {
             budget.check(self.bytes())?;
         }
-        let alive = self.scan(arriving, ahead) || at == 0;
-        self.complete(ahead, budget)?;
-        self.items.store_open(arriving, ahead);
-        self.predict(at, first, ahead);
+        let alive = self.scan(arriving, lookahead) || at == 0;
+        self.complete(lookahead, budget)?;
+        self.items.store_open(arriving, lookahead);
+        self.predict(at, first, lookahead);
         self.items.waiting.finish();
         Ok(alive)
     }
@@ -188,7 +203,7 @@ impl Engine for Earley {
         finals: &[Final],
         budget: &Budget,
     ) -> Result<Option<Box<dyn Store>>, LimitError> {
-        if self.leo.has_skips() {
+        if self.leo.has_shortcuts() {
             return self.store(finals, budget);
         }
         Ok(Some(self.items.store.take().finish(finals)))
@@ -198,9 +213,10 @@ impl Engine for Earley {
         let items = &self.items;
         let at = self.items.position() - 1;
         let (scanned, completed) =
-            items.last_items().partition(|&(item, _)| self.was_scanned(item));
+            items.last_items().partition(|found| self.was_scanned(found.item));
         let predicted = items.waiting.at(at).iter().filter(|w| w.starts.only() == Some(at));
-        let mut predicted: Vec<_> = predicted.map(|waiter| (waiter.item, at)).collect();
+        let mut predicted: Vec<_> =
+            predicted.map(|waiter| ItemFrom { item: waiter.item, from: at }).collect();
         predicted.sort_unstable();
         let mut snapshot = items.snapshot([
             ("scanner", scanned),

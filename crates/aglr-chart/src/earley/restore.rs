@@ -21,7 +21,7 @@ pub(super) fn restore(
     finals: &[Final],
     budget: &Budget,
 ) -> Result<SpanStore, LimitError> {
-    if !leo.has_skips() {
+    if !leo.has_shortcuts() {
         return Ok(items.store.clone());
     }
     let budget = &budget.holding(items.bytes() + leo.bytes());
@@ -35,6 +35,7 @@ pub(super) fn restore(
     let held = bytes_of(&missing);
     let mut missing = missing.into_iter().peekable();
     let mut meter = Meter::default();
+    // Columns cannot grow in place, so each is copied with its missing items merged in.
     for to in 0..items.position() {
         for entry in old.column(to) {
             spans.union(entry.key.index(), entry.starts, old.arena());
@@ -61,12 +62,14 @@ struct Skipped {
     to: u32,
 }
 
+/// A depth-first search over the entries of the store, each of which is a key and an end.
 struct Search<'a> {
     items: &'a Items,
     leo: &'a Leo,
     /// Where the entries of each column begin in `reached`.
     firsts: Vec<usize>,
     reached: Vec<bool>,
+    /// The entries that are reached but not yet visited.
     pending: Vec<(Key, u32)>,
     /// By waiter, the end for which its path was last climbed. Paths can merge.
     climbed: Vec<u32>,
@@ -83,8 +86,17 @@ impl<'a> Search<'a> {
             entries += items.store.column(to).len();
         }
         let (reached, climbed) = (vec![false; entries], vec![0; items.waiting.len()]);
-        let (pending, missing, meter) = Default::default();
-        Search { items, leo, firsts, reached, pending, climbed, missing, meter }
+        let meter = Meter::default();
+        Search {
+            items,
+            leo,
+            firsts,
+            reached,
+            pending: Vec::new(),
+            climbed,
+            missing: Vec::new(),
+            meter,
+        }
     }
 
     fn run(mut self, finals: &[Final], budget: &Budget) -> Result<Vec<Skipped>, LimitError> {
@@ -115,6 +127,7 @@ impl<'a> Search<'a> {
         self.items.store.column(to).binary_search_by_key(&key, |entry| entry.key).ok()
     }
 
+    /// Reaches the complete items of a nonterminal that end at `to`.
     fn visit_nonterminal(&mut self, lhs: Nonterminal, to: u32) {
         let schema = &self.items.schema;
         let column = self.items.store.column(to);
@@ -128,6 +141,8 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Reaches the symbol before the dot, the items before that symbol, and the bottom of each
+    /// shortcut that made this item.
     fn visit_item(&mut self, item: Item, to: u32) {
         let items = self.items;
         let backbone = self.items.backbone();
@@ -143,12 +158,13 @@ impl<'a> Search<'a> {
                 self.reach(items.key(before), split);
             }
         }
-        for skip in self.leo.skips_to(item, to) {
-            self.reach(items.waiting[skip.bottom.waiter].sym.into(), to);
-            self.climb(skip.bottom, to);
+        for shortcut in self.leo.shortcuts_to(item, to) {
+            self.reach(items.waiting[shortcut.bottom.waiter].sym.into(), to);
+            self.climb(shortcut.bottom, to);
         }
     }
 
+    /// Notes the completions along a path, and reaches the items that waited for them.
     fn climb(&mut self, bottom: Link, to: u32) {
         let items = self.items;
         let leo = self.leo;

@@ -3,14 +3,23 @@
 use aglr_forest::trace::{Snapshot, dotted_rule};
 use aglr_grammar::backbone::Item;
 
-use super::Items;
+use super::sets::Items;
+
+/// An item that ends at the last position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ItemFrom {
+    pub(crate) item: Item,
+    pub(crate) from: u32,
+}
 
 impl Items {
     /// The items of the last position whose span is not empty, with their starts.
-    pub(crate) fn last_items(&self) -> impl Iterator<Item = (Item, u32)> {
+    pub(crate) fn last_items(&self) -> impl Iterator<Item = ItemFrom> {
         let entries = self.store.column(self.position() - 1).iter();
         let items = entries.filter_map(|entry| Some((self.item(entry.key)?, entry.starts)));
-        items.flat_map(|(item, starts)| self.store.arena().members(starts).map(move |i| (item, i)))
+        items.flat_map(|(item, starts)| {
+            self.store.arena().members(starts).map(move |from| ItemFrom { item, from })
+        })
     }
 
     /// An item that ends at the last position.
@@ -22,16 +31,16 @@ impl Items {
     /// to its start.
     pub(crate) fn snapshot<const N: usize>(
         &self,
-        sections: [(&'static str, Vec<(Item, u32)>); N],
+        sections: [(&'static str, Vec<ItemFrom>); N],
     ) -> Snapshot {
         let at = (self.position() - 1).to_string();
         let mut snapshot = Snapshot::default();
         snapshot.vertices.push((at.clone(), at.clone()));
         for (title, items) in sections {
-            snapshot.edges.extend(items.iter().map(|&(item, from)| {
+            snapshot.edges.extend(items.iter().map(|&ItemFrom { item, from }| {
                 (at.clone(), from.to_string(), dotted_rule(self.schema.grammar(), item))
             }));
-            let lines = items.iter().map(|&(item, from)| self.show(item, from));
+            let lines = items.iter().map(|&ItemFrom { item, from }| self.show(item, from));
             snapshot.sections.push((title, lines.collect()));
         }
         snapshot

@@ -41,7 +41,7 @@ impl Waiting {
         self.waiters.push(waiter);
     }
 
-    /// Ends the open position.
+    /// Ends the open position. Its waiters are sorted, so that `find` can search them by halves.
     pub(crate) fn finish(&mut self) {
         let first = self.bounds[self.bounds.len() - 1];
         self.waiters[first..].sort_unstable_by_key(|waiter| waiter.sym);

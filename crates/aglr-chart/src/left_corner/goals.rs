@@ -1,4 +1,7 @@
 //! Goal elements: what each position waits for, and which items wait.
+//!
+//! They are Nederhof's graph-structured stack (GSS): a goal points to the items that wait for it,
+//! and each item to the goal elements of its start positions. Finished elements never change.
 
 use std::ops::Range;
 
@@ -35,6 +38,7 @@ pub(super) struct Goals {
     waiting: Vec<Waiting>,
     /// For each position, a bit row of the left corners of its goals.
     filters: Vec<u64>,
+    /// The number of words in each of those rows.
     width: usize,
     /// The items of the element being built, and for each symbol how many wait for it.
     pending: Vec<(Sym, Waiting)>,
@@ -67,7 +71,8 @@ impl Goals {
         }
     }
 
-    /// Ends the element being built.
+    /// Ends the element being built: groups its items by goal with a counting sort, and computes
+    /// its filter.
     pub(super) fn finish(&mut self, backbone: &Backbone) {
         let first = self.bounds[self.bounds.len() - 1] as usize;
         self.bounds.push(self.goals.len() as u32);

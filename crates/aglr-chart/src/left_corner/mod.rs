@@ -3,6 +3,22 @@
 //! Nederhof, "Generalized Left-Corner Parsing": the algorithm of figures 3 and 4, the clauses for
 //! empty rules and hidden left recursion of section 4, and the subpacking of section 5.
 //!
+//! A rule is begun bottom-up, once its first symbol (its *left corner*) is found, and the rest of
+//! it is predicted top-down. An *item element* is a rule prefix that has been found over a span,
+//! and a position's *goal element* holds the symbols that the items ending there need next.
+//!
+//! Invariant: a prefix is recorded over a span only if it derives that span, and its left side is
+//! a left corner of a goal where the span starts. So every recorded item is part of some sentence
+//! that begins with the input so far.
+//!
+//! With `S -> NP VP`, `NP -> 'we'` and `VP -> 'won'`, on `we won`:
+//!
+//! | Position | Found | Goals |
+//! |---|---|---|
+//! | 0 | | `S` |
+//! | 1 | `NP` from 0, which begins `[S → NP · VP]` since `S` is wanted at 0 | `VP` |
+//! | 2 | `VP` from 1, which is a goal there, and so completes `S` from 0 | |
+//!
 //! Departures:
 //! - A position has one goal element, not one for each class of nonterminals. Section 7 finds
 //!   that one class holds nearly all of them.
@@ -12,218 +28,9 @@
 //!   list is gone: a goal element keeps the union of its goals' left corners, and a test is one bit.
 //! - One token of look-ahead, as the conclusions suggest, prunes goals and reductions.
 
+mod engine;
 mod goals;
 pub(crate) mod rules;
 mod trace;
 
-use std::sync::Arc;
-
-use aglr_forest::engine::{Engine, Meter, Store};
-use aglr_forest::sets::{Set, SetArena, SetTable};
-use aglr_forest::spans::{Entry, Key, SpanStore};
-use aglr_forest::trace::Snapshot;
-use aglr_grammar::backbone::{Backbone, Lookahead, Sym};
-use aglr_grammar::{Budget, Grammar, LimitError};
-use aglr_input::{Final, Token};
-
-use self::goals::{Goals, Waiting};
-use self::rules::{Rules, Sketch};
-
-#[derive(Clone, Debug)]
-pub(crate) struct LeftCorner {
-    rules: Arc<Rules>,
-    goals: Goals,
-    store: SpanStore,
-    stage: Stage,
-    meter: Meter,
-}
-
-/// What is found at the current position.
-#[derive(Clone, Debug)]
-struct Stage {
-    /// The start positions of each prefix and nonterminal that ends here.
-    spans: SetTable,
-    /// The symbols that end here, with their starts, whose consequences are not drawn yet.
-    agenda: Vec<(Sym, u32)>,
-    skipped: Vec<Key>,
-}
-
-/// What does not change during a stage.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    rules: &'a Rules,
-    backbone: &'a Backbone,
-    arena: &'a SetArena,
-    ahead: Lookahead<'a>,
-    sketch: Sketch,
-}
-
-impl LeftCorner {
-    pub(crate) fn new(grammar: &Grammar) -> Self {
-        let rules = Rules::new(grammar);
-        // An engine that is only cloned never needs the room.
-        let spans = SetTable::default();
-        LeftCorner {
-            goals: Goals::new(grammar.backbone()),
-            store: SpanStore::new(rules.schema.clone()),
-            stage: Stage { spans, agenda: Vec::new(), skipped: Vec::new() },
-            rules: Arc::new(rules),
-            meter: Meter::default(),
-        }
-    }
-
-    /// Draws all consequences of the agenda. Returns whether there was any.
-    fn close(&mut self, ahead: Lookahead<'_>, budget: &Budget) -> Result<bool, LimitError> {
-        let rules = &*self.rules;
-        let arena = self.store.arena();
-        let context = Context {
-            rules,
-            backbone: rules.schema.grammar().backbone(),
-            arena,
-            ahead,
-            sketch: Sketch::of_lookahead(ahead),
-        };
-        let mut alive = false;
-        while let Some((sym, from)) = self.stage.agenda.pop() {
-            // Clauses 2 and 4: the symbol is a goal.
-            let waiting = self.goals.waiting(from, sym);
-            for item in waiting.unwrap_or_default() {
-                self.stage.add(context, item.next, item.starts);
-                alive = true;
-            }
-            // Clauses 1a and 3: it is a left corner. Section 6's second optimisation: a
-            // nonterminal that passed the filter and is no goal did so through its only parent.
-            let corners = rules.corners.get(sym.index());
-            let passed =
-                corners.len() == 1 && waiting.is_none() && context.backbone.as_class(sym).is_none();
-            for &(lhs, prefix) in corners {
-                if passed || self.goals.allows(from, lhs) {
-                    self.stage.add(context, prefix, Set::single(from));
-                    alive = true;
-                }
-            }
-            self.meter.add(waiting.map_or(0, <[_]>::len) + corners.len());
-            if self.meter.tick() {
-                budget.check(self.bytes())?;
-            }
-        }
-        Ok(alive)
-    }
-
-    /// Stores the stage, and makes goals of the symbols that its items need next (clause 5).
-    fn finish_stage(&mut self, arriving: &[Token], ahead: Lookahead<'_>) {
-        let rules = &*self.rules;
-        let goals = &mut self.goals;
-        let backbone = rules.schema.grammar().backbone();
-        let sketch = Sketch::of_lookahead(ahead);
-        if self.store.columns() == 0 {
-            goals.add(backbone.start().into(), None);
-        }
-        self.store.push_column(arriving, &mut self.stage.spans, |Entry { key, starts }| {
-            let prefix = rules.prefixes[key.index()];
-            let mut useful = prefix.complete || prefix.skips || key.index() < backbone.sym_count();
-            for &(sym, next) in rules.edges.get(key.index()) {
-                if rules.first[sym.index()].meets(sketch) && backbone.can_begin(sym, ahead) {
-                    goals.add(sym, Some(Waiting { next, starts }));
-                    useful = true;
-                }
-            }
-            useful
-        });
-        goals.finish(backbone);
-    }
-}
-
-impl Stage {
-    /// Records that a prefix ends here, and those that nullable symbols lead to (clause 7).
-    #[inline(always)]
-    fn add(&mut self, context: Context<'_>, mut key: Key, starts: Set) {
-        let Context { rules, backbone, arena, ahead, sketch } = context;
-        if !rules.prefixes[key.index()].next.meets(sketch) {
-            return;
-        }
-        loop {
-            let prefix = rules.prefixes[key.index()];
-            if prefix.skips {
-                // Without this test, each item of a long nullable rule would walk the rest of it.
-                let fresh = self.spans.grows(key.index(), starts, arena);
-                let edges = if fresh { rules.edges.get(key.index()) } else { &[] };
-                let nullable = edges.iter().filter(|edge| backbone.nullable(edge.0));
-                self.skipped.extend(nullable.map(|edge| edge.1));
-            } else {
-                self.spans.union(key.index(), starts, arena);
-            }
-            if prefix.complete && ahead.meets(backbone.follow(prefix.lhs)) {
-                let found = |from| self.agenda.push((prefix.lhs.into(), from));
-                self.spans.union_new(prefix.lhs.index(), starts, arena, found);
-            }
-            match self.skipped.pop() {
-                Some(next) => key = next,
-                None => break,
-            }
-        }
-    }
-}
-
-impl Engine for LeftCorner {
-    fn step(
-        &mut self,
-        arriving: &[Token],
-        ahead: Lookahead<'_>,
-        budget: &Budget,
-    ) -> Result<bool, LimitError> {
-        let backbone = self.rules.schema.grammar().backbone();
-        self.stage.spans.reserve(self.rules.schema.key_count());
-        self.stage.agenda.extend(arriving.iter().filter_map(|token| {
-            Some((backbone.class_sym(backbone.class_of(token.terminal?)), token.from))
-        }));
-        let alive = self.close(ahead, budget)? || self.store.columns() == 0;
-        self.finish_stage(arriving, ahead);
-        Ok(alive)
-    }
-
-    fn truncate(&mut self, stages: usize) {
-        self.stage.agenda.clear();
-        self.stage.spans.clear();
-        self.goals.truncate(stages);
-        self.store.truncate(stages);
-    }
-
-    fn accepts(&self) -> bool {
-        self.store.accepts()
-    }
-
-    fn expected(&mut self, classes: &mut [u64]) {
-        let backbone = self.rules.schema.grammar().backbone();
-        let last = self.store.columns() as u32 - 1;
-        self.goals.at(last).for_each(|goal| backbone.add_first(goal, classes));
-    }
-
-    fn store(&self, finals: &[Final], _: &Budget) -> Result<Option<Box<dyn Store>>, LimitError> {
-        Ok(Some(self.store.clone().finish(finals)))
-    }
-
-    fn take_store(
-        &mut self,
-        finals: &[Final],
-        _: &Budget,
-    ) -> Result<Option<Box<dyn Store>>, LimitError> {
-        Ok(Some(self.store.take().finish(finals)))
-    }
-
-    fn snapshot(&mut self, _: &[Token], _: Lookahead<'_>) -> Snapshot {
-        trace::snapshot(self)
-    }
-
-    fn steps(&self) -> u64 {
-        self.meter.steps()
-    }
-
-    fn bytes(&self) -> usize {
-        self.goals.bytes() + self.store.bytes() + self.stage.spans.bytes()
-    }
-
-    fn fork(&self) -> Box<dyn Engine> {
-        Box::new(self.clone())
-    }
-}
+pub(crate) use self::engine::LeftCorner;

@@ -1,4 +1,7 @@
 //! The grammar as the left-corner engine walks it: one trie of rule prefixes for each nonterminal.
+//!
+//! `NP -> Det N | Det N PP` has the prefixes `Det`, `Det N` and `Det N PP`, of which the last two
+//! are complete. A *key* numbers the symbols first, and then all prefixes.
 
 use std::sync::Arc;
 
@@ -13,56 +16,66 @@ pub(crate) struct Rules {
     /// For each key, the symbols that extend the prefix, and the longer prefixes.
     pub(crate) edges: Lists<(Sym, Key)>,
     /// For each symbol, the prefixes in which only nullable symbols come before it.
-    pub(crate) corners: Lists<(Nonterminal, Key)>,
-    /// For each symbol, a sketch of its FIRST set.
-    pub(crate) first: Vec<Sketch>,
+    pub(crate) corners: Lists<Corner>,
+    /// For each symbol, its FIRST set as a filter.
+    pub(crate) first: Vec<ClassFilter>,
     /// By key. The entries of symbols mean nothing.
     pub(crate) prefixes: Vec<Prefix>,
 }
 
+/// A way for a symbol to begin rules.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    pub(crate) lhs: Nonterminal,
+    /// The prefix that ends with the symbol.
+    pub(crate) prefix: Key,
+}
+
+/// A node of a nonterminal's trie.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Prefix {
     pub(crate) lhs: Nonterminal,
     /// Whether it is a whole right side.
     pub(crate) complete: bool,
     /// Whether a nullable symbol extends it.
-    pub(crate) skips: bool,
+    pub(crate) has_nullable_edge: bool,
     /// The classes that may come after it.
-    pub(crate) next: Sketch,
+    pub(crate) next: ClassFilter,
 }
 
-/// A set of classes folded into one word. Where two sketches do not meet, neither do their sets,
+/// A set of terminal classes folded into one word, as in a Bloom filter. Where two filters do not
+/// meet, neither do their sets,
 /// so most useless work is turned down without reading a whole row.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sketch(u64);
+pub(crate) struct ClassFilter(u64);
 
-impl Sketch {
-    const ALL: Sketch = Sketch(u64::MAX);
+impl ClassFilter {
+    const ALL: ClassFilter = ClassFilter(u64::MAX);
 
-    pub(crate) fn of_lookahead(ahead: Lookahead<'_>) -> Sketch {
-        match ahead {
-            Lookahead::Any => Sketch::ALL,
+    pub(crate) fn of_lookahead(lookahead: Lookahead<'_>) -> ClassFilter {
+        match lookahead {
+            Lookahead::Any => ClassFilter::ALL,
             Lookahead::OneOf(classes) => {
-                Sketch::union(classes.iter().map(|&class| Sketch::of_class(class)))
+                ClassFilter::union(classes.iter().map(|&class| ClassFilter::of_class(class)))
             }
         }
     }
 
     #[inline]
-    pub(crate) fn meets(self, other: Sketch) -> bool {
+    pub(crate) fn meets(self, other: ClassFilter) -> bool {
         self.0 & other.0 != 0
     }
 
-    fn of_class(class: Class) -> Sketch {
-        Sketch(1 << (class.index() % 64))
+    fn of_class(class: Class) -> ClassFilter {
+        ClassFilter(1 << (class.index() % 64))
     }
 
-    fn of_row(row: &[u64]) -> Sketch {
-        Sketch::union(row.iter().copied().map(Sketch))
+    fn of_row(row: &[u64]) -> ClassFilter {
+        ClassFilter::union(row.iter().copied().map(ClassFilter))
     }
 
-    fn union(sketches: impl Iterator<Item = Sketch>) -> Sketch {
-        Sketch(sketches.fold(0, |all, sketch| all | sketch.0))
+    fn union(filters: impl Iterator<Item = ClassFilter>) -> ClassFilter {
+        ClassFilter(filters.fold(0, |all, filter| all | filter.0))
     }
 }
 
@@ -70,28 +83,42 @@ impl Rules {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let backbone = grammar.backbone();
         let (schema, edges) = Schema::trie(grammar);
-        let unused =
-            Prefix { lhs: grammar.start(), complete: false, skips: false, next: Sketch::ALL };
+        let unused = Prefix {
+            lhs: grammar.start(),
+            complete: false,
+            has_nullable_edge: false,
+            next: ClassFilter::ALL,
+        };
         let mut prefixes = Vec::with_capacity(schema.key_count());
         let mut corners = Vec::new();
         prefixes.resize(backbone.sym_count(), unused);
-        let nonterminals = grammar.nonterminals().map(|lhs| Sketch::of_row(backbone.first(lhs)));
-        let classes = (0..backbone.class_count()).map(Class::new).map(Sketch::of_class);
-        let first: Vec<Sketch> = nonterminals.chain(classes).collect();
+        let nonterminals =
+            grammar.nonterminals().map(|lhs| ClassFilter::of_row(backbone.first(lhs)));
+        let classes = (0..backbone.class_count()).map(Class::new).map(ClassFilter::of_class);
+        let first: Vec<ClassFilter> = nonterminals.chain(classes).collect();
         for lhs in grammar.nonterminals() {
-            let follow = Sketch::of_row(backbone.follow(lhs));
+            let follow = ClassFilter::of_row(backbone.follow(lhs));
             for index in schema.parts_of(lhs) {
                 let part = schema.part(index);
                 let next = edges.get(schema.part_key(index).index());
-                let skips = next.iter().any(|&(sym, _)| backbone.nullable(sym));
+                let has_nullable_edge = next.iter().any(|&(sym, _)| backbone.nullable(sym));
                 let after = next
                     .iter()
                     .map(|&(sym, _)| first[sym.index()])
                     .chain(part.rule.map(|_| follow));
-                let after = if skips { Sketch::ALL } else { Sketch::union(after) };
-                prefixes.push(Prefix { lhs, complete: part.rule.is_some(), skips, next: after });
+                // What can follow a nullable symbol is not worked out, so anything may.
+                let after =
+                    if has_nullable_edge { ClassFilter::ALL } else { ClassFilter::union(after) };
+                prefixes.push(Prefix {
+                    lhs,
+                    complete: part.rule.is_some(),
+                    has_nullable_edge,
+                    next: after,
+                });
                 if part.nullable {
-                    corners.extend(next.iter().map(|&(sym, key)| (sym.index(), (lhs, key))));
+                    corners.extend(
+                        next.iter().map(|&(sym, prefix)| (sym.index(), Corner { lhs, prefix })),
+                    );
                 }
             }
         }

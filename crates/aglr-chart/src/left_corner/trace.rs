@@ -1,18 +1,17 @@
 //! A stage of the left-corner engine, in Nederhof's terms.
 
-use aglr_forest::spans::Key;
+use aglr_forest::spans::{Key, SpanStore};
 use aglr_forest::trace::Snapshot;
 use aglr_grammar::backbone::Sym;
 
-use super::LeftCorner;
+use super::goals::Goals;
 use super::rules::Rules;
 
 /// The most symbols of a prefix that are shown. A long rule has a prefix for each of its symbols.
 const SHOWN: usize = 24;
 
-pub(super) fn snapshot(engine: &LeftCorner) -> Snapshot {
-    let rules = &*engine.rules;
-    let store = &engine.store;
+/// The nodes, the item elements and the goal element of the last position.
+pub(super) fn snapshot(rules: &Rules, goal_elements: &Goals, store: &SpanStore) -> Snapshot {
     let at = store.columns() as u32 - 1;
     let mut snapshot = Snapshot::default();
     let mut items = Vec::new();
@@ -33,13 +32,13 @@ pub(super) fn snapshot(engine: &LeftCorner) -> Snapshot {
         items.push(format!("{label} on {}", goals.join(", ")));
         snapshot.edges.extend(goals.into_iter().map(|goal| (name.clone(), goal, String::new())));
         for &(sym, _) in rules.edges.get(entry.key.index()) {
-            if engine.goals.waiting(at, sym).is_some() {
+            if goal_elements.waiting(at, sym).is_some() {
                 snapshot.edges.push((format!("g{at}"), name.clone(), spell(rules, sym.into())));
             }
         }
         snapshot.vertices.push((name, label));
     }
-    let goals: Vec<String> = engine.goals.at(at).map(|goal| spell(rules, goal.into())).collect();
+    let goals: Vec<String> = goal_elements.at(at).map(|goal| spell(rules, goal.into())).collect();
     let goals = format!("g{at} = {{{}}}", goals.join(", "));
     snapshot.vertices.push((format!("g{at}"), goals.clone()));
     snapshot.sections =

@@ -95,7 +95,8 @@ impl Model {
     /// goal at a position.
     #[inline]
     pub(super) fn begun_by(&self, chart: &Chart, at: u32, sym: Sym) -> impl Iterator<Item = usize> {
-        let prefixes = self.rules.corners.get(sym.index()).iter().map(|(_, prefix)| prefix.index());
+        let prefixes =
+            self.rules.corners.get(sym.index()).iter().map(|corner| corner.prefix.index());
         prefixes.filter(move |&prefix| {
             self.sums[prefix].derives_words && chart.goal(at, self.lhs(prefix)).is_some()
         })
@@ -213,7 +214,7 @@ fn add_prefix_sums(rules: &Rules, sums: &mut Vec<Sums>) {
 fn corner_edges(rules: &Rules, sums: &[Sums], rest: fn(Sums) -> WideFloat) -> Vec<Edge<WideFloat>> {
     let mut edges = Vec::new();
     for (to, prefixes) in rules.corners.iter().enumerate() {
-        for prefix in prefixes.iter().map(|(_, prefix)| prefix.index()) {
+        for prefix in prefixes.iter().map(|corner| corner.prefix.index()) {
             let from = rules.prefixes[prefix].lhs.index();
             let weight = sums[prefix].empty_before * rest(sums[prefix]);
             edges.extend((!weight.is_zero()).then_some(Edge { from, to, weight }));

@@ -170,7 +170,7 @@ impl Stepper {
     fn keep_items(&mut self, model: &Model, chart: &mut Chart, from: u32) {
         while let Some((prefix, inner)) = self.prefixes.pop_first() {
             chart.items.push(Item { prefix: Key::new(prefix), from, inner });
-            if model.rules.prefixes[prefix].skips {
+            if model.rules.prefixes[prefix].has_nullable_edge {
                 let edges = model.rules.edges.get(prefix).iter();
                 for &(sym, next) in edges.filter(|(_, next)| model.sums[next.index()].derives_words)
                 {

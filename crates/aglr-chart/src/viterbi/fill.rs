@@ -216,7 +216,7 @@ impl Filler {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[cfg_attr(feature = "simd", multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2")))]
 fn extend_widest(filler: &mut Filler, network: &Network, span: Span) {
     filler.extend(network, span);
 }

@@ -15,16 +15,30 @@ pub(super) struct Category<'t> {
     pub(super) parent: Option<&'t str>,
 }
 
+/// What a symbol is called.
+struct Name {
+    /// Its name in the grammar, such as `NP^S`.
+    full: String,
+    /// Its label in the treebank, such as `NP`, which the names of Markov steps are made of.
+    label: String,
+}
+
+#[derive(Clone, Copy)]
+struct Tally {
+    uses: f64,
+    /// The rule's place in the order of first use, which breaks ties the same way on every run.
+    first_use: usize,
+}
+
+#[derive(Default)]
 pub(super) struct Counts<'t> {
     /// Holds the symbols. The rules go in at the end, in the order in which they are printed.
     builder: GrammarBuilder,
     /// Symbols are found by what they mean, since a label may look like a made-up name.
     categories: HashMap<Category<'t>, Nonterminal>,
     steps: HashMap<(Nonterminal, Vec<Symbol>), Nonterminal>,
-    /// Each symbol's name, and its label for use in the names of steps.
-    names: HashMap<Symbol, (String, String)>,
-    /// Each rule's uses, and its place in the order of first use.
-    rules: HashMap<(Nonterminal, Vec<Symbol>), (f64, usize)>,
+    names: HashMap<Symbol, Name>,
+    rules: HashMap<(Nonterminal, Vec<Symbol>), Tally>,
     /// How often each word has each tag.
     lexicon: BTreeMap<Terminal, BTreeMap<Nonterminal, usize>>,
     size: usize,
@@ -40,9 +54,7 @@ impl<'t> Category<'t> {
 
 impl<'t> Counts<'t> {
     pub(super) fn new(start: &'t str) -> Self {
-        let (builder, categories, steps, names, rules, lexicon, size) = Default::default();
-        let mut counts =
-            Counts { builder, categories, steps, names, rules, lexicon, size, name_bytes: 0 };
+        let mut counts = Counts::default();
         let start = counts.nonterminal(Category::plain(start));
         counts.builder.start(start);
         counts
@@ -54,14 +66,16 @@ impl<'t> Counts<'t> {
             let name = parent.map_or(label.to_owned(), |parent| format!("{label}^{parent}"));
             let symbol = self.builder.fresh_nonterminal(&name);
             self.builder.nonterminal_info(symbol).label = parent.map(|_| label.to_owned());
-            self.names.insert(symbol.into(), (name, label.to_owned()));
+            self.names.insert(symbol.into(), Name { full: name, label: label.to_owned() });
             symbol
         })
     }
 
     pub(super) fn terminal(&mut self, name: &str) -> Terminal {
         let terminal = self.builder.terminal(name);
-        self.names.entry(terminal.into()).or_insert_with(|| (name.to_owned(), name.to_owned()));
+        self.names
+            .entry(terminal.into())
+            .or_insert_with(|| Name { full: name.to_owned(), label: name.to_owned() });
         terminal
     }
 
@@ -80,8 +94,8 @@ impl<'t> Counts<'t> {
     /// The symbol for the rest of a phrase whose latest children are `history`.
     pub(super) fn step(&mut self, phrase: Nonterminal, history: &[Symbol]) -> Nonterminal {
         *self.steps.entry((phrase, history.to_vec())).or_insert_with(|| {
-            let labels: Vec<&str> = history.iter().map(|child| &*self.names[child].1).collect();
-            let name = format!("{}<{}>", self.names[&Symbol::from(phrase)].0, labels.join("-"));
+            let labels: Vec<&str> = history.iter().map(|child| &*self.names[child].label).collect();
+            let name = format!("{}<{}>", self.names[&Symbol::from(phrase)].full, labels.join("-"));
             let step = self.builder.fresh_nonterminal(&name);
             let info = self.builder.nonterminal_info(step);
             info.inline = true;
@@ -93,17 +107,17 @@ impl<'t> Counts<'t> {
     }
 
     pub(super) fn add(&mut self, lhs: Nonterminal, rhs: &[Symbol], uses: f64) {
-        let place = self.rules.len();
+        let first_use = self.rules.len();
         let rule = self.rules.entry((lhs, rhs.to_vec())).or_insert_with(|| {
             self.size += 1 + rhs.len();
-            (0.0, place)
+            Tally { uses: 0.0, first_use }
         });
-        rule.0 += uses;
+        rule.uses += uses;
     }
 
     /// Each word, with how often it has each tag.
     pub(super) fn words(&self) -> impl Iterator<Item = (&str, &BTreeMap<Nonterminal, usize>)> {
-        self.lexicon.iter().map(|(&word, tags)| (&*self.names[&Symbol::from(word)].0, tags))
+        self.lexicon.iter().map(|(&word, tags)| (&*self.names[&Symbol::from(word)].full, tags))
     }
 
     /// The number of symbols in all rules and histories.
@@ -122,14 +136,15 @@ impl<'t> Counts<'t> {
         let tags = self.lexicon.values().flat_map(BTreeMap::keys);
         let tags: hashbrown::HashSet<Nonterminal> = tags.copied().collect();
         let mut rules: Vec<_> = self.rules.into_iter().collect();
-        rules.sort_unstable_by(|((a, _), (a_uses, a_place)), ((b, _), (b_uses, b_place))| {
+        rules.sort_unstable_by(|((a, _), a_tally), ((b, _), b_tally)| {
             let by_lhs = (tags.contains(a), a).cmp(&(tags.contains(b), b));
-            by_lhs.then(b_uses.total_cmp(a_uses)).then(a_place.cmp(b_place))
+            let by_uses = b_tally.uses.total_cmp(&a_tally.uses);
+            by_lhs.then(by_uses).then(a_tally.first_use.cmp(&b_tally.first_use))
         });
         for group in rules.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
-            let total: f64 = group.iter().map(|(_, (uses, _))| uses).sum();
-            for ((lhs, rhs), (uses, _)) in group {
-                self.builder.weighted_rule(*lhs, rhs, uses / total);
+            let total: f64 = group.iter().map(|(_, tally)| tally.uses).sum();
+            for ((lhs, rhs), tally) in group {
+                self.builder.weighted_rule(*lhs, rhs, tally.uses / total);
             }
         }
         self.builder.build().expect("every tree gives the start symbol a rule")

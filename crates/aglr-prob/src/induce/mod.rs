@@ -1,4 +1,8 @@
 //! Reading a grammar off a treebank.
+//!
+//! Each bracket of a tree is one use of a rule, and a rule's weight is its relative frequency among
+//! the rules of its left side. That is the maximum-likelihood estimate. If `NP` is twice `DT NN`
+//! and once `NNS`, the rules weigh 2/3 and 1/3.
 
 mod counts;
 mod unknown;
@@ -7,8 +11,8 @@ use aglr_formats::BracketTree;
 use aglr_grammar::{Budget, Grammar, Limit, Limits, Nonterminal, Symbol};
 
 use self::counts::{Category, Counts};
-use crate::Error;
 use crate::clean::{Clean, Phrase, ROOTS, Word};
+use crate::error::Error;
 
 /// How to make a grammar of a treebank. A rule's weight is its share of the uses of its left side.
 ///
@@ -52,6 +56,10 @@ impl Induction {
     }
 
     /// Makes the grammar. The same trees in the same order always give the same grammar.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoTrees`] if no tree has a word, and [`Error::Limit`] if a limit is reached.
     pub fn induce<'t>(
         &self,
         trees: impl IntoIterator<Item = BracketTree<'t>>,
@@ -71,6 +79,7 @@ impl Induction {
         Ok(counts.into_grammar())
     }
 
+    /// The label that all trees have at the top, or else `ROOT`. There is none without trees.
     fn start_label<'t>(&self, trees: &[BracketTree<'t>]) -> Option<&'t str> {
         let top = |&tree: &BracketTree<'t>| {
             let clean = Clean::new(tree);
@@ -97,19 +106,20 @@ impl Induction {
         };
         let rooted = outer_phrase(tree).is_some_and(is_root);
         let slot = |phrase: Option<usize>| phrase.map_or(0, |at| at + usize::from(!rooted));
-        let mut slots = vec![(start, counts.nonterminal(Category::plain(start)), Vec::new())];
+        let root = counts.nonterminal(Category::plain(start));
+        let mut slots = vec![LocalTree { label: start, lhs: root, children: Vec::new() }];
         for phrase in &tree.phrases[usize::from(rooted)..] {
-            let (above, _, sisters) = &mut slots[slot(phrase.parent)];
-            let parent = self.parent.then_some(*above);
-            let symbol = counts.nonterminal(Category { label: phrase.label, parent });
-            sisters.push((phrase.span.start, Symbol::from(symbol)));
-            slots.push((phrase.label, symbol, Vec::new()));
+            let above = &mut slots[slot(phrase.parent)];
+            let parent = self.parent.then_some(above.label);
+            let lhs = counts.nonterminal(Category { label: phrase.label, parent });
+            above.children.push((phrase.span.start, lhs.into()));
+            slots.push(LocalTree { label: phrase.label, lhs, children: Vec::new() });
         }
         for (at, word) in tree.words.iter().enumerate() {
             let symbol = self.leaf(word, counts);
-            slots[slot(word.parent)].2.push((at, symbol));
+            slots[slot(word.parent)].children.push((at, symbol));
         }
-        for (_, lhs, mut children) in slots {
+        for LocalTree { lhs, mut children, .. } in slots {
             children.sort_unstable();
             let rhs: Vec<Symbol> = children.into_iter().map(|(_, symbol)| symbol).collect();
             // A tree that is one word, tagged with the start symbol, has had its only rule counted.
@@ -157,6 +167,15 @@ impl Induction {
     }
 }
 
+/// A bracket with its children: one use of a rule.
+struct LocalTree<'t> {
+    label: &'t str,
+    lhs: Nonterminal,
+    /// Each child after the position at which it starts, by which they are put in order.
+    children: Vec<(usize, Symbol)>,
+}
+
+/// The bracket around all the words, if there is one.
 fn outer_phrase<'a, 't>(tree: &'a Clean<'t>) -> Option<&'a Phrase<'t>> {
     tree.phrases.first().filter(|phrase| phrase.span.len() == tree.words.len())
 }

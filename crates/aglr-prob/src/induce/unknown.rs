@@ -2,6 +2,9 @@
 //!
 //! New words turn up under a tag about as often as words that were seen only once, and look like
 //! them. So each such word is counted a second time, as its class.
+//!
+//! A word has a chain of ever wider classes: `snorkelling` is `<unk:lower:ing>`, then `<unk:lower>`,
+//! then `<unk>`. It counts for the narrowest that enough rare words share.
 
 use std::collections::BTreeMap;
 
@@ -50,6 +53,7 @@ pub(super) fn add_classes(counts: &mut Counts<'_>) {
 struct Class {
     /// The rare words for which this is the narrowest class.
     words: usize,
+    /// The probability of each tag, given the class.
     shares: Tags,
 }
 
@@ -78,6 +82,7 @@ fn classes<'a>(
     classes
 }
 
+/// The shares of the tags that were `seen`, backed off to the shares of the `wider` class.
 fn smoothed(seen: &Tags, wider: Option<&Tags>) -> Tags {
     let mut tags = seen.clone();
     for (&tag, share) in wider.into_iter().flatten() {

@@ -1,5 +1,8 @@
 //! Which spans a partial bracketing allows: Pereira and Schabes, "Inside-Outside Reestimation from
 //! Partially Bracketed Corpora".
+//!
+//! A span crosses a bracket if one of its ends is strictly inside and the other strictly outside.
+//! In `(a b) c`, position 1 is inside a bracket that ends at 2, so no span from 1 may go past 2.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

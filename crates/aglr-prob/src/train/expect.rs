@@ -9,7 +9,7 @@ use aglr_tree::Weighing;
 use rayon::prelude::*;
 
 use super::brackets::Brackets;
-use crate::Error;
+use crate::error::Error;
 
 /// This many sentences' counts are held at once, to be added in order.
 const BATCH: usize = 512;
@@ -78,7 +78,11 @@ impl<'t> Example<'t> {
 /// The E step, under the grammar's weights as written. Precedence is not applied.
 ///
 /// It runs on rayon's current pool, and gives the same bits for any number of threads. `limits`
-/// apply to each example; only an interruption is an error.
+/// apply to each example, and one that reaches them is skipped.
+///
+/// # Errors
+///
+/// [`Error::Limit`] if the grammar is too large, or the work is interrupted.
 pub fn expect(
     grammar: &Grammar,
     examples: &[Example<'_>],

@@ -1,6 +1,10 @@
 //! Fitting weights to sentences: Lari and Young, "The Estimation of Stochastic Context-free
 //! Grammars Using the Inside-Outside Algorithm".
 //!
+//! This is expectation maximisation (EM). The E step counts how often each rule is used in the
+//! parses of the sentences, each parse in proportion to its weight. The M step makes those counts
+//! the new weights. Invariant: no round lowers the likelihood of the sentences.
+//!
 //! Departure: the sums run over the parse forest, so the grammar need not be in any normal form.
 
 mod brackets;
@@ -9,13 +13,17 @@ mod expect;
 use aglr_grammar::{Grammar, Limits, Rule};
 
 pub use self::expect::{Example, Expectation, Skip, expect};
-use crate::Error;
+use crate::error::Error;
 
 /// Runs `rounds` rounds of [`expect`] and [`maximize`], starting from the [`normalize`]d grammar.
 ///
 /// `report` is told each round's number, from 1, and its expectation, whose log-likelihood is that
 /// of the weights with which the round began. But for rounding, it never falls. An example that is
 /// skipped is reported once, and stays out of later rounds.
+///
+/// # Errors
+///
+/// [`Error::NoExamples`] if every example is skipped, and those of [`expect`].
 ///
 /// ```
 /// use aglr_prob::{Example, train};
@@ -60,6 +68,10 @@ pub fn normalize(grammar: &Grammar) -> Grammar {
 ///
 /// `counts` has one number for each rule, by index. A nonterminal without any counts keeps its
 /// weights, [`normalize`]d.
+///
+/// # Errors
+///
+/// [`Error::BadCounts`] if there is not one finite count, 0 or more, for each rule.
 pub fn maximize(grammar: &Grammar, counts: &[f64]) -> Result<Grammar, Error> {
     let rules = grammar.rules().len();
     if counts.len() != rules || !counts.iter().all(|count| (0.0..f64::INFINITY).contains(count)) {
@@ -75,6 +87,7 @@ pub fn maximize(grammar: &Grammar, counts: &[f64]) -> Result<Grammar, Error> {
     }))
 }
 
+/// The grammar in which each rule has its share of the `weight` of its left side's rules.
 fn reweigh<'g>(grammar: &'g Grammar, weight: impl Fn(Rule<'g>) -> f64) -> Grammar {
     let mut builder = grammar.to_builder();
     for rules in grammar.nonterminals().map(|lhs| grammar.rules_of(lhs)) {
