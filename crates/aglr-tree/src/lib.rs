@@ -84,6 +84,6 @@ pub use packed::{write_drits, write_json, write_listing};
 pub use prune::{Constituent, Reading, prune};
 pub use tree::{Children, Event, Layout, Node, Tree, Walk};
 pub use trees::{Trees, best, first, ranked, trees};
-pub use weights::{
-    Posterior, Samples, Sampling, Weighing, expected_counts, logprob, posteriors, samples,
-};
+pub use weights::{Posterior, Weighing, expected_counts, logprob, posteriors};
+#[cfg(feature = "sampling")]
+pub use weights::{Samples, Sampling, samples};

@@ -223,7 +223,7 @@ impl Engine for Earley {
             ("completer", completed),
             ("predictor", predicted),
         ]);
-        snapshot.sections.push(("Leo's shortcuts", self.leo.describe(items)));
+        snapshot.section("Leo's shortcuts", self.leo.describe(items));
         snapshot
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use aglr_forest::engine::{Meter, Store};
+use aglr_forest::engine::Meter;
 use aglr_forest::sets::{Set, SetTable};
 use aglr_forest::spans::{Entry, Key, Schema, SpanStore};
 use aglr_grammar::Grammar;

@@ -35,13 +35,17 @@ impl Items {
     ) -> Snapshot {
         let at = (self.position() - 1).to_string();
         let mut snapshot = Snapshot::default();
-        snapshot.vertices.push((at.clone(), at.clone()));
+        snapshot.vertex(at.clone(), at.clone());
         for (title, items) in sections {
-            snapshot.edges.extend(items.iter().map(|&ItemFrom { item, from }| {
-                (at.clone(), from.to_string(), dotted_rule(self.schema.grammar(), item))
-            }));
+            for &ItemFrom { item, from } in &items {
+                snapshot.edge(
+                    at.clone(),
+                    from.to_string(),
+                    dotted_rule(self.schema.grammar(), item),
+                );
+            }
             let lines = items.iter().map(|&ItemFrom { item, from }| self.show(item, from));
-            snapshot.sections.push((title, lines.collect()));
+            snapshot.section(title, lines.collect());
         }
         snapshot
     }

@@ -30,19 +30,20 @@ pub(super) fn snapshot(rules: &Rules, goal_elements: &Goals, store: &SpanStore) 
         let name = format!("item {at} {}", entry.key.index());
         let goals: Vec<String> = starts.iter().map(|from| format!("g{from}")).collect();
         items.push(format!("{label} on {}", goals.join(", ")));
-        snapshot.edges.extend(goals.into_iter().map(|goal| (name.clone(), goal, String::new())));
+        goals.into_iter().for_each(|goal| snapshot.edge(name.clone(), goal, String::new()));
         for &(sym, _) in rules.edges.get(entry.key.index()) {
             if goal_elements.waiting(at, sym).is_some() {
-                snapshot.edges.push((format!("g{at}"), name.clone(), spell(rules, sym.into())));
+                snapshot.edge(format!("g{at}"), name.clone(), spell(rules, sym.into()));
             }
         }
-        snapshot.vertices.push((name, label));
+        snapshot.vertex(name, label);
     }
     let goals: Vec<String> = goal_elements.at(at).map(|goal| spell(rules, goal.into())).collect();
     let goals = format!("g{at} = {{{}}}", goals.join(", "));
-    snapshot.vertices.push((format!("g{at}"), goals.clone()));
-    snapshot.sections =
-        vec![("nodes", nodes), ("item elements", items), ("goal element", vec![goals])];
+    snapshot.vertex(format!("g{at}"), goals.clone());
+    snapshot.section("nodes", nodes);
+    snapshot.section("item elements", items);
+    snapshot.section("goal element", vec![goals]);
     snapshot
 }
 

@@ -1,4 +1,11 @@
 //! Random sentences.
+//!
+//! A sentence is derived from the left, drawing a rule for each nonterminal. A *free* derivation
+//! follows the weights, and is thrown away if it grows too long. A *steered* one rations recursion.
+//!
+//! Invariant: a draft can always be finished within the size limit, by giving each pending symbol
+//! its shortest derivation. With `S -> S S | 'a'` and room for three tokens, the draft `S S` may
+//! become `S S S`, but after that only `S -> 'a'` fits.
 
 mod choices;
 mod spell;
@@ -9,13 +16,13 @@ use rand_chacha::ChaCha8Rng;
 
 use self::choices::{Choices, Size};
 use self::spell::Speller;
-use crate::Error;
+use crate::error::Error;
 
 /// A weighted grammar gets this many free derivations to come out short enough.
 const FREE_TRIES: usize = 100;
 
-/// A steered derivation takes at most this many recursive rules that it could do without.
-const FUEL: u32 = 48;
+/// A steered derivation takes at most this many *detours*: recursive rules that it could do without.
+const MAX_DETOURS: u32 = 48;
 
 /// A steered derivation draws this many rules for a symbol before it takes the shortest.
 const DRAWS: usize = 8;
@@ -49,23 +56,29 @@ pub struct Generator {
 /// A derivation under way.
 struct Draft {
     tokens: Vec<Terminal>,
-    /// The symbols still to derive, last first, each with the most fuel that may be burnt by the
-    /// time it is done.
+    /// The symbols still to derive, last first, each with its allowance: the most detours that may
+    /// have been taken by the time it is done.
     pending: Vec<(Symbol, u32)>,
     /// The size of the tree if all that is pending is derived in the shortest way.
     size: Size,
-    burnt: u32,
+    /// The number of detours taken so far.
+    detours: u32,
 }
 
 impl Generator {
-    /// Fails if the grammar has no sentence. `limits` apply to each sentence.
+    /// A generator for one grammar and seed. `limits` apply to each sentence.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar has no sentence within the limits, or has a faulty pattern.
     pub fn new(grammar: &Grammar, seed: u64, limits: &Limits) -> Result<Self, Error> {
         let speller = Speller::new(grammar, limits)?;
         let choices = Choices::new(grammar, |terminal| speller.can_spell(terminal));
         let no_sentences = || Error::NoSentences(grammar.name(grammar.start()).to_owned());
         let least = choices.least(grammar.start()).ok_or_else(no_sentences)?;
         limits.check(Limit::InputSize, usize::try_from(least.nodes).unwrap_or(usize::MAX))?;
-        let (grammar, limits) = (grammar.clone(), limits.clone());
+        let grammar = grammar.clone();
+        let limits = limits.clone();
         let random = ChaCha8Rng::seed_from_u64(seed);
         Ok(Generator { grammar, choices, speller, random, limits, max_length: 1000 })
     }
@@ -80,11 +93,19 @@ impl Generator {
     ///
     /// It follows the rules as written. A parser may still reject it if precedence forbids it, or
     /// if a lexer cuts the text into other tokens: see [`sentence_where`](Self::sentence_where).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`] if a limit is reached.
     pub fn sentence(&mut self) -> Result<String, Error> {
         self.sentence_where(|_| true)
     }
 
-    /// The next sentence that `accepts` agrees to. Fails if it turns down a thousand in a row.
+    /// The next sentence that `accepts` agrees to.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoneAccepted`] if it turns down a thousand in a row, and [`Error::Limit`].
     pub fn sentence_where(
         &mut self,
         mut accepts: impl FnMut(&str) -> bool,
@@ -119,8 +140,8 @@ impl Generator {
             tokens: self.max_length.max(size.tokens),
             nodes: size.nodes + 100 * self.max_length + 10_000,
         };
-        let pending = vec![(start.into(), FUEL)];
-        let mut draft = Draft { tokens: Vec::new(), pending, size, burnt: 0 };
+        let pending = vec![(start.into(), MAX_DETOURS)];
+        let mut draft = Draft { tokens: Vec::new(), pending, size, detours: 0 };
         for step in 0u64.. {
             if step % 8192 == 0 {
                 budget.check(size_of_val(&draft.tokens[..]) + size_of_val(&draft.pending[..]))?;
@@ -128,42 +149,47 @@ impl Generator {
             match draft.pending.pop() {
                 None => break,
                 Some((Symbol::Terminal(token), _)) => draft.tokens.push(token),
-                Some((Symbol::Nonterminal(lhs), fuel)) => {
-                    let fuel = steered.then_some(fuel);
-                    let Some(rule) = self.choose(lhs, fuel, &draft, most) else { return Ok(None) };
-                    self.expand(rule, fuel, &mut draft);
+                Some((Symbol::Nonterminal(lhs), allowance)) => {
+                    let allowance = steered.then_some(allowance);
+                    let Some(rule) = self.choose(lhs, allowance, &draft, most) else {
+                        return Ok(None);
+                    };
+                    self.expand(rule, allowance, &mut draft);
                 }
             }
         }
         Ok(Some(draft.tokens))
     }
 
+    /// Draws a rule that keeps the draft within `most`. A free derivation, which has no allowance,
+    /// gets only one draw.
     fn choose(
         &mut self,
         lhs: Nonterminal,
-        fuel: Option<u32>,
+        allowance: Option<u32>,
         draft: &Draft,
         most: Size,
     ) -> Option<RuleId> {
         let choices = &self.choices;
         let fits = |rule: &RuleId| choices.grown(draft.size, lhs, *rule).is_within(most);
         let mut draws = std::iter::repeat_with(|| choices.draw(lhs, &mut self.random));
-        let Some(fuel) = fuel else { return draws.next().filter(fits) };
-        let affordable = |rule: &RuleId| draft.burnt < fuel || !choices.is_detour(*rule);
+        let Some(allowance) = allowance else { return draws.next().filter(fits) };
+        let affordable = |rule: &RuleId| draft.detours < allowance || !choices.is_detour(*rule);
         draws.take(DRAWS).filter(affordable).find(fits).or(choices.shortest(lhs))
     }
 
-    fn expand(&mut self, id: RuleId, fuel: Option<u32>, draft: &mut Draft) {
+    fn expand(&mut self, id: RuleId, allowance: Option<u32>, draft: &mut Draft) {
         let rule = self.grammar.rule(id);
         draft.size = self.choices.grown(draft.size, rule.lhs(), id);
-        draft.burnt += u32::from(fuel.is_some() && self.choices.is_detour(id));
+        draft.detours += u32::from(allowance.is_some() && self.choices.is_detour(id));
         // The last nonterminal gets whatever its sisters leave. They get random shares, or the
-        // first would burn it all.
-        let (all, mut is_last) = (fuel.unwrap_or(0), true);
+        // first would use up the whole allowance.
+        let all = allowance.unwrap_or(0);
+        let mut is_last = true;
         for &symbol in rule.rhs().iter().rev() {
             let shares = symbol.nonterminal().is_some() && !std::mem::take(&mut is_last);
-            let share = match shares && draft.burnt < all {
-                true => self.random.random_range(draft.burnt + 1..=all),
+            let share = match shares && draft.detours < all {
+                true => self.random.random_range(draft.detours + 1..=all),
                 false => all,
             };
             draft.pending.push((symbol, share));

@@ -12,6 +12,7 @@ use aglr_forest::engine::Meter;
 use aglr_forest::graph::Bundle;
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar, RuleId};
+#[cfg(feature = "threads")]
 use rayon::prelude::*;
 
 use super::cycle;
@@ -21,9 +22,11 @@ use super::splits::{Mirror, Splits};
 use crate::error::Error;
 
 /// With fewer families than this, waking other threads costs more than it saves.
+#[cfg(feature = "threads")]
 const PARALLEL_FAMILIES: usize = 1 << 20;
 
 /// A level is cut into about this many tasks for each thread, to even out their work.
+#[cfg(feature = "threads")]
 const TASKS_PER_THREAD: usize = 4;
 
 /// Values are dropped early once they own this much. Until then, finding out when is not worth it.
@@ -64,12 +67,12 @@ pub(super) fn fold<S: Semiring>(
         bytes = mirrored;
     }
     let fold = Fold { graph, grammar: forest.grammar(), semiring, keep, budget, mirror, bytes };
+    #[cfg(feature = "threads")]
     if families >= PARALLEL_FAMILIES && rayon::current_num_threads() > 1 {
         // Inside the pool, handing out a level does not put this thread to sleep.
-        rayon::scope(|_| fold.run(rayon::current_num_threads() * TASKS_PER_THREAD))
-    } else {
-        fold.run(1)
+        return rayon::scope(|_| fold.run(rayon::current_num_threads() * TASKS_PER_THREAD));
     }
+    fold.run(1)
 }
 
 /// The product of a family's rule and children.
@@ -153,7 +156,11 @@ impl<S: Semiring> Fold<'_, S> {
             let (lower, level) = values[..end].split_at_mut(start);
             if tasks > 1 && level.len() >= tasks {
                 let work = |task| self.fill(task, &mut Scratch::default());
-                self.cut(lower, level, tasks).into_par_iter().try_for_each(work)?;
+                let parts = self.cut(lower, level, tasks);
+                #[cfg(feature = "threads")]
+                parts.into_par_iter().try_for_each(work)?;
+                #[cfg(not(feature = "threads"))]
+                parts.into_iter().try_for_each(work)?;
             } else {
                 self.fill(Task { lower, start, values: level }, &mut scratch)?;
             }

@@ -1,12 +1,14 @@
 //! The dot product of wide floats: the innermost loop of a sum over a forest.
 
 use aglr_forest::numeric::WideFloat;
-use multiversion::multiversion;
 
 use crate::fold::lanes::{larger, reduce};
 
 /// The sum of the products of two slices, with the widest vectors that the processor has.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[cfg_attr(
+    feature = "simd",
+    multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))
+)]
 pub(crate) fn dot(left: &[WideFloat], right: &[WideFloat]) -> WideFloat {
     portable_dot(left, right)
 }

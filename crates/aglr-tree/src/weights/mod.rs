@@ -2,6 +2,7 @@
 
 mod dot;
 mod outside;
+#[cfg(feature = "sampling")]
 mod sample;
 
 mod sum;
@@ -12,9 +13,11 @@ use aglr_forest::{Forest, NodeKind};
 use aglr_grammar::{Budget, Nonterminal};
 
 use self::outside::expected_uses;
+#[cfg(feature = "sampling")]
 pub use self::sample::{Samples, Sampling, samples};
 use self::sum::{Filter, Sum};
-use crate::{Error, first};
+use crate::error::Error;
+use crate::trees::first;
 
 /// The natural logarithm of the sum of the weights of all trees. It never underflows.
 ///

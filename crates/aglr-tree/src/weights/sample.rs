@@ -12,8 +12,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::sum::Sum;
+use crate::error::Error;
 use crate::fold::family_value;
-use crate::{Error, Tree};
+use crate::tree::Tree;
 
 /// How likely each tree is to be drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
