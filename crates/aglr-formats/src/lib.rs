@@ -61,5 +61,7 @@ pub use bracketed::BracketedSentence;
 pub use cfg::write_cfg;
 pub use error::{ReadError, Warning};
 pub use format::{Format, UnknownFormat};
+#[cfg(feature = "lark")]
+pub use lark::{LarkDraft, LarkImport, LarkTerminal};
 pub use reader::{Loaded, Reader};
 pub use treebank::{BracketNode, BracketTree, Treebank};

@@ -136,6 +136,26 @@ impl Reader {
         self.read_bytes(&self.context(None).load_bytes(path)?, Some(path))
     }
 
+    /// Reads a Lark grammar for a program that stands in for Lark, and touches no file.
+    ///
+    /// `find_import` returns the name and the text of an imported file. Where it returns `None`,
+    /// the built-in library is taken if there is one.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the grammar has a fault, if an import is not found, if the grammar would not mean
+    /// what it does in Lark, or at a limit.
+    #[cfg(feature = "lark")]
+    pub fn read_lark(
+        &self,
+        text: &str,
+        find_import: &mut dyn FnMut(&crate::LarkImport<'_>) -> Option<(PathBuf, String)>,
+    ) -> Result<crate::LarkDraft, ReadError> {
+        let mut context = self.context(None);
+        context.check_input(text.len(), None)?;
+        crate::LarkDraft::read(text, &mut context, find_import)
+    }
+
     /// Reads a treebank from a file, with this reader's encoding and limits.
     ///
     /// # Errors

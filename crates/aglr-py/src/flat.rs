@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use pyo3::prelude::*;
 
 use crate::errors::value_error;
-use crate::position::{Position, PositionIndex};
+use crate::position::{LineEnds, Position, PositionIndex};
 
 pub(crate) struct FlatTree {
     /// The input, or after unpickling the part of it that the tree covers.
@@ -133,7 +133,7 @@ impl FlatTree {
 
     /// The place in the input of an offset from a node's span.
     pub(crate) fn position(&self, byte: u32) -> Position {
-        let index = self.positions.get_or_init(|| PositionIndex::new(&self.text));
+        let index = self.positions.get_or_init(|| PositionIndex::new(&self.text, LineEnds::Any));
         index.position(byte).counted_from(self.origin)
     }
 

@@ -6,6 +6,7 @@
 mod errors;
 mod flat;
 mod forest;
+mod lark;
 mod learn;
 mod nltk;
 mod objects;
@@ -25,6 +26,13 @@ mod _aglr {
     #[pymodule_export]
     use crate::{
         forest::Forest,
+        lark::{
+            builder::Recipes,
+            earley::Earley,
+            grammar::LarkGrammar,
+            lalr::Lalr,
+            lexer::{LarkLexer, Tokens},
+        },
         learn::{Trainer, induce},
         nltk::Productions,
         online::Online,

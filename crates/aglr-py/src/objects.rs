@@ -3,6 +3,7 @@
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyString, PyType};
 
 /// Keeps Python's cycle collector off for as long as it lives.
 ///
@@ -30,5 +31,58 @@ impl Drop for CollectorPause<'_> {
         {
             error.write_unraisable(gc.py(), None);
         }
+    }
+}
+
+/// A class written in Python, whose constructor does no more than set `N` attributes.
+pub(crate) struct Class<const N: usize> {
+    class: Py<PyType>,
+    names: Vec<Py<PyString>>,
+    new: Py<PyAny>,
+}
+
+impl<const N: usize> Class<N> {
+    pub(crate) fn new(class: &Bound<'_, PyType>, names: [&str; N]) -> PyResult<Self> {
+        let py = class.py();
+        let base = if class.is_subclass_of::<PyString>()? {
+            py.get_type::<PyString>()
+        } else {
+            py.get_type::<PyAny>()
+        };
+        let names = names.iter().map(|name| PyString::intern(py, name).unbind()).collect();
+        Ok(Class { class: class.clone().unbind(), names, new: base.getattr("__new__")?.unbind() })
+    }
+
+    pub(crate) fn class(&self) -> &Py<PyType> {
+        &self.class
+    }
+
+    pub(crate) fn field_names(&self) -> &[Py<PyString>] {
+        &self.names
+    }
+
+    pub(crate) fn new_object<'py>(
+        &self,
+        py: Python<'py>,
+        fields: [&Bound<'py, PyAny>; N],
+    ) -> PyResult<Bound<'py, PyAny>> {
+        self.fill(self.new.bind(py).call1((&self.class,))?, fields)
+    }
+
+    pub(crate) fn new_str<'py>(
+        &self,
+        text: &Bound<'py, PyString>,
+        fields: [&Bound<'py, PyAny>; N],
+    ) -> PyResult<Bound<'py, PyAny>> {
+        self.fill(self.new.bind(text.py()).call1((&self.class, text))?, fields)
+    }
+
+    fn fill<'py>(
+        &self,
+        object: Bound<'py, PyAny>,
+        fields: [&Bound<'py, PyAny>; N],
+    ) -> PyResult<Bound<'py, PyAny>> {
+        self.names.iter().zip(fields).try_for_each(|(name, value)| object.setattr(name, value))?;
+        Ok(object)
     }
 }

@@ -62,31 +62,31 @@ impl Tree {
 
     /// Where `text` starts and ends, in characters. Listed words count as joined by spaces.
     #[getter]
-    fn span(&self) -> (usize, usize) {
+    fn span(&self) -> (u32, u32) {
         (self.start().offset, self.end().offset)
     }
 
     /// The line on which `text` starts, from 1.
     #[getter]
-    fn line(&self) -> usize {
+    fn line(&self) -> u32 {
         self.start().line
     }
 
     /// The column at which `text` starts, in characters from 1.
     #[getter]
-    fn column(&self) -> usize {
+    fn column(&self) -> u32 {
         self.start().column
     }
 
     /// The line of the place just after `text`.
     #[getter]
-    fn end_line(&self) -> usize {
+    fn end_line(&self) -> u32 {
         self.end().line
     }
 
     /// The column of the place just after `text`.
     #[getter]
-    fn end_column(&self) -> usize {
+    fn end_column(&self) -> u32 {
         self.end().column
     }
 

@@ -21,22 +21,45 @@ use crate::ebnf::Place;
 /// About how much memory a byte of grammar takes once it is parsed.
 const BYTES_PER_BYTE: usize = 64;
 
+/// An `%import` that [`Reader::read_lark`](crate::Reader::read_lark) asks its caller to find.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LarkImport<'a> {
+    /// The name that the caller gave the importing file, or `None` for the grammar itself.
+    pub importer: Option<&'a Path>,
+    /// The file, such as `dir/lib.lark` for `%import dir.lib.name`.
+    pub path: &'a Path,
+    /// Whether the import begins with a dot.
+    pub is_relative: bool,
+    /// Whether a built-in library has all the names that are asked for.
+    pub is_built_in: bool,
+}
+
+pub(super) type FindImport<'f> = &'f mut dyn FnMut(&LarkImport<'_>) -> Option<(PathBuf, String)>;
+
 pub(super) fn load<'a>(
     files: &mut Files<'a>,
     context: &mut Context<'_>,
     dialect: Dialect,
 ) -> Result<Module<'a>, ReadError> {
-    let mut loader = Loader { files, context, known: HashMap::new(), copied: 0 };
-    let module = loader.module(0, dialect)?;
-    for &name in &module.ignored {
-        module.find(name, files)?;
-    }
-    Ok(module)
+    Loader { files, context, find_import: None, known: HashMap::new(), copied: 0 }.main(dialect)
+}
+
+/// As [`load`], with the imports coming from the caller.
+pub(super) fn load_with<'a>(
+    files: &mut Files<'a>,
+    context: &mut Context<'_>,
+    find_import: FindImport<'_>,
+) -> Result<Module<'a>, ReadError> {
+    let find_import: Option<FindImport<'_>> = Some(find_import);
+    Loader { files, context, find_import, known: HashMap::new(), copied: 0 }.main(Dialect::Grammar)
 }
 
 struct Loader<'l, 'a, 'c> {
     files: &'l mut Files<'a>,
     context: &'l mut Context<'c>,
+    /// Takes the place of the file system.
+    find_import: Option<FindImport<'l>>,
     /// The files read so far, by their real path. Several others may import each.
     known: HashMap<PathBuf, Rc<Module<'a>>>,
     /// The size of all definitions that imports have copied.
@@ -47,6 +70,14 @@ struct Loader<'l, 'a, 'c> {
 type Aliases<'a> = HashMap<&'a str, Vec<&'a str>>;
 
 impl<'a> Loader<'_, 'a, '_> {
+    fn main(mut self, dialect: Dialect) -> Result<Module<'a>, ReadError> {
+        let module = self.module(0, dialect)?;
+        for &name in &module.ignored {
+            module.find(name, self.files)?;
+        }
+        Ok(module)
+    }
+
     /// Reads one file. As in Lark, its imports come first, wherever they are written.
     fn module(&mut self, file: usize, dialect: Dialect) -> Result<Module<'a>, ReadError> {
         let mut statements = syntax::parse(self.files, file, dialect, &self.context.budget)?;
@@ -61,7 +92,7 @@ impl<'a> Loader<'_, 'a, '_> {
             let from = self.open(import)?;
             let aliases = self.aliases(import, &from, &mut module);
             self.copy(import, &from, &aliases, &mut module)?;
-            self.warn_of_extended_parts(import, &from, &extended);
+            self.warn_of_extended_parts(import, &from, &extended)?;
         }
         for statement in statements {
             match statement {
@@ -156,7 +187,7 @@ impl<'a> Loader<'_, 'a, '_> {
         import: &Import<'a>,
         from: &Module<'a>,
         extended: &HashMap<&str, Place>,
-    ) {
+    ) -> Result<(), ReadError> {
         for Imported { name, alias } in &import.names {
             let Some(&place) = extended.get(alias) else { continue };
             let wholes = from.containing(name.text);
@@ -167,9 +198,15 @@ impl<'a> Loader<'_, 'a, '_> {
                 let whole = other.alias;
                 let message = format!("this does not change the imported `{whole}`, as Lark would");
                 let hint = format!("define `{whole}` here, in terms of `{alias}`");
-                self.context.warn(|| self.files.error(place, message).with_hint(hint));
+                let error = self.files.error(place, message).with_hint(hint);
+                // A program that stands in for Lark must give Lark's answers or none.
+                if self.find_import.is_some() {
+                    return Err(error);
+                }
+                self.context.warn(|| error);
             }
         }
+        Ok(())
     }
 
     /// The module that an import names. It is looked for in the import paths, then among the
@@ -177,6 +214,9 @@ impl<'a> Loader<'_, 'a, '_> {
     fn open(&mut self, import: &Import<'a>) -> Result<Rc<Module<'a>>, ReadError> {
         let place = import.place;
         let file_name = import.path.iter().collect::<PathBuf>().with_extension("lark");
+        if self.find_import.is_some() {
+            return self.open_through_caller(import, &file_name);
+        }
         // A file that extends a library of its own name must not be found in that library's place.
         let is_usable = |path: &PathBuf| path.is_file() && !self.is_open(path, place);
         let folders = self.context.settings.import_paths.iter();
@@ -203,6 +243,34 @@ impl<'a> Loader<'_, 'a, '_> {
         Err(self.files.error(place, message).with_hint(hint))
     }
 
+    fn open_through_caller(
+        &mut self,
+        import: &Import<'a>,
+        path: &Path,
+    ) -> Result<Rc<Module<'a>>, ReadError> {
+        let place = import.place;
+        let has_all = |module: &Module<'a>| {
+            import.names.iter().all(|it| module.position(it.name.text).is_some())
+        };
+        let built_in = self.built_in(import)?.filter(has_all);
+        let request = LarkImport {
+            importer: self.files.source(place.file).path,
+            path,
+            is_relative: import.relative,
+            is_built_in: built_in.is_some(),
+        };
+        let Some((name, text)) = self.find_import.as_mut().and_then(|find| find(&request)) else {
+            let missing = || self.files.error(place, format!("cannot find `{}`", path.display()));
+            return built_in.map(Rc::new).ok_or_else(missing);
+        };
+        // Imports that go round in a circle end at this limit.
+        self.files.check(place, Limit::Nesting, self.files.import_chain(place).count())?;
+        match self.known.get(&name) {
+            Some(known) => Ok(known.clone()),
+            None => self.add_module(&text, name.clone(), name, place),
+        }
+    }
+
     fn open_file(&mut self, path: PathBuf, place: Place) -> Result<Rc<Module<'a>>, ReadError> {
         self.files.check(place, Limit::Nesting, self.files.import_chain(place).count())?;
         if self.is_open(&path, place) {
@@ -218,7 +286,18 @@ impl<'a> Loader<'_, 'a, '_> {
             None => self.files.error(place, error.message()),
             Some(_) => error,
         })?;
-        let file = self.files.add(&text, path, place);
+        self.add_module(&text, path, real, place)
+    }
+
+    /// Reads an imported file, and keeps it under its `real` path.
+    fn add_module(
+        &mut self,
+        text: &str,
+        path: PathBuf,
+        real: PathBuf,
+        place: Place,
+    ) -> Result<Rc<Module<'a>>, ReadError> {
+        let file = self.files.add(text, path, place);
         self.check_size(place)?;
         let module = Rc::new(self.module(file, Dialect::Grammar)?);
         self.known.insert(real, module.clone());

@@ -9,6 +9,7 @@
 
 mod ast;
 mod compose;
+mod draft;
 mod files;
 mod library;
 mod literal;
@@ -28,7 +29,9 @@ use bumpalo::Bump;
 
 use crate::ReadError;
 use crate::context::Context;
+pub use draft::{LarkDraft, LarkTerminal};
 use files::Files;
+pub use load::LarkImport;
 use syntax::Dialect;
 pub(crate) use tokens::attach_tokens;
 

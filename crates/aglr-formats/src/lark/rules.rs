@@ -13,7 +13,8 @@ use super::ast::{Definition, Expr, Leaf, Name, children};
 use super::files::Files;
 use super::literal::Literal;
 use super::module::Module;
-use super::symbols::Symbols;
+use super::symbols::{Symbols, TerminalNames};
+use super::terminals::Lexical;
 use crate::ReadError;
 use crate::context::Context;
 use crate::ebnf::{self, Alternative, Kind, Lowering, Place, Style, Use};
@@ -31,27 +32,10 @@ pub(super) fn build<'a>(
     files: &'a Files<'a>,
     context: &mut Context<'_>,
 ) -> Result<GrammarBuilder, ReadError> {
-    let style = Style::Lark { placeholders: context.settings.maybe_placeholders };
-    let mut rules = Rules {
-        module,
-        files,
-        keep_all_tokens: context.settings.keep_all_tokens,
-        lowering: Lowering::new(files.arena, style, context.budget.clone()),
-        symbols: Symbols::new(module, files),
-        instances: HashMap::new(),
-        pending: VecDeque::new(),
-        lines: LineCounter::new(files.text(0)),
-    };
-    let is_plain = |&index: &usize| {
-        let definition = &module.definitions[index];
-        !definition.name.is_terminal && definition.parameters.is_empty()
-    };
-    for index in (0..module.definitions.len()).filter(is_plain) {
-        rules.instance(index, Vec::new(), 0);
-    }
-    let start = module.position(context.start.as_deref().unwrap_or("start")).filter(is_plain);
+    let mut rules = Rules::expanded(module, files, context, TerminalNames::AsWritten)?;
+    let start = module.position(context.start.as_deref().unwrap_or("start"));
+    let start = start.filter(|&index| is_plain_rule(&module.definitions[index]));
     let start = start.map(|index| rules.instance(index, Vec::new(), 0));
-    rules.expand_all()?;
 
     let mut builder = rules.lowering.finish();
     builder.input_kind(InputKind::Text);
@@ -66,6 +50,34 @@ pub(super) fn build<'a>(
     }
     rules.symbols.finish(&mut builder, context)?;
     Ok(builder)
+}
+
+/// The rules of a grammar, and its terminals with their patterns not yet compiled.
+pub(super) struct Expanded {
+    pub(super) builder: GrammarBuilder,
+    pub(super) lexicals: Vec<Lexical>,
+    pub(super) keeping_tokens: Vec<Nonterminal>,
+}
+
+pub(super) fn expand_for_draft<'a>(
+    module: &'a Module<'a>,
+    files: &'a Files<'a>,
+    context: &Context<'_>,
+) -> Result<Expanded, ReadError> {
+    let rules = Rules::expanded(module, files, context, TerminalNames::Lark)?;
+    let keeps =
+        |key: &InstanceKey| rules.keep_all_tokens || module.definitions[key.definition].keep_tokens;
+    let keeping = rules.instances.iter().filter(|(key, _)| keeps(key));
+    let mut keeping_tokens: Vec<_> = keeping.map(|(_, &lhs)| lhs).collect();
+    keeping_tokens.sort_unstable();
+    let mut builder = rules.lowering.finish();
+    builder.input_kind(InputKind::Text);
+    let lexicals = rules.symbols.into_all_lexicals(&mut builder);
+    Ok(Expanded { builder, lexicals, keeping_tokens })
+}
+
+fn is_plain_rule(definition: &Definition<'_>) -> bool {
+    !definition.name.is_terminal && definition.parameters.is_empty()
 }
 
 /// What a name stands for.
@@ -112,6 +124,33 @@ struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
+    /// Expands every plain rule, and the templates that they use.
+    fn expanded(
+        module: &'a Module<'a>,
+        files: &'a Files<'a>,
+        context: &Context<'_>,
+        terminal_names: TerminalNames,
+    ) -> Result<Self, ReadError> {
+        let style = Style::Lark { placeholders: context.settings.maybe_placeholders };
+        let mut rules = Rules {
+            module,
+            files,
+            keep_all_tokens: context.settings.keep_all_tokens,
+            lowering: Lowering::new(files.arena, style, context.budget.clone()),
+            symbols: Symbols::new(module, files, terminal_names),
+            instances: HashMap::new(),
+            pending: VecDeque::new(),
+            lines: LineCounter::new(files.text(0)),
+        };
+        for (index, definition) in module.definitions.iter().enumerate() {
+            if is_plain_rule(definition) {
+                rules.instance(index, Vec::new(), 0);
+            }
+        }
+        rules.expand_all()?;
+        Ok(rules)
+    }
+
     /// The nonterminal of a definition with these arguments. A new one waits to be expanded.
     fn instance(&mut self, index: usize, arguments: Vec<Value>, depth: usize) -> Nonterminal {
         let keys = arguments.iter().map(|&value| match value {

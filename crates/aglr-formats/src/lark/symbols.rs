@@ -11,13 +11,23 @@ use crate::ReadError;
 use crate::context::Context;
 use crate::ebnf::Place;
 
-/// Lark's names for punctuation, in the order of [`PUNCTUATION`]. They only serve to break ties.
+/// Lark's names for punctuation, in the order of [`PUNCTUATION`].
 const PUNCTUATION_NAMES: &str = "TAB NEWLINE SPACE BANG DBLQUOTE HASH DOLLAR PERCENT AMPERSAND \
     QUOTE LPAR RPAR STAR PLUS COMMA MINUS DOT SLASH COLON SEMICOLON LESSTHAN EQUAL MORETHAN QMARK \
     AT LSQB BACKSLASH RSQB CIRCUMFLEX UNDERSCORE BACKQUOTE LBRACE VBAR RBRACE TILDE";
 const PUNCTUATION: &str = "\t\n !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~";
 
+/// What the grammar calls a terminal that has no name of its own.
+#[derive(Clone, Copy)]
+pub(super) enum TerminalNames {
+    /// `"+"`, which is clearer in messages. Lark's name then only breaks ties.
+    AsWritten,
+    /// `PLUS`.
+    Lark,
+}
+
 pub(super) struct Symbols<'a> {
+    terminal_names: TerminalNames,
     /// What messages call each symbol.
     pub(super) names: HashMap<Symbol, String>,
     module: &'a Module<'a>,
@@ -34,7 +44,11 @@ pub(super) struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub(super) fn new(module: &'a Module<'a>, files: &'a Files<'a>) -> Self {
+    pub(super) fn new(
+        module: &'a Module<'a>,
+        files: &'a Files<'a>,
+        terminal_names: TerminalNames,
+    ) -> Self {
         let mut lark_names = HashSet::new();
         let mut definition_of = HashMap::new();
         for (index, pattern) in module.patterns.iter().enumerate() {
@@ -44,6 +58,7 @@ impl<'a> Symbols<'a> {
             }
         }
         Symbols {
+            terminal_names,
             names: HashMap::new(),
             module,
             files,
@@ -59,7 +74,11 @@ impl<'a> Symbols<'a> {
     /// The terminal of a definition.
     pub(super) fn defined(&mut self, index: usize, builder: &mut GrammarBuilder) -> Terminal {
         let terminal = self.by_definition[index].unwrap_or_else(|| {
-            let name = terminals::shown(self.module.definitions[index].name, self.files);
+            let name = self.module.definitions[index].name;
+            let name = match self.terminal_names {
+                TerminalNames::AsWritten => terminals::shown(name, self.files),
+                TerminalNames::Lark => name.text.to_owned(),
+            };
             let terminal = self.add(name, builder);
             self.lexicals.extend(Lexical::defined(self.module, index, terminal, builder));
             terminal
@@ -83,7 +102,11 @@ impl<'a> Symbols<'a> {
                 self.numbered += 1;
                 format!("__ANON_{}", self.numbered - 1)
             });
-            let terminal = self.add(self.files.written(place), builder);
+            let shown = match self.terminal_names {
+                TerminalNames::AsWritten => self.files.written(place),
+                TerminalNames::Lark => name.clone(),
+            };
+            let terminal = self.add(shown, builder);
             self.lexicals.push(Lexical { terminal, name, literal: literal.owned(), place });
             self.by_literal.insert(literal, terminal);
             terminal
@@ -109,6 +132,16 @@ impl<'a> Symbols<'a> {
             context.warn(|| error);
         }
         Ok(())
+    }
+
+    /// Adds every terminal that is defined, used or not, and returns those that have a pattern.
+    pub(super) fn into_all_lexicals(mut self, builder: &mut GrammarBuilder) -> Vec<Lexical> {
+        for (index, definition) in self.module.definitions.iter().enumerate() {
+            if definition.name.is_terminal {
+                self.defined(index, builder);
+            }
+        }
+        self.lexicals
     }
 
     fn add(&mut self, name: String, builder: &mut GrammarBuilder) -> Terminal {

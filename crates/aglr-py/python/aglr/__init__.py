@@ -4,7 +4,7 @@
 >>> parser.parse("n + n + n").count()
 2
 
-`aglr.nltk` has replacements for NLTK's parsers, and `aglr.dask` works on a cluster.
+`aglr.nltk` and `aglr.lark` replace NLTK's and Lark's parsers, and `aglr.dask` works on a cluster.
 """
 
 from ._aglr import Forest, Online, Parser, Tree, induce

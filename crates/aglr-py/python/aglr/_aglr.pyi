@@ -21,6 +21,12 @@ __all__ = [
     "Online",
     "Parser",
     "Tree",
+    "_LarkEarley",
+    "_LarkGrammar",
+    "_LarkLalr",
+    "_LarkLexer",
+    "_LarkRecipes",
+    "_LarkTokens",
     "_Productions",
     "_Trainer",
     "__version__",
@@ -264,3 +270,67 @@ class _Productions:
         labels: list[Any],
         make_node: Callable[[Any, list[Any]], _T],
     ) -> _T | None: ...
+
+@final
+class _LarkGrammar:
+    def __new__(cls, text: str, settings: Any) -> _LarkGrammar: ...
+    @property
+    def terminals(self) -> list[dict[str, Any]]: ...
+
+@final
+class _LarkRecipes:
+    def __new__(
+        cls,
+        grammar: _LarkGrammar,
+        classes: Any,
+        maker_of: Callable[[str, bool], Any],
+        method_of: Callable[[str], Any] | None,
+        propagate_positions: bool | Callable[[Any], bool],
+    ) -> _LarkRecipes: ...
+
+@final
+class _LarkLexer:
+    def __new__(
+        cls,
+        grammar: _LarkGrammar,
+        recipes: _LarkRecipes,
+        always_expected: list[str],
+        callbacks: dict[str, Any],
+        no_match: Callable[[Any, Any, int | None], Exception],
+    ) -> _LarkLexer: ...
+    def tokens(self, lexer_state: Any, parser_state: Any, keeps_ignored: bool) -> _LarkTokens: ...
+
+@final
+class _LarkTokens:
+    def __iter__(self) -> _LarkTokens: ...
+    def __next__(self) -> Any: ...
+
+@final
+class _LarkLalr:
+    def __new__(
+        cls, grammar: _LarkGrammar, recipes: _LarkRecipes, has_transformer: bool
+    ) -> _LarkLalr: ...
+    def first_state(self, grammar: _LarkGrammar, start: str) -> int: ...
+    def guide(self, tokens: _LarkTokens) -> None: ...
+    def choices(self, state: int) -> dict[str, int | list[tuple[str, bool]]]: ...
+    def feed(self, parser_state: Any, token: Any, builds: bool) -> Any: ...
+    def run(
+        self, parser_state: Any, tokens: _LarkTokens, stream: Iterator[Any] | None, last_token: Any
+    ) -> Any: ...
+
+@final
+class _LarkEarley:
+    def __new__(
+        cls,
+        grammar: _LarkGrammar,
+        recipes: _LarkRecipes,
+        start: str,
+        lexer: str,
+        make_ambiguous: Callable[[list[Any]], Any] | None,
+    ) -> _LarkEarley: ...
+    def parse_text(
+        self, text: str, rejected: Callable[[int | None, list[str]], Exception]
+    ) -> Any: ...
+    def parse_tokens(
+        self, tokens: list[Any], rejected: Callable[[int | None, list[str]], Exception]
+    ) -> Any: ...
