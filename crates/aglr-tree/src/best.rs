@@ -147,6 +147,9 @@ impl Best {
 
     /// The top of the best tree under a node that is not a leaf. Among equals it has the earliest
     /// rule, then the shortest left child; but by priority, the longest unless a token follows.
+    ///
+    /// The order by priority follows Lark's Earley parser. That puts an empty rule last, and comes
+    /// to a family whose last child is empty only after the others of its rule.
     pub(crate) fn family(&mut self, graph: &Graph, id: NodeId) -> Family {
         let cycles = graph.cycles();
         let cycle = cycles.get(cycles.partition_point(|cycle| cycle.end <= id.index()));
@@ -158,11 +161,17 @@ impl Best {
         }
         let key = |family: &Family| {
             let is_token = |id| matches!(graph.node(id).kind, NodeKind::Token(_));
-            let longest_first =
-                matches!(self.score, Score::Priority(_)) && !family.right.is_some_and(is_token);
+            let is_empty = |id| graph.node(id).from == graph.node(id).to;
+            let by_priority = matches!(self.score, Score::Priority(_));
+            let longest_first = by_priority && !family.right.is_some_and(is_token);
+            let is_empty_rule = by_priority && family.right.is_none();
+            let ends_empty = by_priority && family.right.is_some_and(is_empty);
             let split = family.left.map(|left| graph.node(left).to);
             let split = split.map(|at| if longest_first { u32::MAX - at } else { at });
-            Scored { score: self.score_of(*family), item: (family.rule, split) }
+            Scored {
+                score: self.score_of(*family),
+                item: (is_empty_rule, family.rule, ends_empty, split),
+            }
         };
         graph.families(id).max_by_key(key).expect("only leaves have no family")
     }

@@ -30,6 +30,8 @@ pub struct ParserBuilder {
     reader: Reader,
     start: Option<String>,
     has_tokens: bool,
+    maybe_placeholders: bool,
+    keep_all_tokens: bool,
     options: Options,
 }
 
@@ -198,6 +200,28 @@ impl ParserBuilder {
         self
     }
 
+    /// Makes a `[…]` of a Lark grammar that matches nothing leave
+    /// [placeholders](crate::Node::is_placeholder) in trees, so that each child keeps its index.
+    ///
+    /// ```
+    /// let builder = aglr::Parser::builder().maybe_placeholders(true);
+    /// let parser = builder.build(r#"start: [/-/] /[0-9]/"#)?;
+    /// assert_eq!(parser.tree("7")?.to_string(), "(start None 7)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn maybe_placeholders(mut self, on: bool) -> Self {
+        self.reader = self.reader.maybe_placeholders(on);
+        self.maybe_placeholders = on;
+        self
+    }
+
+    /// Makes the trees of a Lark grammar keep the tokens that they would leave out.
+    pub fn keep_all_tokens(mut self, on: bool) -> Self {
+        self.reader = self.reader.keep_all_tokens(on);
+        self.keep_all_tokens = on;
+        self
+    }
+
     /// The parser of a grammar's text.
     ///
     /// # Errors
@@ -259,6 +283,11 @@ impl ParserBuilder {
         }
         if self.has_tokens {
             let reason = "a saved table has its tokens already; give --tokens when saving it";
+            return Err(BuildError::Unsuitable(reason.to_owned()));
+        }
+        if self.maybe_placeholders || self.keep_all_tokens {
+            let reason = "a saved table has the shape of its trees already; give \
+                          --maybe-placeholders and --keep-all-tokens when saving it";
             return Err(BuildError::Unsuitable(reason.to_owned()));
         }
         let table = Table::from_bytes(bytes, &self.options.limits)?;

@@ -34,6 +34,14 @@ pub(crate) struct GrammarOptions {
     #[arg(long, value_name = "NAME", help_heading = "Grammar")]
     pub(crate) encoding: Option<Encoding>,
 
+    /// Show None where a [...] of a Lark grammar matched nothing
+    #[arg(long, help_heading = "Grammar")]
+    maybe_placeholders: bool,
+
+    /// Keep the punctuation and _TERMINALS that a Lark grammar's trees leave out
+    #[arg(long, help_heading = "Grammar")]
+    keep_all_tokens: bool,
+
     #[command(flatten)]
     limits: LimitOptions,
 }
@@ -76,6 +84,8 @@ impl GrammarOptions {
         if let Some(encoding) = self.encoding.filter(|_| !self.is_plain_utf8()) {
             builder = builder.encoding(encoding);
         }
+        builder = builder.maybe_placeholders(self.maybe_placeholders);
+        builder = builder.keep_all_tokens(self.keep_all_tokens);
         builder.load(&self.path).map_err(|error| match error {
             BuildError::Saved(error) if !matches!(error, LoadError::Limit(_)) => {
                 Failure::fault(format_args!("{}: {error}", self.path.display()))

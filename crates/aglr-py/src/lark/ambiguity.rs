@@ -171,11 +171,13 @@ impl Search<'_> {
             expansion.priority = i64::from(own) + below.unwrap_or(0);
             below.is_some()
         });
+        // This is the order in which `Parser::tree` prefers them, and for the same reasons.
         visit.expansions.sort_by_cached_key(|expansion| {
             let starts = expansion.children.iter().rev().map(|&child| {
                 let node = self.graph.node(child);
                 let is_token = matches!(node.kind, NodeKind::Token(_));
-                if is_token { i64::from(node.from) } else { -i64::from(node.from) }
+                let start = if is_token { i64::from(node.from) } else { -i64::from(node.from) };
+                (node.from == node.to, start)
             });
             let is_empty = expansion.children.is_empty();
             (is_empty, Reverse(expansion.priority), expansion.rule, starts.collect::<Vec<_>>())

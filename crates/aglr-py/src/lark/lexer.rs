@@ -168,17 +168,11 @@ impl LarkLexer {
         }
     }
 
-    /// What the contextual lexer looks for in a state, as the bit row that a [`Lexer`] takes.
-    #[cold]
-    fn expected_classes(&self, parser: &LrParser, state: usize) -> Vec<u64> {
+    /// What the contextual lexer looks for in a state.
+    fn expected(&self, parser: &LrParser, state: usize) -> impl Iterator<Item = Terminal> {
         let grammar = &self.grammar;
         let ignored = grammar.terminals().filter(|&it| grammar.terminal_info(it).ignored);
-        let mut row = vec![0; (grammar.terminals().len() + 1).div_ceil(64)];
-        for terminal in parser.expected(state).chain(ignored).chain(self.always_expected.clone()) {
-            let class = terminal.index() + 1;
-            row[class / 64] |= 1 << (class % 64);
-        }
-        row
+        parser.expected(state).chain(ignored).chain(self.always_expected.iter().copied())
     }
 }
 
@@ -351,7 +345,7 @@ impl Tokens {
                     contexts.resize(state + 1, None);
                 }
                 *contexts[state].get_or_insert_with(|| {
-                    scanner.lexer.context(cache, &lexer.expected_classes(parser, state))
+                    scanner.lexer.context_of(cache, lexer.expected(parser, state))
                 })
             }
             _ => scanner.lexer.full_context(cache),

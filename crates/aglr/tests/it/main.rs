@@ -7,6 +7,7 @@ mod online;
 mod papers;
 mod plan;
 mod repair;
+mod shaping;
 mod text;
 
 use aglr::{Engine, Parser, ParserBuilder};
