@@ -5,19 +5,22 @@ from pathlib import Path
 from typing import Any
 
 import aglr
+import aglr.lark
 import pytest
 
 
-def test_the_manual(examples: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+@pytest.mark.parametrize("name", ["python.md", "from-lark.md"])
+def test_the_manual(name: str, examples: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(examples.parents[1])
-    page = (examples.parent / "python.md").read_text("utf-8").replace("```", "\n")
-    test = doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0)
+    page = (examples.parent / name).read_text("utf-8").replace("```", "\n")
+    test = doctest.DocTestParser().get_doctest(page, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
     assert (failed, attempted) == (0, page.count(">>> "))
 
 
 def test_the_front_page() -> None:
     assert tuple(doctest.testmod(aglr)) == (0, 2)
+    assert tuple(doctest.testmod(aglr.lark)) == (0, 1)
 
 
 def test_the_stubs_have_the_docstrings() -> None:

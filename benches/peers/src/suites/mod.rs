@@ -1,5 +1,6 @@
 //! The work: each suite measures some contestants and adds its rows.
 
+mod lark_class;
 mod table;
 mod text;
 mod threads;
@@ -22,6 +23,7 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("mixed", text::mixed),
     ("treebank", treebank::treebank),
     ("python", words::python),
+    ("lark-class", lark_class::lark_class),
     ("table", table::table),
     ("threads", threads::threads),
 ];
