@@ -59,6 +59,7 @@ struct Session<'a, Q> {
 
 impl EachOptions {
     pub(crate) fn run(&self, mut console: &Console, question: &impl Question) -> Outcome {
+        self.parser.grammar.look_beside(console, || self.inputs.samples());
         let parser = self
             .parser
             .build(console, |builder| question.adjust(builder.merge_empty(self.merge_empty)))?;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -110,6 +110,34 @@ impl InputOptions {
             }
         });
         Box::new(texts.chain(files))
+    }
+
+    /// The beginnings of the first few plain inputs. Looking at them takes nothing from a stream.
+    pub(crate) fn samples(&self) -> Vec<String> {
+        const FILES: usize = 20;
+        const BYTES: u64 = 8192;
+        let beginning = |path: &Path| -> io::Result<Vec<u8>> {
+            let mut bytes = Vec::new();
+            if path == Path::new("-") {
+                bytes.extend(io::stdin().lock().fill_buf()?);
+            } else if path.is_file() {
+                File::open(path)?.take(BYTES).read_to_end(&mut bytes)?;
+            }
+            // The last word may have been cut.
+            if bytes.len() as u64 >= BYTES {
+                bytes.truncate(
+                    bytes.iter().rposition(u8::is_ascii_whitespace).unwrap_or(bytes.len()),
+                );
+            }
+            Ok(bytes)
+        };
+        if self.syntax != Syntax::Plain {
+            return Vec::new();
+        }
+        let files = self.paths().take(FILES).filter_map(|path| beginning(path).ok());
+        let files = files
+            .filter_map(|bytes| Some(aglr_input::decode(&bytes, None).ok()?.text.into_owned()));
+        self.texts.iter().cloned().chain(files).collect()
     }
 
     /// The size of all inputs, unless some are streams.

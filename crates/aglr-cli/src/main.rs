@@ -1,5 +1,6 @@
 //! The `aglr` command line: arguments and printing. The work is done by the `aglr` crate.
 
+mod beside;
 mod commands;
 mod console;
 mod each;

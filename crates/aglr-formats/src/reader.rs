@@ -19,8 +19,16 @@ pub struct Reader {
     settings: Settings,
 }
 
+/// What makes a Yacc grammar read text.
 #[derive(Clone, Debug)]
-enum Tokens {
+struct Tokens {
+    origin: Origin,
+    /// Whether it was given as a flex file. If not, its content tells.
+    is_flex: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
     Text(String),
     File(PathBuf),
 }
@@ -70,13 +78,35 @@ impl Reader {
     /// Gives a Yacc grammar's terminals their patterns, in Lark's syntax, so that it reads text.
     #[must_use]
     pub fn tokens(self, lark_text: impl Into<String>) -> Self {
-        Reader { tokens: Some(Tokens::Text(lark_text.into())), ..self }
+        Reader {
+            tokens: Some(Tokens { origin: Origin::Text(lark_text.into()), is_flex: false }),
+            ..self
+        }
     }
 
     /// As [`tokens`](Self::tokens), from a file.
     #[must_use]
     pub fn tokens_file(self, path: impl Into<PathBuf>) -> Self {
-        Reader { tokens: Some(Tokens::File(path.into())), ..self }
+        Reader {
+            tokens: Some(Tokens { origin: Origin::File(path.into()), is_flex: false }),
+            ..self
+        }
+    }
+
+    /// Gives a Yacc grammar the lexer of a flex file, so that it reads text. This takes the place
+    /// of [`tokens`](Self::tokens).
+    #[must_use]
+    pub fn flex(self, flex_text: impl Into<String>) -> Self {
+        Reader {
+            tokens: Some(Tokens { origin: Origin::Text(flex_text.into()), is_flex: true }),
+            ..self
+        }
+    }
+
+    /// As [`flex`](Self::flex), from a file.
+    #[must_use]
+    pub fn flex_file(self, path: impl Into<PathBuf>) -> Self {
+        Reader { tokens: Some(Tokens { origin: Origin::File(path.into()), is_flex: true }), ..self }
     }
 
     /// Adds a folder in which to look for imported grammars, as Lark's `import_paths` does. Such
@@ -195,34 +225,48 @@ impl Reader {
         let named = self.format.or_else(|| Format::from_path(path?));
         // With no rule to go by, the reader of the commonest format says what is wrong.
         let format = named.or_else(|| Format::detect(text)).unwrap_or(Format::Cfg);
-        if self.tokens.is_some() && format != Format::Yacc {
-            let message = format!("--tokens is for Yacc grammars, and this one is {format}");
+        if let Some(tokens) = self.tokens.as_ref().filter(|_| format != Format::Yacc) {
+            let flag = if tokens.is_flex { "--flex" } else { "--tokens" };
+            let message = format!("{flag} is for Yacc grammars, and this one is {format}");
             return Err(ReadError::new(path, None, message));
         }
-        let mut builder = read_rules(format, text, &mut context)
-            .map_err(|error| blame_format(error, text, format, named.is_none()))?;
-        #[cfg(feature = "yacc")]
-        self.attach_tokens(&mut builder, &mut context)?;
+        let builder = match &self.tokens {
+            #[cfg(feature = "yacc")]
+            Some(tokens) => self.read_with_tokens(text, tokens, &mut context)?,
+            _ => read_rules(format, text, &mut context)
+                .map_err(|error| blame_format(error, text, format, named.is_none()))?,
+        };
         let grammar = build(builder, &context)?;
         Ok(Loaded { grammar, format, warnings: context.warnings })
     }
 
+    /// Reads a Yacc grammar together with what cuts its text into tokens.
     #[cfg(feature = "yacc")]
-    fn attach_tokens(
+    fn read_with_tokens(
         &self,
-        builder: &mut GrammarBuilder,
+        grammar: &str,
+        tokens: &Tokens,
         context: &mut Context<'_>,
-    ) -> Result<(), ReadError> {
-        let (text, path) = match &self.tokens {
-            None => return Ok(()),
-            Some(Tokens::Text(text)) => (text.clone(), None),
-            Some(Tokens::File(path)) => (context.load(path)?, Some(path.as_path())),
+    ) -> Result<GrammarBuilder, ReadError> {
+        let (text, path) = match &tokens.origin {
+            Origin::Text(text) => (text.clone(), None),
+            Origin::File(path) => (context.load(path)?, Some(path.as_path())),
         };
+        if tokens.is_flex || crate::yacc::is_flex(&text) {
+            let text = text.strip_prefix('\u{FEFF}').unwrap_or(&text);
+            return crate::yacc::read_with_flex(
+                grammar,
+                crate::source::Source { text, path },
+                context,
+            );
+        }
+        let mut builder = crate::yacc::read(grammar, context)
+            .map_err(|error| blame_format(error, grammar, Format::Yacc, false))?;
         // Errors and imports are relative to the tokens file, so it gets a context of its own.
         let mut inner = self.context(path);
-        crate::lark::attach_tokens(builder, &text, &mut inner)?;
+        crate::lark::attach_tokens(&mut builder, &text, &mut inner)?;
         context.warnings.append(&mut inner.warnings);
-        Ok(())
+        Ok(builder)
     }
 }
 

@@ -37,6 +37,7 @@ pub mod digraph;
 mod extension;
 mod grammar;
 mod ids;
+pub mod lexer_rules;
 mod limits;
 mod lookahead;
 mod names;

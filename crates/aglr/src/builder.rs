@@ -222,6 +222,27 @@ impl ParserBuilder {
         self
     }
 
+    /// Gives a Yacc grammar the lexer of a flex file, so that it reads text.
+    ///
+    /// ```
+    /// let builder = aglr::Parser::builder().flex("%%\n[0-9]+ return NUM;\n. return *yytext;");
+    /// let parser = builder.build("%token NUM\n%%\nsum: NUM | sum '+' NUM;")?;
+    /// assert_eq!(parser.tree("1+23")?.to_string(), "(sum (sum 1) + 23)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn flex(mut self, flex_text: impl Into<String>) -> Self {
+        self.reader = self.reader.flex(flex_text);
+        self.has_tokens = true;
+        self
+    }
+
+    /// As [`flex`](Self::flex), from a file.
+    pub fn flex_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.reader = self.reader.flex_file(path);
+        self.has_tokens = true;
+        self
+    }
+
     /// The parser of a grammar's text.
     ///
     /// # Errors
@@ -282,7 +303,8 @@ impl ParserBuilder {
             return Ok(self.reader.read_bytes(bytes, path)?.into());
         }
         if self.has_tokens {
-            let reason = "a saved table has its tokens already; give --tokens when saving it";
+            let reason =
+                "a saved table has its tokens already; give --tokens or --flex when saving it";
             return Err(BuildError::Unsuitable(reason.to_owned()));
         }
         if self.maybe_placeholders || self.keep_all_tokens {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use aglr_grammar::lexer_rules::LexerRulesError;
 use aglr_grammar::{Grammar, InputKind};
 use aglr_gss::hybrid::Hybrid;
 use aglr_lex::{self as lex, Alphabet, Indentation, Lengths, LexerError};
@@ -15,6 +16,7 @@ pub(crate) enum Scanner {
     Chars(Arc<Alphabet>),
     Contextual(Arc<lex::Lexer>),
     Dynamic(Arc<lex::Lexer>, Lengths),
+    LongestMatch(Box<lex::LongestMatch>),
 }
 
 impl Scanner {
@@ -24,6 +26,9 @@ impl Scanner {
             return Ok(Scanner::Words);
         } else if grammar.input_kind() == InputKind::Chars {
             return Ok(Scanner::Chars(Alphabet::new(grammar, options.ignore_case).into()));
+        }
+        if let Some(lexer) = longest_match(grammar, options)? {
+            return Ok(Scanner::LongestMatch(lexer.into()));
         }
         let mut settings = lex::Options::default();
         (settings.ignore_case, settings.indentation) = (options.ignore_case, indentation);
@@ -47,6 +52,7 @@ impl Scanner {
             Scanner::Words => "words, because the grammar's terminals are words",
             Scanner::Chars(_) => "characters, because the grammar's terminals are characters",
             Scanner::Contextual(_) => "contextual, because the grammar's terminals have patterns",
+            Scanner::LongestMatch(_) => "longest match, because the grammar has a lexer of its own",
             Scanner::Dynamic(_, Lengths::Preferred) => "dynamic, because it was asked for",
             Scanner::Dynamic(..) => "complete, because it was asked for",
         }
@@ -62,8 +68,25 @@ impl Scanner {
         match self {
             Scanner::Contextual(lexer) => Hybrid::for_text(table, lexer.clone()),
             Scanner::Chars(alphabet) => Hybrid::for_chars(table, alphabet.clone()),
-            Scanner::Words | Scanner::Dynamic(..) => Hybrid::for_words(table),
+            Scanner::Words | Scanner::Dynamic(..) | Scanner::LongestMatch(_) => {
+                Hybrid::for_words(table)
+            }
         }
+    }
+}
+
+fn longest_match(
+    grammar: &Grammar,
+    options: &Options,
+) -> Result<Option<lex::LongestMatch>, BuildError> {
+    match lex::LongestMatch::new(grammar, &options.limits, options.ignore_case) {
+        Ok(Some(_)) if options.lexer != Lexer::Contextual => Err(BuildError::Unsuitable(
+            "the grammar has a lexer of its own, from flex or ANTLR, so --lexer does not apply"
+                .to_owned(),
+        )),
+        Ok(lexer) => Ok(lexer),
+        Err(LexerRulesError::Limit(limit)) => Err(BuildError::Limit(limit)),
+        Err(other) => Err(BuildError::Unsuitable(other.to_string())),
     }
 }
 

@@ -3,6 +3,7 @@
 use aglr_grammar::{Budget, Limit, LimitError};
 use aglr_gss::hybrid::Hybrid;
 use aglr_input::{Lattice, Text, Token};
+use aglr_lex::LongestMatchCache;
 
 use crate::dynamic::DynamicLexer;
 use crate::input::Form;
@@ -10,12 +11,16 @@ use crate::plan::question::Question;
 use crate::plan::setup::Setup;
 use crate::scanner::Scanner;
 
+/// A lattice has this many more tokens for the end of the input than it has others.
+const SPARE_END_TOKENS: usize = 16;
+
 /// One thread's lexers, each made when it is first needed.
 #[derive(Default)]
 pub(crate) struct Tokenizer {
     /// The contextual lexer has to be told by an LR parser which terminals can come next.
     contextual: Option<Hybrid>,
     dynamic: Option<DynamicLexer>,
+    pub(crate) longest_match: LongestMatchCache,
 }
 
 impl Tokenizer {
@@ -63,6 +68,17 @@ impl Tokenizer {
                 let table = setup.lr_table().expect("the contextual lexer always gets a table");
                 let hybrid = self.contextual.get_or_insert_with(|| setup.scanner.hybrid(table));
                 hybrid.tokenize(text, budget)
+            }
+            Scanner::LongestMatch(lexer) => {
+                let tokens = lexer.tokenize(&mut self.longest_match, &text, budget)?;
+                // Each rule that is open at the end may want the end's token, and a rule opens with
+                // a token or within a few others.
+                let end_tokens = tokens.terminals().len() + SPARE_END_TOKENS;
+                tokens.lattice(
+                    text,
+                    if question == Question::Predict { 0 } else { end_tokens },
+                    budget,
+                )
             }
             Scanner::Dynamic(lexer, lengths) => {
                 let new = || DynamicLexer::new(setup.grammar(), lexer.clone(), *lengths);

@@ -1,11 +1,13 @@
 //! The grammar file, and how to read it.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, LoadError, ParserBuilder};
 use aglr_formats::report::Severity;
 
 use super::LimitOptions;
+use crate::beside;
 use crate::console::Console;
 use crate::status::Failure;
 
@@ -29,6 +31,14 @@ pub(crate) struct GrammarOptions {
     /// The patterns of a Yacc grammar's tokens, in Lark's syntax; inputs are then text
     #[arg(long, value_name = "FILE", help_heading = "Grammar")]
     tokens: Option<PathBuf>,
+
+    /// A Yacc grammar's flex file; inputs are then text [default: the .l of the same name, for text]
+    #[arg(long, value_name = "FILE", conflicts_with = "tokens", help_heading = "Grammar")]
+    flex: Option<PathBuf>,
+
+    /// The flex file beside the grammar, once the inputs have turned out to be text.
+    #[arg(skip)]
+    flex_beside: OnceLock<PathBuf>,
 
     /// The encoding of input files, and of a grammar that is not UTF-8 [default: detected]
     #[arg(long, value_name = "NAME", help_heading = "Grammar")]
@@ -69,6 +79,20 @@ impl GrammarOptions {
         Ok(file)
     }
 
+    /// Takes up a flex file beside a Yacc grammar, unless the inputs are the names of tokens.
+    pub(crate) fn look_beside(&self, console: &Console, samples: impl FnOnce() -> Vec<String>) {
+        let has_no_lexer = self.tokens.is_none() && self.flex.is_none();
+        let Some(flex) = beside::flex_file(&self.path).filter(|_| has_no_lexer) else { return };
+        // A fault in the grammar is reported when it is read for use.
+        if self.read().is_ok_and(|file| beside::is_text(&file.grammar, &samples())) {
+            if !console.is_quiet() {
+                let note = format!("the input is text, so {} is its lexer", flex.display());
+                console.say(&console.render(Severity::Note, note));
+            }
+            self.flex_beside.get_or_init(|| flex);
+        }
+    }
+
     /// Reads the grammar without a word.
     pub(crate) fn read(&self) -> Result<GrammarFile, Failure> {
         let mut builder = ParserBuilder::default().limits(self.limits());
@@ -80,6 +104,9 @@ impl GrammarOptions {
         }
         if let Some(tokens) = &self.tokens {
             builder = builder.tokens_file(tokens);
+        }
+        if let Some(flex) = self.flex.as_ref().or(self.flex_beside.get()) {
+            builder = builder.flex_file(flex);
         }
         if let Some(encoding) = self.encoding.filter(|_| !self.is_plain_utf8()) {
             builder = builder.encoding(encoding);
@@ -96,7 +123,7 @@ impl GrammarOptions {
 
     /// Whether this is the grammar's file or that of its tokens, under any name.
     pub(crate) fn reads(&self, path: &Path) -> bool {
-        let sources = self.tokens.iter().chain([&self.path]);
+        let sources = self.tokens.iter().chain(&self.flex).chain([&self.path]);
         let mut sources = sources.filter_map(|source| source.canonicalize().ok());
         path.canonicalize().is_ok_and(|path| path.is_file() && sources.any(|source| source == path))
     }

@@ -1,4 +1,7 @@
 //! Finding the end of the code in an action or a prologue.
+//!
+//! The code is never parsed. Only its braces are counted, and for that its strings, characters and
+//! comments have to be passed over: `{ f('}'); /* } */ }` ends at its last brace.
 
 /// How quotes and braces are told from the text around them.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,9 +13,30 @@ pub(super) enum Dialect {
     Loose,
 }
 
-/// The length of the code that starts with `{`, up to its `}` or, in a prologue, its `%}`.
-pub(super) fn length(code: &[u8], is_prologue: bool, dialect: Dialect) -> Option<usize> {
-    let (mut at, mut depth, loose) = (1, 1isize, dialect == Dialect::Loose);
+/// What a piece of code is, which decides how it ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Block {
+    /// `{ code }`.
+    Action,
+    /// `%{ code %}`, in which braces need not balance.
+    Prologue,
+}
+
+impl Block {
+    pub(super) fn closer(self) -> &'static str {
+        match self {
+            Block::Action => "}",
+            Block::Prologue => "%}",
+        }
+    }
+}
+
+/// The length of the code that starts with `{`, with its closer. `None` if it never ends.
+pub(super) fn length(code: &[u8], block: Block, dialect: Dialect) -> Option<usize> {
+    let is_prologue = block == Block::Prologue;
+    let loose = dialect == Dialect::Loose;
+    let mut at = 1;
+    let mut depth = 1isize;
     loop {
         let byte = *code.get(at)?;
         let pair = |second| after(code, at + 1, second);
@@ -62,11 +86,13 @@ fn continuation(code: &[u8], at: usize) -> Option<usize> {
     }
 }
 
+/// The offset after the `*/` of a comment whose text begins at `inside`.
 fn block_comment(code: &[u8], inside: usize) -> Option<usize> {
     let mut stars = memchr::memchr_iter(b'*', &code[inside..]);
     stars.find_map(|star| after(code, inside + star + 1, b'/'))
 }
 
+/// The end of a `//` comment. In C, a backslash continues it on the next line.
 fn line_comment(code: &[u8], mut at: usize, dialect: Dialect) -> usize {
     while code.get(at).is_some_and(|byte| !matches!(byte, b'\n' | b'\r')) {
         at = continuation(code, at).filter(|_| dialect == Dialect::Bison).unwrap_or(at + 1);
@@ -76,7 +102,8 @@ fn line_comment(code: &[u8], mut at: usize, dialect: Dialect) -> usize {
 
 /// The offset after a string or a character of C.
 fn quoted(code: &[u8], open: usize) -> Option<usize> {
-    let (mut at, mut escaped) = (open + 1, false);
+    let mut at = open + 1;
+    let mut escaped = false;
     loop {
         if let Some(next) = continuation(code, at) {
             at = next;
@@ -93,13 +120,15 @@ fn quoted(code: &[u8], open: usize) -> Option<usize> {
 
 /// The offset after what a quote starts, which may be nothing. `None` for an endless raw string.
 fn loosely_quoted(code: &[u8], open: usize) -> Option<usize> {
-    let (quote, rest) = (code[open], &code[open + 1..]);
+    let quote = code[open];
+    let rest = &code[open + 1..];
     let in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
     let prefix = &code[open - code[..open].iter().rev().take_while(in_word).count()..open];
     let end = match (quote, prefix) {
         (b'`', _) => memchr::memchr(quote, rest).map(|at| open + at + 2),
+        // A separator of digits, as in 1'000.
         (b'\'', [b'0'..=b'9', ..]) => None,
-        // R"delimiter( … )delimiter"
+        // R"delimiter( … )delimiter", where C++ allows a delimiter of up to 16 characters.
         (b'"', b"R" | b"LR" | b"uR" | b"UR" | b"u8R") => {
             let length = rest.iter().take(17).position(|&byte| byte == b'(')?;
             let closer = [b")", &rest[..length], b"\""].concat();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::code::{self, Dialect};
+use super::code::{self, Block, Dialect};
 use crate::ReadError;
 use crate::context::Context;
 use crate::source::{Cursor, Source, is_blank};
@@ -12,6 +12,7 @@ pub(super) enum Kind<'a> {
     Symbol(Spelling<'a>),
     /// A word after `%`.
     Directive(&'a str),
+    /// A number. Of its value only 0 matters, which marks the token for the end of the input.
     Number {
         zero: bool,
     },
@@ -57,6 +58,7 @@ pub(super) fn tokens<'a>(
     let scan =
         |dialect| Lexer { cursor: Cursor::new(source), dialect, in_rules: false }.tokens(context);
     match scan(Dialect::Bison) {
+        // Of two errors, the later one is likelier to come from the right dialect.
         Err(strict) if strict.limit().is_none() => scan(Dialect::Loose)
             .map_err(|loose| if loose.line() < strict.line() { strict } else { loose }),
         scanned => scanned,
@@ -66,12 +68,14 @@ pub(super) fn tokens<'a>(
 struct Lexer<'a> {
     cursor: Cursor<'a>,
     dialect: Dialect,
+    /// Whether the first `%%` has been read.
     in_rules: bool,
 }
 
 impl<'a> Lexer<'a> {
     fn tokens(mut self, context: &Context<'_>) -> Result<Vec<Token<'a>>, ReadError> {
-        let (mut tokens, mut tally) = (Vec::<Token<'a>>::new(), context.tally());
+        let mut tokens = Vec::<Token<'a>>::new();
+        let mut tally = context.tally();
         while tokens.last().is_none_or(|token| token.kind != Kind::End) {
             self.skip_space()?;
             let start = self.cursor.at;
@@ -87,11 +91,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self) -> Result<Kind<'a>, ReadError> {
-        let (start, rest) = (self.cursor.at, self.cursor.rest());
+        let start = self.cursor.at;
+        let rest = self.cursor.rest();
         let Some(first) = rest.chars().next() else { return Ok(Kind::End) };
         Ok(match first {
             '%' => self.percent()?,
-            '{' => self.code(start, "}").map(|()| Kind::Code)?,
+            '{' => self.code(start, Block::Action).map(|()| Kind::Code)?,
             '<' => self.tag()?,
             '[' => {
                 self.cursor.at += 1;
@@ -143,21 +148,19 @@ impl<'a> Lexer<'a> {
                 let second = std::mem::replace(&mut self.in_rules, true);
                 Ok(if second { Kind::End } else { Kind::Separator })
             }
-            Some(b'{') => self.code(start, "%}").map(|()| Kind::Prologue),
+            Some(b'{') => self.code(start, Block::Prologue).map(|()| Kind::Prologue),
             Some(b'?') if self.cursor.rest()[1..].trim_start().starts_with('{') => {
                 self.cursor.take(|c| c != '{');
-                self.code(start, "}").map(|()| Kind::Predicate)
+                self.code(start, Block::Action).map(|()| Kind::Predicate)
             }
             _ => Ok(Kind::Directive(self.cursor.take(|c| c != '.' && in_name(c)))),
         }
     }
 
-    /// Skips code from its `{` to `closer`.
-    fn code(&mut self, start: usize, closer: &str) -> Result<(), ReadError> {
-        let Some(length) =
-            code::length(self.cursor.rest().as_bytes(), closer == "%}", self.dialect)
-        else {
-            let message = format!("this code is never closed by `{closer}`");
+    /// Skips code from its `{` on. The token that holds it begins at `start`.
+    fn code(&mut self, start: usize, block: Block) -> Result<(), ReadError> {
+        let Some(length) = code::length(self.cursor.rest().as_bytes(), block, self.dialect) else {
+            let message = format!("this code is never closed by `{}`", block.closer());
             return Err(self.cursor.source.error(start..self.cursor.at + 1, message));
         };
         self.cursor.at += length;
@@ -221,8 +224,10 @@ impl<'a> Lexer<'a> {
         Ok(chars.collect())
     }
 
+    /// Reads an escape of C, and adds the bytes that it stands for.
     fn escape(&mut self, bytes: &mut Vec<u8>) -> Result<(), ReadError> {
-        let (start, after) = (self.cursor.at, &self.cursor.rest()[1..]);
+        let start = self.cursor.at;
+        let after = &self.cursor.rest()[1..];
         let number = |skip: usize, most: usize, radix: u32| {
             let length = after[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
             (u32::from_str_radix(&after[skip..skip + length], radix).ok(), skip + length)
@@ -233,6 +238,7 @@ impl<'a> Lexer<'a> {
             Some('u') => number(1, 4, 16),
             Some('U') => number(1, 8, 16),
             Some(c @ ('\\' | '\'' | '"' | '?')) => (Some(c.into()), 1),
+            // These letters stand for the codes 7 to 13, in this order.
             Some(c) => ("abtnvfr".find(c).map(|index| 7 + index as u32), c.len_utf8()),
             None => (None, 0),
         };
@@ -266,8 +272,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Returns whether there was a comment to skip.
     fn skip_comment(&mut self) -> Result<bool, ReadError> {
-        let (start, rest) = (self.cursor.at, self.cursor.rest());
+        let start = self.cursor.at;
+        let rest = self.cursor.rest();
         if rest.starts_with("//") {
             self.cursor.skip_line();
         } else if let Some(inside) = rest.strip_prefix("/*") {

@@ -23,6 +23,8 @@ pub(super) struct File<'a> {
     pub(super) start: Option<Mention<'a>>,
     pub(super) rules: Vec<Alternative<'a>>,
     pub(super) no_default_precedence: bool,
+    /// What `%define api.token.prefix` puts before the tokens' names in C.
+    pub(super) token_prefix: &'a str,
 }
 
 /// A symbol at a place in the file.
@@ -41,20 +43,39 @@ pub(super) struct Declared<'a> {
     pub(super) ends_input: bool,
 }
 
+/// One rule: a left side and one of the right sides that `|` separates.
 pub(super) struct Alternative<'a> {
     pub(super) lhs: Mention<'a>,
-    /// The symbols, with `None` for each mid-rule action.
-    pub(super) rhs: Vec<Option<Mention<'a>>>,
+    pub(super) rhs: Vec<Element<'a>>,
     /// The symbol after `%prec`.
-    pub(super) like: Option<Mention<'a>>,
+    pub(super) prec: Option<Mention<'a>>,
+    /// Where it is written, for finding its line.
     pub(super) offset: usize,
+}
+
+/// One place on a right side.
+pub(super) enum Element<'a> {
+    Symbol(Mention<'a>),
+    /// An action with something after it. Yacc makes it an empty rule, which can cause conflicts.
+    MidRuleAction,
+}
+
+impl<'a> Alternative<'a> {
+    /// The right side without its actions.
+    pub(super) fn symbols(&self) -> impl DoubleEndedIterator<Item = &Mention<'a>> {
+        self.rhs.iter().filter_map(|element| match element {
+            Element::Symbol(symbol) => Some(symbol),
+            Element::MidRuleAction => None,
+        })
+    }
 }
 
 pub(super) fn file<'a>(
     source: Source<'a>,
     context: &mut Context<'_>,
 ) -> Result<File<'a>, ReadError> {
-    let (tokens, file) = (tokens(source, context)?, File::default());
+    let tokens = tokens(source, context)?;
+    let file = File::default();
     let mut parser = Parser { source, context, tokens, at: 0, file, level: 0, warned: Vec::new() };
     parser.declarations()?;
     parser.rules()?;
@@ -67,6 +88,7 @@ struct Parser<'a, 'r, 'c> {
     tokens: Vec<Token<'a>>,
     at: usize,
     file: File<'a>,
+    /// The number of precedence declarations so far. A later one binds tighter.
     level: u32,
     warned: Vec<&'static str>,
 }
@@ -124,6 +146,7 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(())
     }
 
+    /// Reads the symbols of `%token`, or of a precedence declaration with this associativity.
     fn token_list(&mut self, associativity: Option<Associativity>) {
         self.level += u32::from(associativity.is_some());
         let level = self.level;
@@ -153,8 +176,10 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(())
     }
 
+    /// Passes over what follows a declaration that is only about the generated code.
     fn skip_arguments(&mut self, directive: &str) {
-        let (first, start) = (self.at, self.span().start);
+        let first = self.at;
+        let start = self.span().start;
         while !self.at_rule()
             && matches!(
                 self.peek(),
@@ -165,7 +190,12 @@ impl<'a> Parser<'a, '_, '_> {
         }
         if directive == "define" && self.at > first {
             let span = start..self.tokens[self.at - 1].span.end;
-            let value = self.source.text[span.clone()].strip_prefix("lr.type");
+            let definition = &self.source.text[span.clone()];
+            if let Some(prefix) = definition.strip_prefix("api.token.prefix") {
+                self.file.token_prefix =
+                    prefix.trim_matches(|c: char| !c.is_alphanumeric() && c != '_');
+            }
+            let value = definition.strip_prefix("lr.type");
             if value.is_some_and(|value| !value.contains("lalr")) {
                 self.warn_once(span, "`lr.type` is not applied; for its effect, use --table lr1");
             }
@@ -197,16 +227,21 @@ impl<'a> Parser<'a, '_, '_> {
 
     /// Reads one right side, from the `:` or `|` before it.
     fn alternative(&mut self, lhs: Mention<'a>) -> Result<(), ReadError> {
-        let mut rule = Alternative { lhs, rhs: Vec::new(), like: None, offset: self.span().start };
+        let mut rule = Alternative { lhs, rhs: Vec::new(), prec: None, offset: self.span().start };
         self.at += 1;
-        let (mut after_action, mut empty) = (false, None);
+        // An action is a mid-rule action only if something follows it, so it is added late.
+        let mut after_action = false;
+        let mut empty = None;
         loop {
             if let Some(symbol) = self.symbol() {
-                rule.rhs.extend(std::mem::take(&mut after_action).then_some(None));
-                rule.rhs.push(Some(symbol));
+                rule.rhs
+                    .extend(std::mem::take(&mut after_action).then_some(Element::MidRuleAction));
+                rule.rhs.push(Element::Symbol(symbol));
                 self.eat(&Kind::Reference);
             } else if self.action() {
-                rule.rhs.extend(std::mem::replace(&mut after_action, true).then_some(None));
+                rule.rhs.extend(
+                    std::mem::replace(&mut after_action, true).then_some(Element::MidRuleAction),
+                );
             } else if *self.peek() == Kind::Directive("empty") {
                 empty = Some(self.span());
                 self.at += 1;
@@ -220,8 +255,8 @@ impl<'a> Parser<'a, '_, '_> {
         if let Some(span) = empty.filter(|_| !rule.rhs.is_empty()) {
             return Err(self.source.error(span, "`%empty` is in a rule that is not empty"));
         }
-        rule.offset =
-            rule.rhs.iter().flatten().next().map_or(rule.offset, |first| first.span.start);
+        let first = rule.symbols().next().map(|first| first.span.start);
+        rule.offset = first.unwrap_or(rule.offset);
         self.file.rules.push(rule);
         Ok(())
     }
@@ -254,8 +289,8 @@ impl<'a> Parser<'a, '_, '_> {
         self.at += 1;
         match (name, self.peek()) {
             ("prec", _) => {
-                let like = self.symbol().ok_or_else(|| self.expected("a token"))?;
-                return match rule.like.replace(like) {
+                let prec = self.symbol().ok_or_else(|| self.expected("a token"))?;
+                return match rule.prec.replace(prec) {
                     Some(_) => Err(self.source.error(span, "the rule has `%prec` twice")),
                     None => Ok(true),
                 };

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use aglr_grammar::lexer_rules::LexerRules;
 use aglr_grammar::{Grammar, InputKind, Limit, LimitError};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 
@@ -76,8 +77,9 @@ impl Source<'_> {
 
     fn for_plain_lr(&self) -> Result<Option<Table>, LimitError> {
         let input_kind = self.grammar.input_kind();
-        let lexer_needs_it =
-            input_kind == InputKind::Text && self.options.lexer == Lexer::Contextual;
+        let lexer_needs_it = input_kind == InputKind::Text
+            && self.options.lexer == Lexer::Contextual
+            && self.grammar.extension::<LexerRules>().is_none();
         if lexer_needs_it || self.already_built(TableKind::Lalr).is_some() {
             return self.whole(TableKind::Lalr).map(Some);
         }

@@ -1,6 +1,7 @@
 //! The library, used as an outside program uses it. Each case runs on every engine.
 
 mod api;
+mod flex;
 mod long;
 mod lr;
 mod online;
