@@ -6,6 +6,7 @@
 //! either token. Macros and functions that the flex file defines are looked into.
 
 use aglr_grammar::lexer_rules::{Keep, ModeChange, Outcome};
+use hashbrown::HashMap;
 
 use super::c::{Bracketed, Program, Token, find_outside_brackets, split};
 use super::codes::TokenCodes;
@@ -39,6 +40,8 @@ pub(super) struct Path {
     pub(super) more: bool,
     /// Whether it has saved a start condition in a variable, so that its `BEGIN` is a push.
     saved_condition: bool,
+    /// The start condition that it has put into a variable last.
+    assigned_condition: Option<usize>,
 }
 
 /// How a [`Path`] ends.
@@ -84,8 +87,8 @@ pub(super) struct Names<'n, 'a> {
 struct Walker<'n, 'a> {
     names: &'n Names<'n, 'a>,
     effects: Effects,
-    /// The tokens that were assigned to variables so far, one of which may be returned later.
-    assigned: Vec<End>,
+    /// What has been assigned to each variable so far, in case that is returned later.
+    assigned: HashMap<String, Vec<End>>,
     depth: usize,
     statements: usize,
 }
@@ -95,7 +98,7 @@ impl<'a> Names<'_, 'a> {
         let mut walker = Walker {
             names: self,
             effects: Effects::default(),
-            assigned: Vec::new(),
+            assigned: HashMap::new(),
             depth: 0,
             statements: 0,
         };
@@ -203,12 +206,7 @@ impl<'a> Walker<'_, 'a> {
                 self.mentioned(arguments)
             }
             _ => {
-                if let Some(at) = find_outside_brackets(code, |sign| sign == "=") {
-                    let tokens = code[at + 1..]
-                        .iter()
-                        .filter_map(|word| self.names.codes.named(word.text()));
-                    self.assigned.extend(tokens.map(End::Returns));
-                }
+                self.assignment(code);
                 Vec::new()
             }
         };
@@ -220,6 +218,20 @@ impl<'a> Walker<'_, 'a> {
             .iter()
             .flat_map(|path| ends.iter().map(|end| Path { end: end.clone(), ..path.clone() }));
         union(ended, new.collect())
+    }
+
+    /// Takes note of what `a = b = value` puts into its variables.
+    fn assignment(&mut self, code: &[Token<'a>]) {
+        let mut sides = split(code, "=");
+        let Some(value) = sides.pop().filter(|_| !sides.is_empty()) else { return };
+        let mut ends = self.value(value);
+        // `int token = 0;` only declares the variable.
+        ends.retain(|end| *end != End::Returns(Outcome::Stop));
+        for variable in sides.iter().filter_map(|side| side.last()).filter(|_| !ends.is_empty()) {
+            let known = self.assigned.entry_ref(variable.text()).or_default();
+            let new: Vec<_> = ends.iter().filter(|end| !known.contains(end)).cloned().collect();
+            known.extend(new);
+        }
     }
 
     /// Applies the side effects of an expression.
@@ -262,9 +274,11 @@ impl<'a> Walker<'_, 'a> {
                 ("BEGIN", _) if names.condition_variables.iter().any(|known| known == operand) => {
                     path.mode_changes.push(ModeChange::Pop);
                 }
-                ("BEGIN" | "yy_push_state", None) => {
-                    self.effects.unsupported =
-                        Some("computes a start condition, which is not entered");
+                ("BEGIN", None) => {
+                    path.mode_changes.extend(path.assigned_condition.map(ModeChange::Set))
+                }
+                ("yy_push_state", None) => {
+                    path.mode_changes.extend(path.assigned_condition.map(ModeChange::Push))
                 }
                 ("yy_pop_state", _) => path.mode_changes.push(ModeChange::Pop),
                 ("yymore", _) => path.more = true,
@@ -283,8 +297,19 @@ impl<'a> Walker<'_, 'a> {
                     path.mode_changes.extend(condition.map(ModeChange::Set));
                     path.saved_condition = true;
                 }
+                (_, Some(_)) if is_assigned && operand != "0" => {
+                    path.assigned_condition = condition
+                }
                 _ => {}
             }
+        }
+        let is_known =
+            condition.is_some() || names.condition_variables.iter().any(|known| known == operand);
+        if matches!(name, "BEGIN" | "yy_push_state")
+            && !is_known
+            && paths.iter().all(|path| path.assigned_condition.is_none())
+        {
+            self.effects.unsupported = Some("computes a start condition, which is not entered");
         }
         let Some(body) = self.body_of(name, arguments) else { return paths };
         // The function's `return` ends only the function.
@@ -396,7 +421,10 @@ impl<'a> Walker<'_, 'a> {
             {
                 vec![End::Fails]
             }
-            _ => self.assigned.iter().cloned().chain([End::ReturnsUnknown]).collect(),
+            [.., variable] if self.assigned.contains_key(variable) => {
+                self.assigned[variable].clone()
+            }
+            _ => vec![End::ReturnsUnknown],
         }
     }
 
