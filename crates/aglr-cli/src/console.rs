@@ -16,6 +16,8 @@ const BUFFER: usize = 64 << 10;
 const TICK: Duration = Duration::from_millis(25);
 /// Work that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(400);
+/// Of many warnings of one kind, this many are shown.
+const WARNINGS_SHOWN: usize = 10;
 
 /// Where everything that the program says goes. `&Console` writes to standard output.
 pub(crate) struct Console {
@@ -28,7 +30,12 @@ pub(crate) struct Console {
 struct State {
     buffer: Vec<u8>,
     failure: Option<io::Error>,
-    progress: Option<(ProgressBar, Instant)>,
+    progress: Option<Progress>,
+}
+
+struct Progress {
+    bar: ProgressBar,
+    started: Instant,
 }
 
 impl Console {
@@ -99,6 +106,15 @@ impl Console {
         self.mention(&self.render(Severity::Warning, message));
     }
 
+    /// Warns of sentences that are left out, each given with its place and the reason.
+    pub(crate) fn warn_left_out(&self, sentences: impl ExactSizeIterator<Item = String>) {
+        let more = sentences.len().saturating_sub(WARNINGS_SHOWN);
+        sentences.take(WARNINGS_SHOWN).for_each(|sentence| self.warn(sentence));
+        if more > 0 {
+            self.mention(&self.render(Severity::Note, format_args!("{more} more left out")));
+        }
+    }
+
     /// A message without a place, laid out for standard error.
     pub(crate) fn render(&self, severity: Severity, message: impl fmt::Display) -> String {
         self.report(&Report { severity, message: message.to_string(), ..Report::default() })
@@ -121,18 +137,18 @@ impl Console {
             let style =
                 ProgressStyle::with_template("{bar:36} {percent:>3}%  {elapsed}, {eta} to go");
             bar.set_style(style.expect("the template is valid"));
-            self.state().progress = Some((bar, Instant::now()));
+            self.state().progress = Some(Progress { bar, started: Instant::now() });
         }
     }
 
     pub(crate) fn advance_progress(&self, bytes: u64) {
-        if let Some((bar, _)) = &self.state().progress {
+        if let Some(Progress { bar, .. }) = &self.state().progress {
             bar.inc(bytes);
         }
     }
 
     pub(crate) fn end_progress(&self) {
-        if let Some((bar, _)) = self.state().progress.take() {
+        if let Some(Progress { bar, .. }) = self.state().progress.take() {
             bar.finish_and_clear();
         }
     }
@@ -175,8 +191,8 @@ impl State {
 
     fn tick(&mut self) {
         self.flush();
-        if let Some((bar, _)) =
-            self.progress.as_ref().filter(|(_, start)| start.elapsed() > PATIENCE)
+        if let Some(Progress { bar, .. }) =
+            self.progress.as_ref().filter(|progress| progress.started.elapsed() > PATIENCE)
         {
             if bar.is_hidden() {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
@@ -187,7 +203,7 @@ impl State {
 
     fn without_bar<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.progress {
-            Some((bar, _)) => bar.suspend(write),
+            Some(Progress { bar, .. }) => bar.suspend(write),
             None => write(),
         }
     }

@@ -8,7 +8,7 @@ use aglr::{Batch, Error, Input, InputKind, Parser, Rejection, Turn};
 use aglr_formats::report::{Excerpt, Report, Severity};
 
 use crate::console::Console;
-use crate::inputs::{InputOptions, Item, Syntax};
+use crate::inputs::{InputOptions, Item, Syntax, Unreadable};
 use crate::options::ParserOptions;
 use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
@@ -41,6 +41,7 @@ pub(crate) struct EachOptions {
     pub(crate) json: bool,
 }
 
+/// What one input leaves to be written when its turn comes.
 #[derive(Default)]
 struct Done {
     output: Vec<u8>,
@@ -50,6 +51,7 @@ struct Done {
     flush: bool,
 }
 
+/// What the workers of one run share.
 struct Session<'a, Q> {
     options: &'a EachOptions,
     console: &'a Console,
@@ -120,7 +122,9 @@ impl<Q: Question> Session<'_, Q> {
         // If the output fails, delivering it will tell.
         _ = match &item.text {
             Ok(text) => self.answer(item, text, &mut reply, &mut done),
-            Err((status, message)) => self.fail(item, *status, message, &mut reply, &mut done),
+            Err(Unreadable { status, message }) => {
+                self.fail(item, *status, message, &mut reply, &mut done)
+            }
         };
         Done { output: reply.finish(), ..done }
     }
@@ -148,6 +152,7 @@ impl<Q: Question> Session<'_, Q> {
         self.conclude(item, &text, outcome, reply, done)
     }
 
+    /// Asks the command's question about a text, under a clock of its own.
     fn ask(
         &self,
         item: &Item,
@@ -179,6 +184,7 @@ impl<Q: Question> Session<'_, Q> {
         job.rejection.map_or(Ok(()), |rejection| Err(Error::from(rejection).into()))
     }
 
+    /// Turns the outcome of a question into a status, messages and the end of the reply.
     fn conclude(
         &self,
         item: &Item,
@@ -232,6 +238,7 @@ impl<Q: Question> Session<'_, Q> {
         )
     }
 
+    /// Writes what stands in for a missing answer, so that output lines stay in step with inputs.
     fn withhold(&self, reply: &mut Reply<'_>, rejected: bool) -> io::Result<()> {
         if reply.has_begun() {
             return Ok(());
@@ -241,7 +248,6 @@ impl<Q: Question> Session<'_, Q> {
     }
 
     fn report(&self, item: &Item, text: &str, rejection: &Rejection) -> Report {
-        let (message, expected, hint) = rejection.parts();
         if matches!(self.options.inputs.syntax, Syntax::Fst | Syntax::Slf) {
             let message =
                 format!("{}: no path of the lattice is a sentence: {rejection}", item.source);
@@ -251,11 +257,11 @@ impl<Q: Question> Session<'_, Q> {
         excerpt.line += item.line - 1;
         let origin = Some(item.source.to_string());
         Report {
-            message,
+            message: rejection.problem(),
             origin,
             excerpt: Some(excerpt),
-            label: Some(expected),
-            hint,
+            label: Some(rejection.expectation()),
+            hint: rejection.hint(),
             ..Report::default()
         }
     }

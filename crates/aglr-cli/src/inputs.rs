@@ -60,13 +60,25 @@ pub(crate) struct Item {
     pub(crate) source: Arc<str>,
     /// The line on which it starts.
     pub(crate) line: usize,
-    pub(crate) text: Result<String, (Status, String)>,
+    pub(crate) text: Result<String, Unreadable>,
     /// What was assumed about the encoding.
     pub(crate) assumed: Option<String>,
     /// Whether it is a whole file.
     pub(crate) whole: bool,
     /// Whether the next input may be long in coming, so that the answer should not wait for it.
     pub(crate) last_for_now: bool,
+}
+
+/// Why an input has no text.
+pub(crate) struct Unreadable {
+    pub(crate) status: Status,
+    pub(crate) message: String,
+}
+
+impl Unreadable {
+    fn new(status: Status, message: impl ToString) -> Self {
+        Unreadable { status, message: message.to_string() }
+    }
 }
 
 type Items<'a> = Box<dyn Iterator<Item = Item> + Send + 'a>;
@@ -101,11 +113,11 @@ impl InputOptions {
                     Box::new(std::iter::once(whole(&source, reader, size, encoding, limits)))
                 }
                 Err(error) => {
-                    let (status, mut message) = unreadable(&error);
+                    let mut fault = unreadable(&error);
                     if error.kind() == io::ErrorKind::NotFound && !source.contains(['.', '/']) {
-                        message += "; if this is the input itself, put -e before it";
+                        fault.message += "; if this is the input itself, put -e before it";
                     }
-                    Box::new(std::iter::once(Item::new(&source, 1, Err((status, message)))))
+                    Box::new(std::iter::once(Item::new(&source, 1, Err(fault))))
                 }
             }
         });
@@ -156,7 +168,7 @@ impl InputOptions {
 }
 
 impl Item {
-    fn new(source: &Arc<str>, line: usize, text: Result<String, (Status, String)>) -> Self {
+    fn new(source: &Arc<str>, line: usize, text: Result<String, Unreadable>) -> Self {
         Item {
             source: source.clone(),
             line,
@@ -177,8 +189,8 @@ fn open(path: &Path) -> io::Result<(Box<dyn Read + Send>, u64)> {
     Ok((Box::new(file), size))
 }
 
-fn unreadable(error: &io::Error) -> (Status, String) {
-    (Status::Fault, format!("cannot read the input: {error}"))
+fn unreadable(error: &io::Error) -> Unreadable {
+    Unreadable::new(Status::Fault, format!("cannot read the input: {error}"))
 }
 
 fn lines(
@@ -192,8 +204,8 @@ fn lines(
         let line = reader.find(|line| !line.as_deref().is_ok_and(blank))?;
         let text = line.map_err(|error| match error {
             LineError::Io(error) => unreadable(&error),
-            LineError::Limit(error) => (Status::Limit, error.to_string()),
-            other => (Status::Rejected, other.to_string()),
+            LineError::Limit(error) => Unreadable::new(Status::Limit, error),
+            other => Unreadable::new(Status::Rejected, other),
         });
         Some(Item {
             assumed: reader.take_assumption().map(|assumed| assumed.to_string()),
@@ -211,15 +223,16 @@ fn whole(
     limits: &Limits,
 ) -> Item {
     let mut assumed = None;
-    let too_large =
-        |size| limits.check(Limit::InputSize, size).map_err(|it| (Status::Limit, it.to_string()));
+    let too_large = |size| {
+        limits.check(Limit::InputSize, size).map_err(|it| Unreadable::new(Status::Limit, it))
+    };
     let read = || {
         too_large(size as usize)?;
         let mut bytes = Vec::with_capacity(size as usize + 1);
         let mut reader = reader.take(limits.get(Limit::InputSize) + 1);
         too_large(reader.read_to_end(&mut bytes).map_err(|error| unreadable(&error))?)?;
         let decoded = aglr_input::decode(&bytes, encoding)
-            .map_err(|it| (Status::Rejected, it.to_string()))?;
+            .map_err(|it| Unreadable::new(Status::Rejected, it))?;
         assumed = decoded.assumed.map(|assumed| assumed.to_string());
         match decoded.text {
             Cow::Owned(text) => Ok(text),

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::{Barrier, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Workers stay at most this many inputs ahead of the oldest unfinished one.
 const WINDOW: usize = 256;
@@ -11,7 +11,8 @@ const WINDOW: usize = 256;
 ///
 /// Results are delivered in the order of the inputs, each as soon as those before it are, and
 /// memory does not grow with the length of the stream. Threads that run out of inputs help to
-/// count or weigh the forests that remain.
+/// count or weigh the forests that remain. Without the `threads` feature, all work is done on the
+/// calling thread.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -83,8 +84,8 @@ impl Batch {
         self.run(inputs, |input, _| work(input), deliver);
     }
 
-    /// As [`for_each`](Self::for_each), for work that may want to wait for its [`Turn`].
-    #[doc(hidden)]
+    /// As [`for_each`](Self::for_each), for work that may want to wait for its [`Turn`], so as to
+    /// write a large result as it comes.
     pub fn run<I: IntoIterator<IntoIter: Send>, T: Send>(
         &self,
         inputs: I,
@@ -97,6 +98,7 @@ impl Batch {
         let worker = || {
             let _stop = StopOnPanic(&progress);
             while let Some((index, input)) = next(&inputs) {
+                // One slow input must not let the results after it pile up without bound.
                 if !progress.wait_for(index.saturating_sub(WINDOW)) {
                     break;
                 }
@@ -106,18 +108,7 @@ impl Batch {
                 }
             }
         };
-        match rayon::ThreadPoolBuilder::new().num_threads(self.jobs).build() {
-            Ok(pool) => {
-                // Without the barrier, a thread could start its worker while in the midst of
-                // helping with an earlier input, and then wait for that input for ever.
-                let started = Barrier::new(pool.current_num_threads());
-                pool.broadcast(|_| {
-                    started.wait();
-                    worker();
-                });
-            }
-            Err(_) => worker(),
-        }
+        on_each_thread(self.jobs, worker);
     }
 
     /// The results of `work` on all inputs, in order.
@@ -197,6 +188,27 @@ impl Drop for StopOnPanic<'_> {
     }
 }
 
+/// Runs `worker` once on each of so many threads, or on this one if none can be started.
+#[cfg(feature = "threads")]
+fn on_each_thread(threads: usize, worker: impl Fn() + Sync) {
+    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).build() else {
+        return worker();
+    };
+    // Without the barrier, a thread could start its worker while in the midst of helping with an
+    // earlier input, and then wait for that input for ever.
+    let started = std::sync::Barrier::new(pool.current_num_threads());
+    pool.broadcast(|_| {
+        started.wait();
+        worker();
+    });
+}
+
+#[cfg(not(feature = "threads"))]
+fn on_each_thread(_threads: usize, worker: impl Fn() + Sync) {
+    worker();
+}
+
+/// The next input. Being a function, it gives the lock back before the input is worked on.
 fn next<I: Iterator>(inputs: &Mutex<I>) -> Option<I::Item> {
     lock(inputs).next()
 }

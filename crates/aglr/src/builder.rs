@@ -99,9 +99,9 @@ impl ParserBuilder {
         self
     }
 
-    /// For showing an engine's work: makes [`Engine::Auto`] choose this engine wherever it can
-    /// serve, and gives a small grammar the LALR table that is printed for it.
-    #[doc(hidden)]
+    /// Makes [`Engine::Auto`] use this engine alone, in order to show its work. Unlike with
+    /// [`engine`](Self::engine), a grammar with precedence is not refused but goes to Tomita's
+    /// engine, and a small grammar gets the LALR table that is printed for it.
     pub fn prefer(mut self, engine: Engine) -> Self {
         self.options.preferred = Some(engine);
         self
@@ -253,24 +253,40 @@ impl ParserBuilder {
     }
 
     /// The parser of a grammar file or a saved table.
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build).
     pub fn build_file(&self, path: impl AsRef<Path>) -> Result<Parser, BuildError> {
         self.build_loaded(self.load(path)?)
     }
 
     /// The parser of the contents of a grammar file or a saved table, as from `include_bytes!`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build).
     pub fn build_bytes(&self, bytes: &[u8]) -> Result<Parser, BuildError> {
         self.build_loaded(self.load_bytes(bytes, None)?)
     }
 
     /// The parser of a grammar that was built in code.
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build).
     pub fn build_grammar(&self, grammar: &Grammar) -> Result<Parser, BuildError> {
         self.build_loaded(self.restart(grammar, None)?)
     }
 
     /// The parser of what [`load`](Self::load) gave.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build).
     pub fn build_loaded(&self, mut file: GrammarFile) -> Result<Parser, BuildError> {
         file.grammar.check_size(&self.options.limits)?;
+        // The printed table has a column for each word, so the traced one must have too.
         if self.options.preferred.is_some()
             && file.table.is_none()
             && file.grammar.backbone().item_count() <= SMALL_GRAMMAR
@@ -281,8 +297,12 @@ impl ParserBuilder {
         Ok(Parser::of_setup(setup, file.warnings))
     }
 
-    /// Reads a grammar file or a saved table, without making a parser of it.
-    #[doc(hidden)]
+    /// Reads a grammar file or a saved table, without making a parser of it. One reading can then
+    /// serve several parsers, through [`build_loaded`](Self::build_loaded).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, has a fault, or is beyond the limits.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<GrammarFile, BuildError> {
         let path = path.as_ref();
         let most = self.options.limits.get(Limit::InputSize);

@@ -3,10 +3,12 @@
 use std::fmt;
 
 use aglr_formats::ReadError;
-use aglr_grammar::LimitError;
+use aglr_grammar::{GrammarError, LimitError};
 use aglr_table::LoadError;
+use aglr_tree::Error as ForestError;
 
-use crate::{Engine, ForestError, GrammarError, Rejection};
+use crate::options::Engine;
+use crate::rejection::Rejection;
 
 /// Why there is no [`Parser`](crate::Parser).
 #[derive(thiserror::Error)]

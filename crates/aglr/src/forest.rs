@@ -3,11 +3,18 @@
 use std::io::Write;
 
 use aglr_grammar::{Grammar, Limits};
+#[cfg(feature = "count")]
+use aglr_tree::Count;
+#[cfg(feature = "sampling")]
+use aglr_tree::Sampling;
+#[cfg(feature = "pictures")]
+use aglr_tree::draw;
+#[cfg(feature = "explain")]
 use aglr_tree::explain::{self, Ambiguity};
-use aglr_tree::{Count, Posterior, Reading, Sampling, Semiring, Tree, draw};
+use aglr_tree::{Posterior, Reading, Semiring, Tree};
 
-use crate::Error;
 use crate::clock::Clock;
+use crate::error::Error;
 
 /// Every parse of one input: at least one, and perhaps infinitely many.
 ///
@@ -36,16 +43,26 @@ pub struct Trees<'t> {
 
 enum Source<'t> {
     Ranked(Box<aglr_tree::Trees<'t>>),
+    #[cfg(feature = "sampling")]
     Sampled(Box<aglr_tree::Samples<'t>>),
 }
 
 impl<'t> Forest<'t> {
     /// The exact number of trees.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit.
+    #[cfg(feature = "count")]
     pub fn count(&self) -> Result<Count, Error> {
         Ok(aglr_tree::count(&self.shared, &self.clock.budget())?)
     }
 
     /// One tree: under weights, the best.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if a cycle of weight above 1 leaves no best tree.
     pub fn tree(&self) -> Result<Tree<'t>, Error> {
         Ok(aglr_tree::best(&self.shared, &self.clock.budget())?)
     }
@@ -58,58 +75,106 @@ impl<'t> Forest<'t> {
     }
 
     /// An endless run of random trees, which is the same for the same seed and engine.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the trees have no distribution of the kind asked for.
+    #[cfg(feature = "sampling")]
     pub fn samples(&self, sampling: Sampling, seed: u64) -> Result<Trees<'t>, Error> {
         let samples = aglr_tree::samples(&self.shared, sampling, seed, &self.clock.budget())?;
         Ok(Trees { source: Some(Source::Sampled(samples.into())), clock: self.clock.clone() })
     }
 
     /// The natural logarithm of the sum of the weights of all trees.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the weights have no finite sum.
     pub fn logprob(&self) -> Result<f64, Error> {
         Ok(aglr_tree::logprob(&self.shared, &self.clock.budget())?)
     }
 
     /// How probable each nonterminal is over each span, given the input.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the weights have no finite sum.
     pub fn posteriors(&self) -> Result<Vec<Posterior>, Error> {
         Ok(aglr_tree::posteriors(&self.shared, &self.clock.budget())?)
     }
 
     /// The sum over all trees in a [`Semiring`] of your own.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the sum over a cycle does not converge.
     pub fn evaluate<S: Semiring>(&self, semiring: &S) -> Result<S::Value, Error> {
         Ok(aglr_tree::evaluate(&self.shared, semiring, &self.clock.budget())?)
     }
 
     /// The forest of the trees in which `keep` accepts every [`Reading`], if there are any.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit.
     pub fn prune(&self, keep: impl FnMut(&Reading<'_>) -> bool) -> Result<Option<Self>, Error> {
         let pruned = aglr_tree::prune(&self.shared, keep, &self.clock.budget())?;
         Ok(pruned.map(|shared| Forest::new(shared, &self.clock)))
     }
 
     /// The smallest ambiguous constituents, from left to right. With one tree there are none.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit.
+    #[cfg(feature = "explain")]
     pub fn ambiguities(&self) -> Result<Vec<Ambiguity>, Error> {
         Ok(explain::ambiguities(&self.shared, &self.clock.budget())?)
     }
 
     /// Writes the forest as equations such as `NP_0_2 = D_0_1 N_1_2.`
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the output cannot be written.
     pub fn write_listing(&self, out: impl Write) -> Result<(), Error> {
         Ok(aglr_tree::write_listing(&self.shared, out, &self.clock.budget())?)
     }
 
     /// Writes the nodes and their families as one line of JSON.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the output cannot be written.
     pub fn write_json(&self, out: impl Write) -> Result<(), Error> {
         Ok(aglr_tree::write_json(&self.shared, out, &self.clock.budget())?)
     }
 
     /// Writes the sets of drits, which only the Drit and YAGLR engines make.
+    ///
+    /// # Errors
+    ///
+    /// Fails if another engine made the forest, at a limit, or if the output cannot be written.
     pub fn write_drits(&self, out: impl Write) -> Result<(), Error> {
         Ok(aglr_tree::write_drits(&self.shared, out, &self.clock.budget())?)
     }
 
     /// Writes the forest in Graphviz's DOT language.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the output cannot be written.
+    #[cfg(feature = "pictures")]
     pub fn write_dot(&self, out: impl Write) -> Result<(), Error> {
         Ok(draw::write_forest_dot(&self.shared, out, &self.clock.budget())?)
     }
 
     /// Writes a self-contained web page on which a person can switch between the readings.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit, or if the output cannot be written.
+    #[cfg(feature = "pictures")]
     pub fn write_html(&self, out: impl Write) -> Result<(), Error> {
         Ok(draw::write_forest_html(&self.shared, out, &self.clock.budget())?)
     }
@@ -125,7 +190,6 @@ impl<'t> Forest<'t> {
     }
 
     /// The memory in bytes that the forest takes now. Most questions unfold it further.
-    #[doc(hidden)]
     pub fn bytes(&self) -> usize {
         self.shared.bytes()
     }
@@ -159,8 +223,10 @@ impl<'t> Iterator for Trees<'t> {
     fn next(&mut self) -> Option<Self::Item> {
         let tree = match self.source.as_mut()? {
             Source::Ranked(trees) => trees.next_within(&self.clock.budget())?.map_err(Error::from),
+            #[cfg(feature = "sampling")]
             Source::Sampled(samples) => samples.next()?.map_err(Error::from),
         };
+        // Each tree may be quick, so under one clock the time is checked between them.
         let tree = match &self.clock {
             Clock::Running(budget) => budget.check(0).map_err(Error::from).and(tree),
             Clock::PerCall(_) => tree,

@@ -26,6 +26,24 @@
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
 //! | See which engine answers, and why | [`Parser::plan`], [`Parser::with_observer`] |
 //! | Cap time and memory | [`Limits`] |
+//!
+//! # Cargo features
+//!
+//! All are on by default. With none, a [`Parser`] is made of a saved table or of a grammar built in
+//! code, and has every engine and lexer.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `abnf`, `cfg`, `gram`, `lark`, `yacc` and so on | That [`Format`]. Without it, reading one is an error that names the feature |
+//! | `snippets` | A faulty grammar's line and a caret in [`ReadError`] |
+//! | `encodings` | Code pages and East Asian encodings |
+//! | `count` | [`Forest::count`], with big integers |
+//! | `sampling` | [`Forest::samples`] |
+//! | `explain` | [`Forest::ambiguities`] and [`Parser::shortest_ambiguous`] |
+//! | `pictures` | [`draw`], [`Layout::Pretty`], and forests as DOT and HTML |
+//! | `repair` | [`Parser::repair`] |
+//! | `threads` | All cores for a [`Batch`] and for folds over large forests |
+//! | `simd` | Vector instructions, chosen at run time |
 
 mod batch;
 mod builder;
@@ -41,6 +59,7 @@ mod parser;
 mod plan;
 mod prediction;
 mod rejection;
+#[cfg(feature = "repair")]
 mod repair;
 mod scanner;
 mod session;
@@ -54,17 +73,21 @@ pub use aglr_grammar::{
     RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
 };
 pub use aglr_input::{Encoding, Final, Lattice, LatticeError, Span, Text, Token};
+#[cfg(feature = "repair")]
 pub use aglr_repair::{Edit, EditOp};
 pub use aglr_table::{LoadError, TableKind};
+#[cfg(feature = "sampling")]
+pub use aglr_tree::Sampling;
+#[cfg(feature = "explain")]
 pub use aglr_tree::explain::{Ambiguity, Verdict};
+#[cfg(feature = "count")]
+pub use aglr_tree::{BigUint, Count};
 pub use aglr_tree::{
-    BigUint, Children, Constituent, Count, Error as ForestError, Event, Layout, Node, Posterior,
-    Reading, Sampling, Semiring, Tree, Walk,
+    Children, Constituent, Error as ForestError, Event, Layout, Node, Posterior, Reading, Semiring,
+    Tree, Walk,
 };
-pub use batch::Batch;
-pub use batch::Turn;
-pub use builder::GrammarFile;
-pub use builder::ParserBuilder;
+pub use batch::{Batch, Turn};
+pub use builder::{GrammarFile, ParserBuilder};
 pub use error::{BuildError, Error};
 pub use forest::{Forest, Trees};
 pub use input::Input;
@@ -75,6 +98,7 @@ pub use plan::question::{Method, Question};
 pub use plan::step::{Attempt, Plan, Step};
 pub use prediction::Prediction;
 pub use rejection::Rejection;
+#[cfg(feature = "repair")]
 pub use repair::Repair;
 
 /// Pictures of a [`Tree`]. Names and words stay text in every format.
@@ -85,6 +109,7 @@ pub use repair::Repair;
 /// assert!(picture.starts_with("<svg"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[cfg(feature = "pictures")]
 pub mod draw {
     pub use aglr_tree::draw::{dot, latex, svg};
 }

@@ -40,9 +40,17 @@ pub struct Online {
     weigher: Weigher,
     text: String,
     tokens: Vec<Token>,
-    /// For each word pushed, the lengths of the text and of the tokens before it.
-    marks: Vec<(usize, usize)>,
+    /// One for each position pushed.
+    marks: Vec<Mark>,
+    /// For each position, whether the input up to it is a sentence.
     complete: Vec<bool>,
+}
+
+/// The lengths of the text and of the tokens before a push, to which undo cuts them back.
+#[derive(Clone, Copy)]
+struct Mark {
+    text: usize,
+    tokens: usize,
 }
 
 impl Parser {
@@ -58,21 +66,28 @@ impl Parser {
 }
 
 impl Online {
-    /// Adds a word, or for a grammar of text the name of a terminal. If no sentence goes on with
-    /// it, this fails and changes nothing.
+    /// Adds a word, or for a grammar of text the name of a terminal.
+    ///
+    /// # Errors
+    ///
+    /// If no sentence goes on so, or at a limit, this fails and changes nothing.
     pub fn push(&mut self, word: &str) -> Result<(), Error> {
         self.push_any([(word, 0.0)])
     }
 
     /// Adds one position with several possible words, each with the natural logarithm of its
-    /// weight. If no sentence goes on with any of them, this fails and changes nothing.
+    /// weight.
+    ///
+    /// # Errors
+    ///
+    /// If no sentence goes on so, or at a limit, this fails and changes nothing.
     pub fn push_any<W: AsRef<str>>(
         &mut self,
         words: impl IntoIterator<Item = (W, f64)>,
     ) -> Result<(), Error> {
         let at = self.len();
         let parser = self.parser.clone();
-        self.marks.push((self.text.len(), self.tokens.len()));
+        self.marks.push(Mark { text: self.text.len(), tokens: self.tokens.len() });
         for (word, log_weight) in words {
             let known = parser.setup().vocabulary.terminals(word.as_ref());
             self.append(known, word.as_ref(), log_weight);
@@ -81,9 +96,13 @@ impl Online {
     }
 
     /// Adds a token whose terminal is known, with the text that trees show for it.
+    ///
+    /// # Errors
+    ///
+    /// If no sentence goes on so, or at a limit, this fails and changes nothing.
     pub fn push_token(&mut self, terminal: Terminal, text: &str) -> Result<(), Error> {
         let at = self.len();
-        self.marks.push((self.text.len(), self.tokens.len()));
+        self.marks.push(Mark { text: self.text.len(), tokens: self.tokens.len() });
         self.append([terminal].into_iter(), text, 0.0);
         self.advance(at)
     }
@@ -110,7 +129,7 @@ impl Online {
 
     /// Goes back to when [`len`](Self::len) was `len`, at the cost of only what is removed.
     pub fn truncate(&mut self, len: usize) {
-        if let Some(&(text, tokens)) = self.marks.get(len) {
+        if let Some(&Mark { text, tokens }) = self.marks.get(len) {
             self.text.truncate(text);
             self.tokens.truncate(tokens);
             self.marks.truncate(len);
@@ -134,6 +153,10 @@ impl Online {
     }
 
     /// What may come next and, if the grammar has weights, how probable each is.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit.
     pub fn predict(&mut self) -> Result<Prediction, Error> {
         let outlook = self.runner.outlook(self.len() as u32);
         let grammar = self.parser.grammar();
@@ -142,7 +165,11 @@ impl Online {
         Ok(self.weigher.weigh(grammar, &self.tokens, prediction, &budget)?)
     }
 
-    /// Every parse of the input so far. This fails unless it [is complete](Self::is_complete).
+    /// Every parse of the input so far.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless the input [is complete](Self::is_complete), or at a limit.
     pub fn forest(&mut self) -> Result<Forest<'static>, Error> {
         let input = self.lattice();
         let budget = self.parser.clock().budget();
@@ -158,8 +185,15 @@ impl Online {
         runner.engine().truncate(0);
         runner.engine().step(&[], Lookahead::Any, &parser.clock().budget())?;
         let complete = vec![runner.engine().accepts()];
-        let (weigher, text, tokens, marks) = Default::default();
-        Ok(Online { parser, runner, weigher, text, tokens, marks, complete })
+        Ok(Online {
+            parser,
+            runner,
+            weigher: Weigher::default(),
+            text: String::new(),
+            tokens: Vec::new(),
+            marks: Vec::new(),
+            complete,
+        })
     }
 
     /// Adds the tokens of one word to the position whose mark was just made.
@@ -191,7 +225,7 @@ impl Online {
 
     fn step(&mut self, at: usize, budget: &Budget) -> Result<bool, Error> {
         budget.limits().check(Limit::InputSize, self.text.len())?;
-        let arriving = &self.tokens[self.marks[at].1..];
+        let arriving = &self.tokens[self.marks[at].tokens..];
         if arriving
             .iter()
             .any(|token| token.log_weight.is_nan() || token.log_weight == f64::INFINITY)

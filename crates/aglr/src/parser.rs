@@ -8,6 +8,7 @@ use aglr_formats::Warning;
 use aglr_grammar::{Grammar, Limit, Limits};
 use aglr_input::{Lattice, LatticeError, LatticeReader};
 use aglr_tree::Tree;
+#[cfg(feature = "explain")]
 use aglr_tree::explain::{Verdict, shortest_ambiguous};
 
 use crate::batch::lock;
@@ -48,6 +49,11 @@ struct Shared {
 
 impl Parser {
     /// Every parse of an input.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Rejected`] if the input is not a sentence, and otherwise at a limit.
+    /// Kipps's engine gives [`Error::Unsuitable`], since it keeps no parses.
     pub fn parse<'t>(&self, input: impl Into<Input<'t>>) -> Result<Forest<'t>, Error> {
         Ok(Forest::new(
             self.session(input.into(), |session, input| session.parse(input))?,
@@ -56,37 +62,62 @@ impl Parser {
     }
 
     /// One tree of an input: under weights, the best. This is the quickest way to it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`](Self::parse), and if a cycle of weight above 1 leaves no best tree.
     pub fn tree<'t>(&self, input: impl Into<Input<'t>>) -> Result<Tree<'t>, Error> {
         self.session(input.into(), |session, input| session.tree(input))
     }
 
     /// Succeeds if the input is a sentence.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Rejected`] if the input is not a sentence, and otherwise at a limit.
     pub fn recognize<'t>(&self, input: impl Into<Input<'t>>) -> Result<(), Error> {
         self.session(input.into(), |session, input| session.recognize(input))
     }
 
-    /// How the beginning of a sentence can go on. This fails if no sentence begins so.
+    /// How the beginning of a sentence can go on.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Rejected`] if no sentence begins so, and otherwise at a limit.
     pub fn predict<'t>(&self, prefix: impl Into<Input<'t>>) -> Result<Prediction, Error> {
         self.session(prefix.into(), |session, input| session.predict(input))
     }
 
     /// The engine's steps on an input, whether or not it is a sentence.
+    ///
+    /// # Errors
+    ///
+    /// Fails at a limit.
     pub fn trace<'t>(&self, input: impl Into<Input<'t>>) -> Result<Trace, Error> {
         self.session(input.into(), |session, input| session.trace(input))
     }
 
     /// Searches for a shortest ambiguous sequence of terminals, among those of up to `bound`.
+    #[cfg(feature = "explain")]
     pub fn shortest_ambiguous(&self, bound: usize) -> Verdict {
         let table = self.setup().lr_table();
         shortest_ambiguous(self.grammar(), table, bound, &self.clock.budget(), |_| Ok(true))
     }
 
     /// Reads a lattice of this grammar's words in OpenFst's or Kaldi's text format.
+    ///
+    /// # Errors
+    ///
+    /// Fails with the place of the fault if the text is no such lattice, or at a limit.
     pub fn read_fst<'t>(&self, text: &'t str) -> Result<Lattice<'t>, LatticeError> {
         self.lattice_reader().fst(text)
     }
 
     /// Reads a lattice of this grammar's words in HTK's standard lattice format.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read_fst`](Self::read_fst).
     pub fn read_slf<'t>(&self, text: &'t str) -> Result<Lattice<'t>, LatticeError> {
         self.lattice_reader().slf(text)
     }

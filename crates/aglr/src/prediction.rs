@@ -22,8 +22,15 @@ pub struct Prediction {
     next: Vec<String>,
     complete: bool,
     logprob: Option<f64>,
-    /// The probabilities of `next`, and of the end.
-    distribution: Option<(Vec<f64>, f64)>,
+    distribution: Option<Distribution>,
+}
+
+/// The probabilities of what follows a prefix, which sum to 1.
+#[derive(Clone, Debug, PartialEq)]
+struct Distribution {
+    /// In the order of the prediction's names.
+    next: Vec<f64>,
+    end: f64,
 }
 
 impl Prediction {
@@ -47,13 +54,13 @@ impl Prediction {
     /// With a finite [`logprob`](Self::logprob), the probability of each of [`next`](Self::next),
     /// given the prefix.
     pub fn probabilities(&self) -> Option<&[f64]> {
-        self.distribution.as_ref().map(|(next, _)| &next[..])
+        self.distribution.as_ref().map(|distribution| &distribution.next[..])
     }
 
     /// With a finite [`logprob`](Self::logprob), the probability that the sentence ends here,
     /// given the prefix.
     pub fn end_probability(&self) -> Option<f64> {
-        self.distribution.as_ref().map(|&(_, end)| end)
+        self.distribution.as_ref().map(|distribution| distribution.end)
     }
 
     pub(crate) fn unweighted(grammar: &Grammar, outlook: &Stuck) -> Self {
@@ -64,14 +71,17 @@ impl Prediction {
 
 /// Keeps prefix probabilities in step with a growing input, but only when someone asks.
 #[derive(Clone, Default)]
-pub(crate) struct Weigher {
-    /// `None` until first used; then `None` inside if the weights diverge.
-    prefix: Option<Option<Prefix>>,
+pub(crate) enum Weigher {
+    #[default]
+    Unused,
+    Ready(Box<Prefix>),
+    /// The grammar's weights have no finite sum.
+    Divergent,
 }
 
 impl Weigher {
     pub(crate) fn truncate(&mut self, len: usize) {
-        if let Some(Some(prefix)) = &mut self.prefix {
+        if let Weigher::Ready(prefix) = self {
             prefix.truncate(len);
         }
     }
@@ -88,13 +98,14 @@ impl Weigher {
         if !grammar.is_weighted() {
             return Ok(prediction);
         }
-        if self.prefix.is_none() {
-            self.prefix = Some(match Prefix::new(grammar, budget) {
+        if let Weigher::Unused = self {
+            *self = match Prefix::new(grammar, budget) {
                 Err(PrefixError::Limit(limit)) => return Err(limit),
-                other => other.ok(),
-            });
+                Err(_) => Weigher::Divergent,
+                Ok(prefix) => Weigher::Ready(prefix.into()),
+            };
         }
-        let Some(Some(prefix)) = &mut self.prefix else {
+        let Weigher::Ready(prefix) = self else {
             return Ok(Prediction { logprob: Some(f64::INFINITY), ..prediction });
         };
         let unread = &tokens[tokens.partition_point(|token| token.to as usize <= prefix.len())..];
@@ -114,7 +125,7 @@ impl Weigher {
                     next[place] += logprob.exp();
                 }
             }
-            prediction.distribution = Some((next, prefix.end_logprob().exp()));
+            prediction.distribution = Some(Distribution { next, end: prefix.end_logprob().exp() });
         }
         Ok(prediction)
     }

@@ -109,11 +109,10 @@ impl Rejection {
         self.0.suggestion.get_or_init(nearest).as_deref()
     }
 
-    /// The message in three parts, for laying it out: what is wrong, what was expected, a hint.
-    #[doc(hidden)]
-    pub fn parts(&self) -> (String, String, Option<String>) {
+    /// What is wrong, in a phrase such as "unexpected `,`". It is the first part of the message.
+    pub fn problem(&self) -> String {
         let found = quote(self.found().unwrap_or_default());
-        let problem = match (self.0.fault, self.kind()) {
+        match (self.0.fault, self.kind()) {
             (Fault::End, _) => "the input ends too early".to_owned(),
             (Fault::Dedent, _) => "this indentation matches no enclosing block".to_owned(),
             (Fault::Unknown, InputKind::Words) => format!("unknown word {found}"),
@@ -121,9 +120,32 @@ impl Rejection {
                 "unexpected change of indentation".to_owned()
             }
             (Fault::Unknown | Fault::Unexpected, _) => format!("unexpected {found}"),
+        }
+    }
+
+    /// What could have come there, in a phrase that names a few of the terminals.
+    pub fn expectation(&self) -> String {
+        let name = |name: &String| match self.kind() {
+            InputKind::Words => quote(name),
+            _ => name.clone(),
         };
-        let hint = self.suggestion().map(|word| format!("did you mean {}?", quote(word)));
-        (problem, self.expectation(), hint)
+        let mut names: Vec<String> = self.expected().iter().take(NAMED).map(name).collect();
+        match self.expected() {
+            [.., last] if self.expected().len() == NAMED + 1 => names.push(name(last)),
+            all if all.len() > NAMED => names.push(format!("{} others", all.len() - NAMED)),
+            _ => {}
+        }
+        names.extend(self.could_end().then(|| "the end".to_owned()));
+        match &names[..] {
+            [] => "no sentence of the grammar goes on from here".to_owned(),
+            [only] => format!("expected {only}"),
+            [most @ .., last] => format!("expected {} or {last}", most.join(", ")),
+        }
+    }
+
+    /// What the writer may have meant, in a phrase for people.
+    pub fn hint(&self) -> Option<String> {
+        self.suggestion().map(|word| format!("did you mean {}?", quote(word)))
     }
 
     fn new(vocabulary: &Vocabulary, text: &str, place: Place<'_>) -> Self {
@@ -183,33 +205,15 @@ impl Rejection {
     fn kind(&self) -> InputKind {
         self.0.vocabulary.grammar().input_kind()
     }
-
-    fn expectation(&self) -> String {
-        let name = |name: &String| match self.kind() {
-            InputKind::Words => quote(name),
-            _ => name.clone(),
-        };
-        let mut names: Vec<String> = self.expected().iter().take(NAMED).map(name).collect();
-        match self.expected() {
-            [.., last] if self.expected().len() == NAMED + 1 => names.push(name(last)),
-            all if all.len() > NAMED => names.push(format!("{} others", all.len() - NAMED)),
-            _ => {}
-        }
-        names.extend(self.could_end().then(|| "the end".to_owned()));
-        match &names[..] {
-            [] => "no sentence of the grammar goes on from here".to_owned(),
-            [only] => format!("expected {only}"),
-            [most @ .., last] => format!("expected {} or {last}", most.join(", ")),
-        }
-    }
 }
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (problem, expected, hint) = self.parts();
-        write!(f, "{problem}")?;
-        hint.map_or(Ok(()), |hint| write!(f, " ({hint})"))?;
-        write!(f, "; {expected}")
+        f.write_str(&self.problem())?;
+        if let Some(hint) = self.hint() {
+            write!(f, " ({hint})")?;
+        }
+        write!(f, "; {}", self.expectation())
     }
 }
 

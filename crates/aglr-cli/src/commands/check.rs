@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::console::Console;
 use crate::options::GrammarOptions;
 use crate::status::{Failure, Outcome, Status};
+use crate::wording::counted;
 
 /// Report a grammar's undefined, unreachable and unproductive symbols, cycles and repeated rules
 #[derive(clap::Args)]
@@ -72,7 +73,7 @@ impl Check {
             (warnings.len(), "warning"),
         ];
         let [rules, nonterminals, terminals, warnings] =
-            counts.map(|(count, noun)| super::counted(count, noun));
+            counts.map(|(count, noun)| counted(count, noun));
         writeln!(
             console,
             "{rules}, {nonterminals}, {terminals}, starting from {start}; {warnings}"
@@ -94,7 +95,7 @@ impl Check {
             Verdict::Ambiguous(terminals) => {
                 let words: Vec<&str> =
                     terminals.iter().map(|&word| file.grammar.name(word)).collect();
-                let length = super::counted(words.len(), "token");
+                let length = counted(words.len(), "token");
                 let sentence = words.join(" ");
                 let mut text = format!("A shortest ambiguous sentence has {length}: {sentence}\n");
                 for ambiguity in parser.parse(Input::words(words))?.ambiguities()? {

@@ -1,4 +1,4 @@
-//! The commands.
+//! The command line's definition, and its commands.
 
 mod check;
 mod count;
@@ -18,6 +18,43 @@ use clap::CommandFactory;
 
 use crate::console::Console;
 use crate::status::{Outcome, Status};
+
+/// Parse with any context-free grammar, and get every parse.
+#[derive(clap::Parser)]
+#[command(name = "aglr", version, max_term_width = 100, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+
+    /// Show no warnings, no progress and no reasons for rejections
+    #[arg(short, long, global = true, help_heading = "Output")]
+    pub(crate) quiet: bool,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  aglr parse english.cfg -e 'I saw a man with a telescope' --trees all
+  aglr count english.cfg sentences.txt
+  aglr parse json.lark data.json --resolve --as indent
+  aglr table calculator.y
+
+Exit status: 0 all accepted, 1 some input rejected, 2 bad usage or a faulty file, 3 a limit reached.
+Run `aglr COMMAND --help` for a command's options.";
+
+/// The sections of a command's help, the most used first.
+const SECTIONS: [&str; 5] = ["Input", "Output", "Grammar", "Parser", "Limits"];
+
+/// The command line's definition with its sections in order, which costs too much for every run.
+/// Clap shows sections in the order of their first options, and moves an option to the end when it
+/// is changed.
+pub(crate) fn command_for_help() -> clap::Command {
+    let reorder = |command: clap::Command, section: &&str| {
+        let options = command.get_arguments().filter(|it| it.get_help_heading() == Some(section));
+        let ids: Vec<_> = options.map(|option| option.get_id().clone()).collect();
+        ids.into_iter().fold(command, |command, id| command.mut_arg(id, |option| option))
+    };
+    Cli::command().mut_subcommands(|command| SECTIONS.iter().fold(command, reorder))
+}
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -59,15 +96,10 @@ impl Command {
             Command::Table(command) => command.run(console),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(*shell, &mut crate::Cli::command(), "aglr", &mut script);
+                clap_complete::generate(*shell, &mut Cli::command(), "aglr", &mut script);
                 std::io::Write::write_all(&mut console, &script)?;
                 Ok(Status::Success)
             }
         }
     }
-}
-
-/// A number with its noun, as in "1 rule" and "2 rules".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

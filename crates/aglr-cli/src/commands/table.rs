@@ -8,11 +8,11 @@ use aglr::{Format, GrammarFile, TableKind};
 use aglr_table::{Columns, ProbabilisticTable, ProbabilityError, TableBuilder};
 use serde_json::json;
 
-use super::counted;
 use crate::console::Console;
 use crate::options::{GrammarOptions, table_kind};
 use crate::signals::uninterrupted;
 use crate::status::{Failure, Outcome, Status};
+use crate::wording::counted;
 
 /// A table with more states than this is printed only on request.
 const PRINTED_STATES: usize = 2000;

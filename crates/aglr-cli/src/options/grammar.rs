@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, LoadError, ParserBuilder};
 use aglr_formats::report::Severity;
 
-use super::LimitOptions;
+use super::limits::LimitOptions;
 use crate::beside;
 use crate::console::Console;
 use crate::status::Failure;

@@ -1,11 +1,12 @@
 //! The options that make a parser of a grammar.
 
+use std::str::FromStr;
 use std::time::Instant;
 
 use aglr::{Engine, Lexer, Parser, ParserBuilder, Question, TableKind};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{GrammarOptions, one_of};
+use super::grammar::GrammarOptions;
 use crate::console::Console;
 use crate::status::Failure;
 
@@ -84,4 +85,12 @@ pub(crate) fn table_kind() -> impl TypedValueParser<Value = TableKind> {
         "lalr" => TableKind::Lalr,
         _ => TableKind::Lr1,
     })
+}
+
+/// Parses one of `names`, which `--help` and shell completion then offer.
+fn one_of<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err: std::error::Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }

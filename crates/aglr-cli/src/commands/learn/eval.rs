@@ -59,7 +59,7 @@ impl Eval {
             let test = mismatch.test_line;
             format!("{test_name}:{test}: left out: {mismatch} ({gold_name}:{gold})")
         };
-        super::warn_left_out(console, score.mismatches.iter().map(describe));
+        console.warn_left_out(score.mismatches.iter().map(describe));
         if self.json {
             print_json(&scores, &params, console)?
         } else {

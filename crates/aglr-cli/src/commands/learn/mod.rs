@@ -8,13 +8,8 @@ mod sentences;
 mod train;
 mod treebank;
 
-use aglr_formats::report::Severity;
-
 use crate::console::Console;
 use crate::status::{Failure, Outcome};
-
-/// Of many warnings of one kind, this many are shown.
-const WARNINGS_SHOWN: usize = 10;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -45,14 +40,5 @@ impl From<aglr_prob::Error> for Failure {
             aglr_prob::Error::Limit(limit) => limit.into(),
             other => Failure::fault(other),
         }
-    }
-}
-
-/// Warns of sentences that are left out, each given with its place and the reason.
-fn warn_left_out(console: &Console, sentences: impl ExactSizeIterator<Item = String>) {
-    let more = sentences.len().saturating_sub(WARNINGS_SHOWN);
-    sentences.take(WARNINGS_SHOWN).for_each(|sentence| console.warn(sentence));
-    if more > 0 {
-        console.mention(&console.render(Severity::Note, format_args!("{more} more left out")));
     }
 }

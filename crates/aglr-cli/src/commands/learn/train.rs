@@ -7,11 +7,11 @@ use aglr_formats::{BracketedSentence, write_cfg};
 use aglr_input::Vocabulary;
 use aglr_prob::{Example, Expectation, Skip};
 
-use crate::commands::counted;
 use crate::console::Console;
-use crate::inputs::{InputOptions, Syntax};
+use crate::inputs::{InputOptions, Syntax, Unreadable};
 use crate::options::GrammarOptions;
 use crate::status::{Failure, Outcome, Status};
+use crate::wording::counted;
 
 /// Fit a grammar's weights to sentences by inside-outside, and print the grammar
 #[derive(clap::Args)]
@@ -44,14 +44,18 @@ pub(crate) struct Train {
     jobs: Option<u16>,
 }
 
-/// The examples, and for each its file and line.
-type Corpus = (Vec<Example<'static>>, Vec<String>);
+#[derive(Default)]
+struct Corpus {
+    examples: Vec<Example<'static>>,
+    /// The file and the line of each example.
+    places: Vec<String>,
+}
 
 impl Train {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
         let grammar = self.grammar.load(console)?.grammar;
         self.check(&grammar, console)?;
-        let (examples, places) = self.read(&grammar, console)?;
+        let Corpus { examples, places } = self.read(&grammar, console)?;
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
         let pool =
@@ -110,18 +114,18 @@ impl Train {
             item.assumed
                 .iter()
                 .for_each(|assumed| console.warn(format_args!("{source}: {assumed}")));
-            let unreadable = |(status, message): (Status, String)| {
+            let unreadable = |Unreadable { status, message }| {
                 Failure::Message(status.max(Status::Fault), format!("{source}: {message}"))
             };
             let text = item.text.map_err(unreadable)?;
-            corpus.0.push(if self.bracketed {
+            corpus.examples.push(if self.bracketed {
                 let sentence =
                     BracketedSentence::parse(&text).map_err(|it| it.at_line(&*source, line))?;
                 Example::new(lattice(sentence.words.join(" "))).with_brackets(sentence.spans)
             } else {
                 Example::new(lattice(text))
             });
-            corpus.1.push(format!("{source}:{line}"));
+            corpus.places.push(format!("{source}:{line}"));
         }
         Ok(corpus)
     }
@@ -131,7 +135,7 @@ impl Train {
 fn report(round: usize, expectation: &Expectation, places: &[String], console: &Console) -> Status {
     let Expectation { log_likelihood, sentences, skipped, .. } = expectation;
     let describe = |(at, skip): &(usize, Skip)| format!("{}: left out: {skip}", places[*at]);
-    super::warn_left_out(console, skipped.iter().map(describe));
+    console.warn_left_out(skipped.iter().map(describe));
     if *sentences > 0 {
         let sentences = counted(*sentences, "sentence");
         console
