@@ -56,7 +56,7 @@ impl Format {
         let lines = text.split(['\n', '\r']).map(str::trim);
         let lines = lines.filter(|line| !["#", ";", "//"].iter().any(|c| line.starts_with(c)));
         // Looking for a sign first spares a large grammar the walk over its lines.
-        let has = |sign: &str| memchr::memmem::find(text.as_bytes(), sign.as_bytes()).is_some();
+        let has = |sign: &str| text.contains(sign);
         if has("%%") && lines.clone().any(|line| line.starts_with("%%")) {
             return Some(Format::Yacc);
         }

@@ -117,7 +117,7 @@ impl<'a> LineCounter<'a> {
     pub(crate) fn line(&mut self, offset: usize) -> u32 {
         let from = offset.min(self.offset);
         let to = offset.max(self.offset);
-        let ends = memchr::memchr2_iter(b'\n', b'\r', &self.bytes[from..to]).map(|at| from + at);
+        let ends = line_ends(&self.bytes[from..to]).map(|at| from + at);
         // CR LF is one line end, which is counted at its LF.
         let count = ends.filter(|&at| !self.bytes[at..].starts_with(b"\r\n")).count() as u32;
         self.line = if offset < self.offset { self.line - count } else { self.line + count };
@@ -128,7 +128,15 @@ impl<'a> LineCounter<'a> {
 
 /// The offset of the first line end at or after `from`, or the text's length.
 pub(crate) fn line_end(text: &str, from: usize) -> usize {
-    memchr::memchr2(b'\n', b'\r', &text.as_bytes()[from..]).map_or(text.len(), |at| from + at)
+    line_ends(&text.as_bytes()[from..]).next().map_or(text.len(), |at| from + at)
+}
+
+/// The offsets of every CR and LF.
+fn line_ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    #[cfg(feature = "simd")]
+    return memchr::memchr2_iter(b'\n', b'\r', bytes);
+    #[cfg(not(feature = "simd"))]
+    (0..bytes.len()).filter(|&at| matches!(bytes[at], b'\n' | b'\r'))
 }
 
 /// White space, and what editors leave unseen: zero-width spaces, the byte-order marks of joined

@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use aglr_grammar::backbone::{Class, Sym};
 use hashbrown::HashMap;
-use unicode_width::UnicodeWidthStr;
 
+use crate::width::Width;
 use crate::names;
 use crate::states::StateId;
 use crate::table::Table;

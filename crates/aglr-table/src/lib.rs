@@ -50,6 +50,7 @@ mod saved;
 mod states;
 mod table;
 mod transitions;
+mod width;
 mod wright;
 
 pub use actions::Action;

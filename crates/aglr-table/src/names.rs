@@ -2,7 +2,8 @@
 
 use aglr_grammar::backbone::{Class, Item, Sym};
 use aglr_grammar::{Grammar, InputKind, Nonterminal, Symbol};
-use unicode_width::UnicodeWidthStr;
+
+use crate::width::Width;
 
 /// The end of the input.
 pub(crate) const END: &str = "$";

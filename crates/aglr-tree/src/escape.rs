@@ -38,5 +38,8 @@ pub(crate) fn is_word(text: &str) -> bool {
 }
 
 pub(crate) fn push_number(out: &mut String, number: u32) {
+    #[cfg(feature = "pictures")]
     out.push_str(itoa::Buffer::new().format(number));
+    #[cfg(not(feature = "pictures"))]
+    out.push_str(&number.to_string());
 }

@@ -54,6 +54,7 @@
 //! | `simd` | Sums that use the vector instructions of the processor at hand |
 
 mod best;
+#[cfg(feature = "count")]
 mod count;
 #[cfg(feature = "pictures")]
 pub mod draw;
@@ -76,9 +77,11 @@ mod wording;
 pub use aglr_forest as forest;
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
+#[cfg(feature = "count")]
 pub use count::{Count, count};
 pub use error::Error;
 pub use fold::{Semiring, evaluate};
+#[cfg(feature = "count")]
 pub use num_bigint::BigUint;
 pub use packed::{write_drits, write_json, write_listing};
 pub use prune::{Constituent, Reading, prune};

@@ -40,7 +40,7 @@
 //! | `count` | [`Forest::count`], with big integers |
 //! | `sampling` | [`Forest::samples`] |
 //! | `explain` | [`Forest::ambiguities`] and [`Parser::shortest_ambiguous`] |
-//! | `pictures` | [`draw`], [`Layout::Pretty`], and forests as DOT and HTML |
+//! | `pictures` | [`draw`], and forests as DOT and HTML |
 //! | `repair` | [`Parser::repair`] |
 //! | `threads` | All cores for a [`Batch`] and for folds over large forests |
 //! | `simd` | Vector instructions, chosen at run time |

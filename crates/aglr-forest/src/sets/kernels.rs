@@ -1,7 +1,5 @@
 //! The loops over rows of words, compiled for several kinds of vector and chosen at run time.
 
-use multiversion::multiversion;
-
 /// Shorter rows are done sooner than a version is chosen.
 const WIDE: usize = 8;
 
@@ -30,7 +28,7 @@ fn lacks_portably(target: &[u64], source: &[u64]) -> bool {
 // Both loops take whole blocks, and then the last block once more in place of a remainder: rows
 // are a few blocks long, so word-by-word endings would take most of the time.
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[cfg_attr(feature = "simd", multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2")))]
 fn unite_wide(target: &mut [u64], source: &[u64]) {
     let blocks = target.as_chunks_mut::<WIDE>().0.iter_mut().zip(source.as_chunks::<WIDE>().0);
     for (old, bits) in blocks {
@@ -42,7 +40,7 @@ fn unite_wide(target: &mut [u64], source: &[u64]) {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[cfg_attr(feature = "simd", multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2")))]
 fn lacks_wide(target: &[u64], source: &[u64]) -> bool {
     let last = target.last_chunk::<WIDE>().zip(source.last_chunk::<WIDE>());
     let mut blocks = target.as_chunks::<WIDE>().0.iter().zip(source.as_chunks::<WIDE>().0);

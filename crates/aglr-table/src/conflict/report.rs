@@ -3,10 +3,10 @@
 use std::fmt;
 
 use aglr_grammar::backbone::{Class, Item, Sym};
-use unicode_width::UnicodeWidthStr;
 
 use super::listing::Conflict;
 use super::search::{Found, Missing, supplier};
+use crate::width::Width;
 use crate::names;
 
 /// Longer rules do not push the remarks of the others to the right.

@@ -1,6 +1,7 @@
 //! Saving a table with its grammar. `docs/tables.md` describes the format.
 
 mod attributes;
+mod checksum;
 mod grammar;
 mod states;
 
@@ -81,7 +82,7 @@ impl Table {
         let body = writer.into_bytes();
         let version = (version as u32).to_le_bytes();
         let length = (body.len() as u64).to_le_bytes();
-        let checksum = crc32fast::hash(&body).to_le_bytes();
+        let checksum = checksum::crc32(&body).to_le_bytes();
         [MAGIC, &version[..], &length, &checksum, &body].concat()
     }
 
@@ -194,7 +195,7 @@ fn read_header(bytes: &[u8]) -> Result<(Version, &[u8]), LoadError> {
     };
     let length = u64::from_le_bytes(field(&mut rest)?);
     let checksum = u32::from_le_bytes(field(&mut rest)?);
-    let is_intact = crc32fast::hash(rest) == checksum;
+    let is_intact = checksum::crc32(rest) == checksum;
     // With a good checksum the body is whole, and it is the length field that has changed.
     if length > rest.len() as u64 && !is_intact {
         return Err(LoadError::Truncated);
