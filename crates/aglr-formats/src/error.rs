@@ -92,7 +92,7 @@ impl ReadError {
             .into_iter()
             .filter(|known| name.len() < 200 && known.len().abs_diff(name.len()) <= 4 * max_edits);
         let distances =
-            alike.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known));
+            alike.map(|known| (aglr_input::edit_distance(&name, &known.to_lowercase()), known));
         match distances.min().filter(|&(distance, _)| distance <= max_edits) {
             Some((_, nearest)) => self.with_hint(format!("did you mean `{nearest}`?")),
             None => self,

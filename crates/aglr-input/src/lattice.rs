@@ -6,7 +6,8 @@
 
 use aglr_grammar::Terminal;
 
-use crate::{Span, Text};
+use crate::guess::Guess;
+use crate::text::{Span, Text};
 
 /// One arc of a [`Lattice`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +56,7 @@ pub struct Lattice<'t> {
     tokens: Vec<Token>,
     finals: Vec<Final>,
     tagged: bool,
+    guesses: Vec<Guess>,
 }
 
 impl<'t> Lattice<'t> {
@@ -73,7 +75,13 @@ impl<'t> Lattice<'t> {
             tokens.sort_by_key(|token| (token.to, token.from));
         }
         let at = tokens.last().map_or(0, |token| token.to);
-        Lattice { text, tokens, finals: vec![Final { at, log_weight: 0.0 }], tagged: false }
+        Lattice {
+            text,
+            tokens,
+            finals: vec![Final { at, log_weight: 0.0 }],
+            tagged: false,
+            guesses: Vec::new(),
+        }
     }
 
     /// Replaces the ways to end. A position that is listed twice gives two paths.
@@ -93,6 +101,15 @@ impl<'t> Lattice<'t> {
     /// Whether the terminals are tags of the words.
     pub fn is_tagged(&self) -> bool {
         self.tagged
+    }
+
+    /// What was assumed in order to cut the text into these tokens: one guess of each kind.
+    pub fn guesses(&self) -> &[Guess] {
+        &self.guesses
+    }
+
+    pub(crate) fn with_guesses(self, guesses: Vec<Guess>) -> Self {
+        Lattice { guesses, ..self }
     }
 
     /// The text that the tokens' spans refer to.
@@ -136,7 +153,7 @@ impl<'t> Lattice<'t> {
 
     /// The same lattice without a lifetime. This copies the text if it was borrowed.
     pub fn into_owned(self) -> Lattice<'static> {
-        let Lattice { text, tokens, finals, tagged } = self;
-        Lattice { text: text.into_owned(), tokens, finals, tagged }
+        let Lattice { text, tokens, finals, tagged, guesses } = self;
+        Lattice { text: text.into_owned(), tokens, finals, tagged, guesses }
     }
 }

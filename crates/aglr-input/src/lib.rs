@@ -25,24 +25,28 @@
 //! | Look up words, plain or tagged | [`Vocabulary`] |
 //! | Read a speech recogniser's lattice | [`LatticeReader`] |
 //! | Build a lattice yourself | [`Lattice::new`] |
-//! | Turn bytes into text | [`decode`], or [`LineReader`] for a stream |
+//! | Turn bytes into text | [`uncompress`] and [`decode`], or [`LineReader`] for a stream |
 //!
 //! Text that patterns cut into tokens is the business of the `aglr-lex` crate.
 //!
 //! The `encodings` feature, on by default, adds code pages and East Asian encodings to
-//! [`Encoding`].
+//! [`Encoding`], reads gzip, and matches words however their accents are encoded.
 
 mod encoding;
+mod guess;
 mod lattice;
 mod lattice_file;
 mod text;
+mod tidy;
 mod words;
 
 pub use aglr_grammar as grammar;
 pub use encoding::{Assumption, DecodeError, Decoded, Encoding, UnknownEncoding, decode};
-pub use encoding::{LineError, LineReader};
+pub use encoding::{LineError, LineReader, uncompress};
+pub use guess::{Guess, GuessKind};
 pub use lattice::{Final, Lattice, Token};
 pub use lattice_file::{LatticeError, LatticeReader};
 pub use text::line_and_column;
 pub use text::{Span, Text};
-pub use words::Vocabulary;
+pub use tidy::{is_invisible, quote, tidy, visible};
+pub use words::{Vocabulary, edit_distance};

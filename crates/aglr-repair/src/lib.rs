@@ -39,7 +39,6 @@ mod edit;
 mod lexing;
 mod query;
 mod render;
-mod sample;
 mod search;
 mod shortest;
 mod solve;

@@ -3,10 +3,10 @@
 use aglr_grammar::backbone::Class;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_input::Span;
+use aglr_lex::Sampler;
 use hashbrown::HashMap;
 
 use crate::edit::{Change, Edit, EditOp};
-use crate::sample::samples;
 use crate::tokens::Tokens;
 
 /// Says what can be put into an input, and how it is written.
@@ -59,7 +59,7 @@ impl Speller<'_> {
             match (self.grammar.input_kind(), &info.pattern) {
                 (InputKind::Words, _) => self.word(terminal).is_some(),
                 (InputKind::Chars, Some(pattern)) if tokens.lexing.is_none() => {
-                    !samples(pattern).is_empty()
+                    !Sampler::short_texts(pattern).is_empty()
                 }
                 (_, pattern) => {
                     self.notation == Notation::WordList
@@ -157,7 +157,7 @@ impl Speller<'_> {
         let members = self.grammar.backbone().members(class);
         let Some(&terminal) = members.first() else { return String::new() };
         let pattern = self.grammar.terminal_info(terminal).pattern.as_ref();
-        let texts = pattern.filter(|_| !words).map(samples).unwrap_or_default();
+        let texts = pattern.filter(|_| !words).map(Sampler::short_texts).unwrap_or_default();
         let text = match &mut tokens.lexing {
             // A name should not come out as a keyword.
             Some(lexing) => [true, false].into_iter().find_map(|rivals| {
@@ -177,9 +177,10 @@ impl Speller<'_> {
         }
         let aliases = self.grammar.terminal_info(terminal).aliases.iter().map(String::as_str);
         let mut words = [self.grammar.name(terminal)].into_iter().chain(aliases);
-        words.find(|word| {
-            self.notation == Notation::WordList
-                || !(word.is_empty() || word.contains(char::is_whitespace))
+        words.find(|word| match self.notation {
+            Notation::WordList => true,
+            Notation::Sentence => !word.is_empty() && word.trim() == *word,
+            _ => !word.is_empty() && !word.contains(char::is_whitespace),
         })
     }
 }

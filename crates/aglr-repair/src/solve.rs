@@ -28,7 +28,7 @@ const LONG_INPUT: usize = 2000;
 /// About the memory of one edit.
 const EDIT_BYTES: usize = 256;
 
-/// An input that is not a sentence. In a lattice, every token must lead to the next position.
+/// An input that is not a sentence. Where a lattice's tokens differ in length, the longest are taken.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum Damaged<'a> {

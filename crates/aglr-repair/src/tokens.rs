@@ -34,12 +34,19 @@ impl<'a> Tokens<'a> {
         Tokens { pieces, kinds, lexing, context_free_kinds: HashMap::new() }
     }
 
-    /// The words or characters of a lattice in which every token leads to the next position.
+    /// The words or characters of a lattice, along the path that takes the longest token each time.
     pub(crate) fn of_lattice(backbone: &Backbone, lattice: &Lattice<'_>) -> Self {
         let mut kinds = Kinds::new(backbone);
         let mut pieces = Vec::new();
         let mut classes = Vec::new();
-        for tokens in lattice.tokens().chunk_by(|a, b| a.to == b.to) {
+        let mut furthest = vec![0; lattice.last_position() as usize + 1];
+        lattice.tokens().iter().for_each(|token| furthest[token.from as usize] = token.to);
+        let mut at = 0;
+        for tokens in lattice.tokens().chunk_by(|a, b| (a.from, a.to) == (b.from, b.to)) {
+            if tokens[0].from != at || tokens[0].to != furthest[at as usize] {
+                continue;
+            }
+            at = tokens[0].to;
             classes.clear();
             classes
                 .extend(tokens.iter().filter_map(|token| Some(backbone.class_of(token.terminal?))));

@@ -5,10 +5,10 @@ use std::fmt::{self, Write};
 use aglr_grammar::backbone::{Class, Sym};
 use hashbrown::HashMap;
 
-use crate::width::Width;
 use crate::names;
 use crate::states::StateId;
 use crate::table::Table;
+use crate::width::Width;
 use crate::wright::ProbabilisticTable;
 
 /// A table as text: the numbered rules, then the states.

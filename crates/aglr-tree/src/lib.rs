@@ -49,6 +49,7 @@
 //! |---|---|
 //! | `pictures` | The `draw` module: SVG, DOT, LaTeX and HTML |
 //! | `explain` | The `explain` module: ambiguous spans and the shortest ambiguous sentence |
+//! | `count` | The exact number of trees, as a big integer |
 //! | `sampling` | Random trees |
 //! | `threads` | Folds over large forests on all cores |
 //! | `simd` | Sums that use the vector instructions of the processor at hand |

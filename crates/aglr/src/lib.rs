@@ -36,7 +36,7 @@
 //! |---|---|
 //! | `abnf`, `cfg`, `gram`, `lark`, `yacc` and so on | That [`Format`]. Without it, reading one is an error that names the feature |
 //! | `snippets` | A faulty grammar's line and a caret in [`ReadError`] |
-//! | `encodings` | Code pages and East Asian encodings |
+//! | `encodings` | Code pages, East Asian encodings, gzip, and accents that match however they are encoded |
 //! | `count` | [`Forest::count`], with big integers |
 //! | `sampling` | [`Forest::samples`] |
 //! | `explain` | [`Forest::ambiguities`] and [`Parser::shortest_ambiguous`] |

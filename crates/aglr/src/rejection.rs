@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use aglr_forest::Stuck;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_gss::hybrid::{self, Found};
-use aglr_input::{Lattice, Vocabulary, line_and_column};
+use aglr_input::{Lattice, Vocabulary, line_and_column, quote};
 
 /// A message names at most this many of the expected terminals.
 const NAMED: usize = 8;
@@ -242,17 +242,4 @@ fn end_of(grammar: &Grammar, text: &str) -> Range<usize> {
 fn tag_of(text: &str, word: Range<usize>) -> Range<usize> {
     let tag = text[word.end..].strip_prefix('/').and_then(|rest| rest.split_whitespace().next());
     tag.map_or(word.clone(), |tag| word.end + 1..word.end + 1 + tag.len())
-}
-
-/// The text in back quotes, shortened, with what cannot be seen spelled out.
-fn quote(text: &str) -> String {
-    const LONGEST: usize = 40;
-    let mut quoted = String::from("`");
-    for c in text.chars().take(LONGEST) {
-        let invisible = c.is_control()
-            || (c.is_whitespace() && c != ' ')
-            || matches!(c, '\u{200b}' | '\u{feff}');
-        if invisible { quoted.extend(c.escape_default()) } else { quoted.push(c) }
-    }
-    quoted + if text.chars().nth(LONGEST).is_some() { "…`" } else { "`" }
 }

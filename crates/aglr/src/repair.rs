@@ -1,6 +1,9 @@
 //! Parsing an input after the fewest edits, which `aglr-repair` finds.
 
-use aglr_input::Lattice;
+use std::collections::{BTreeSet, HashMap};
+
+use aglr_grammar::Terminal;
+use aglr_input::{Lattice, Token, Vocabulary};
 use aglr_repair::{Candidate, Damaged, Edit, Repaired};
 
 use crate::error::Error;
@@ -96,9 +99,16 @@ fn search(
             }
         }
     };
+    let typed = match damaged {
+        Damaged::Sentence(lattice) => Some(lattice),
+        _ => None,
+    };
     aglr_repair::repair(setup.grammar(), setup.lr_table(), damaged, &budget, |candidate| {
         let input = match candidate {
-            Candidate::Words(words) => Input::words(words),
+            Candidate::Words(words) => match typed {
+                Some(typed) => relisted(&setup.vocabulary, typed, &words).into(),
+                None => Input::words(words),
+            },
             Candidate::Tagged(text) => Input::tagged(text),
             Candidate::Text(text) => text.into(),
             Candidate::Tokens(lattice) => lattice.into(),
@@ -106,6 +116,28 @@ fn search(
         };
         parses(session, input)
     })
+}
+
+/// The lattice of a list of words, some of which are kept from a typed sentence. Those stand for
+/// what they stood for there, though the grammar may spell them otherwise.
+fn relisted(vocabulary: &Vocabulary, typed: &Lattice<'_>, words: &[String]) -> Lattice<'static> {
+    let listed = vocabulary.words(words);
+    let mut kept: HashMap<&str, BTreeSet<Terminal>> = HashMap::new();
+    for token in typed.tokens() {
+        kept.entry(typed.word(token)).or_default().extend(token.terminal);
+    }
+    let mut tokens = Vec::new();
+    for token in listed.tokens() {
+        match kept.get(listed.word(token)).filter(|terminals| !terminals.is_empty()) {
+            // A word with several terminals has several tokens in the list, but is looked up once.
+            Some(_) if tokens.last().is_some_and(|last: &Token| last.to == token.to) => {}
+            Some(terminals) => tokens.extend(
+                terminals.iter().map(|&it| Token::new(Some(it), token.from, token.to, token.span)),
+            ),
+            None => tokens.push(*token),
+        }
+    }
+    Lattice::new(listed.text().clone(), tokens)
 }
 
 /// The parses of an input, if it is a sentence.

@@ -5,13 +5,14 @@ use std::io::{self, Read};
 use aglr_grammar::{Limit, LimitError, Limits};
 
 use super::codec::Encoding;
+use super::compression::Uncompressed;
 use super::detect::{Assumption, DecodeError, Detector, Extent};
 
 /// The bytes that are asked of the stream at a time.
 const CHUNK: usize = 64 << 10;
 
 /// The lines of a stream, decoded as [`decode`](crate::decode) would and without their ends, which
-/// may be LF, CRLF or CR.
+/// may be LF, CRLF or CR. A stream that is compressed with gzip is unpacked.
 ///
 /// It buffers, but never waits for more than the line that it returns. After a line that is too
 /// long or not valid text, it goes on with the next.
@@ -23,7 +24,7 @@ const CHUNK: usize = 64 << 10;
 /// ```
 #[derive(Debug)]
 pub struct LineReader<R> {
-    reader: R,
+    reader: Uncompressed<R>,
     asked: Option<Encoding>,
     limits: Limits,
     detector: Option<Detector>,
@@ -57,7 +58,7 @@ impl<R: Read> LineReader<R> {
     /// Reads lines in `encoding`, or in the one that the stream seems to have.
     pub fn new(reader: R, encoding: Option<Encoding>) -> Self {
         LineReader {
-            reader,
+            reader: Uncompressed::new(reader),
             asked: encoding,
             limits: Limits::default(),
             detector: None,
@@ -102,7 +103,8 @@ impl<R: Read> LineReader<R> {
             if self.skipping { self.cut_line(detector.encoding).map(drop) } else { Ok(()) };
         let line = skipped.and_then(|()| self.cut_line(detector.encoding)).and_then(|range| {
             let text = range.map(|range| detector.decode(&self.buffer[range], self.line));
-            Ok(text.transpose()?.map(String::from))
+            // Files that were joined each bring their byte-order mark to the start of a line.
+            Ok(text.transpose()?.map(|text| text.trim_start_matches('\u{feff}').to_owned()))
         });
         self.detector = Some(detector);
         line

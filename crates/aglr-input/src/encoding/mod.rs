@@ -4,6 +4,7 @@
 //! stream. Invariant: every guess is reported as an [`Assumption`], and no byte is ever replaced.
 
 mod codec;
+mod compression;
 mod detect;
 #[cfg(feature = "encodings")]
 mod legacy;
@@ -12,5 +13,6 @@ mod lines;
 mod tests;
 
 pub use codec::{Encoding, UnknownEncoding};
+pub use compression::uncompress;
 pub use detect::{Assumption, DecodeError, Decoded, decode};
 pub use lines::{LineError, LineReader};

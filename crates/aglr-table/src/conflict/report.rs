@@ -6,8 +6,8 @@ use aglr_grammar::backbone::{Class, Item, Sym};
 
 use super::listing::Conflict;
 use super::search::{Found, Missing, supplier};
-use crate::width::Width;
 use crate::names;
+use crate::width::Width;
 
 /// Longer rules do not push the remarks of the others to the right.
 const MOST_PADDING: usize = 60;
