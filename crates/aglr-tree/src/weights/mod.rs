@@ -54,6 +54,7 @@ pub fn expected_counts(forest: &Forest<'_>, budget: &Budget) -> Result<Vec<f64>,
 }
 
 /// The natural logarithm of the number of trees, to the precision of an `f64`.
+#[cfg(feature = "count")]
 pub(crate) fn log_count(forest: &Forest<'_>, budget: &Budget) -> Result<f64, Error> {
     Sum { uniform: true, ..Sum::default() }.log_total(forest, budget)
 }
