@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
+use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, Grammar, Rule, RuleId};
 use aglr_input::{Final, Token};
 use hashbrown::HashMap;
@@ -17,6 +17,7 @@ use hashbrown::HashMap;
 use crate::error::Error;
 use crate::fold::lanes::{larger, reduce};
 use crate::fold::{Semiring, family_value, inside};
+use crate::tie::Rank;
 
 /// Scores this close are the same but for rounding, as when a cycle weighs 0.1 times 10.
 const ROUNDING: f64 = 1e-12;
@@ -145,11 +146,7 @@ impl Best {
         Ok(Best { score, grammar: forest.grammar().clone(), scores, on_cycles: HashMap::new() })
     }
 
-    /// The top of the best tree under a node that is not a leaf. Among equals it has the earliest
-    /// rule, then the shortest left child; but by priority, the longest unless a token follows.
-    ///
-    /// The order by priority follows Lark's Earley parser. That puts an empty rule last, and comes
-    /// to a family whose last child is empty only after the others of its rule.
+    /// The top of the best tree under a node that is not a leaf. Among equals, [`Rank`] decides.
     pub(crate) fn family(&mut self, graph: &Graph, id: NodeId) -> Family {
         let cycles = graph.cycles();
         let cycle = cycles.get(cycles.partition_point(|cycle| cycle.end <= id.index()));
@@ -160,18 +157,11 @@ impl Best {
             return self.on_cycles[&id];
         }
         let key = |family: &Family| {
-            let is_token = |id| matches!(graph.node(id).kind, NodeKind::Token(_));
-            let is_empty = |id| graph.node(id).from == graph.node(id).to;
-            let by_priority = matches!(self.score, Score::Priority(_));
-            let longest_first = by_priority && !family.right.is_some_and(is_token);
-            let is_empty_rule = by_priority && family.right.is_none();
-            let ends_empty = by_priority && family.right.is_some_and(is_empty);
-            let split = family.left.map(|left| graph.node(left).to);
-            let split = split.map(|at| if longest_first { u32::MAX - at } else { at });
-            Scored {
-                score: self.score_of(*family),
-                item: (is_empty_rule, family.rule, ends_empty, split),
-            }
+            let rank = match self.score {
+                Score::Priority(_) => Rank::as_in_lark(graph, *family),
+                _ => Rank::plain(graph, *family),
+            };
+            Scored { score: self.score_of(*family), item: rank }
         };
         graph.families(id).max_by_key(key).expect("only leaves have no family")
     }

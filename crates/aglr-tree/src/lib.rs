@@ -69,6 +69,7 @@ mod prune;
 mod ranking;
 #[cfg(any(feature = "explain", feature = "pictures"))]
 mod readings;
+mod tie;
 mod tree;
 mod trees;
 mod weights;

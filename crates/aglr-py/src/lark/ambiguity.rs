@@ -175,8 +175,10 @@ impl Search<'_> {
         visit.expansions.sort_by_cached_key(|expansion| {
             let starts = expansion.children.iter().rev().map(|&child| {
                 let node = self.graph.node(child);
-                let is_token = matches!(node.kind, NodeKind::Token(_));
-                let start = if is_token { i64::from(node.from) } else { -i64::from(node.from) };
+                let start = match node.kind {
+                    NodeKind::Token(index) => self.graph.tokens()[index as usize].span.start.into(),
+                    _ => -i64::from(node.from),
+                };
                 (node.from == node.to, start)
             });
             let is_empty = expansion.children.is_empty();
