@@ -3,7 +3,7 @@
 //! Each function returns a [`Runner`] that finds every parse, for any context-free grammar. None
 //! of them knows about precedence, which only an LR table can apply.
 //!
-//! Two more charts work with weights and make no forest: [`Viterbi`] for ambiguous grammars such as
+//! Two more charts work with weights and make no forest: [`DenseChart`] for ambiguous grammars such as
 //! those of treebanks, and [`Prefix`] for the probabilities of the next word.
 //!
 //! ```
@@ -28,6 +28,7 @@
 
 mod bottom_up;
 mod cycles;
+mod dense;
 mod earley;
 mod items;
 mod left_corner;
@@ -40,9 +41,10 @@ use aglr_forest::Runner;
 pub use aglr_grammar as grammar;
 use aglr_grammar::Grammar;
 pub use aglr_input as input;
+pub use dense::{Best, DenseChart, ExpectedCounts, RankedDerivations};
 pub use earley::{EarleyItems, earley_items};
 pub use prefix::{Prefix, PrefixError};
-pub use viterbi::{Best, Viterbi};
+pub use viterbi::Viterbi;
 
 /// Nederhof's generalized left-corner parser: the fastest engine for large, ambiguous grammars.
 pub fn left_corner(grammar: &Grammar) -> Runner {

@@ -82,6 +82,11 @@ impl<'a> Job<'a> {
         self.repaired.as_ref().map_or_else(|| self.parser.tree(self.input.clone()), Forest::tree)
     }
 
+    /// Whether questions about weights go to the parser itself, which may then make no forest.
+    pub(crate) fn needs_no_forest(&self) -> bool {
+        self.repaired.is_none() && self.parser.grammar().is_weighted()
+    }
+
     /// Gives the verdict on a rejected input with the fewest edits, then the answer after them.
     pub(crate) fn repair(
         &mut self,

@@ -45,6 +45,7 @@ mod forest;
 pub mod graph;
 mod meter;
 pub mod numeric;
+pub mod ranking;
 mod runner;
 mod schema;
 pub mod sets;

@@ -5,11 +5,11 @@
 //! ln 0.2, `S` scores ln 0.27. No back pointers are kept: a node's best family is found again, by
 //! comparing its families, only if a tree passes through it.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use aglr_forest::{Family, Forest, Graph, NodeId};
+use aglr_forest::ranking::Scored;
 use aglr_grammar::{Budget, Grammar, Rule, RuleId};
 use aglr_input::{Final, Token};
 use hashbrown::HashMap;
@@ -100,33 +100,6 @@ impl Score {
     }
 }
 
-/// Something in a heap, where the highest score comes first, and among equals the least item.
-#[derive(Clone, Copy)]
-pub(crate) struct Scored<T> {
-    pub(crate) score: f64,
-    pub(crate) item: T,
-}
-
-impl<T: Ord> Ord for Scored<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.score.total_cmp(&other.score).then_with(|| other.item.cmp(&self.item))
-    }
-}
-
-impl<T: Ord> PartialOrd for Scored<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T: Ord> PartialEq for Scored<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T: Ord> Eq for Scored<T> {}
-
 /// The best tree under every node. Only scores are kept, since few nodes are ever asked for their
 /// family and the search for a maximum is much faster without.
 pub(crate) struct Best {
@@ -171,10 +144,9 @@ impl Best {
         family_value(&self.score, &self.grammar, family, |child| &self.scores[child.index()])
     }
 
-    /// The score of a use of a rule over children with these scores.
-    pub(crate) fn score_with(&self, rule: Option<RuleId>, [left, right]: [f64; 2]) -> f64 {
-        let rule = rule.map_or(0.0, |rule| self.score.of_rule(rule));
-        self.score.mul(&rule, &self.score.mul(&left, &right))
+    /// The score of one use of a rule.
+    pub(crate) fn rule_score(&self, rule: RuleId) -> f64 {
+        self.score.of_rule(rule)
     }
 
     /// Picks the families of a cycle's nodes. A turn round a cycle of weight 1 is as good as none,

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use aglr_chart::RankedDerivations;
 use aglr_grammar::{Grammar, Limits};
 #[cfg(feature = "count")]
 use aglr_tree::Count;
@@ -35,7 +36,8 @@ pub struct Forest<'t> {
     clock: Clock,
 }
 
-/// Trees made one by one, by [`Forest::trees`] or [`Forest::samples`]. Nothing follows an error.
+/// Trees made one by one, by [`Parser::trees`](crate::Parser::trees), [`Forest::trees`] or
+/// [`Forest::samples`]. Nothing follows an error.
 pub struct Trees<'t> {
     source: Option<Source<'t>>,
     clock: Clock,
@@ -45,6 +47,7 @@ enum Source<'t> {
     Ranked(Box<aglr_tree::Trees<'t>>),
     #[cfg(feature = "sampling")]
     Sampled(Box<aglr_tree::Samples<'t>>),
+    Chart(Box<RankedDerivations<'t>>),
 }
 
 impl<'t> Forest<'t> {
@@ -217,6 +220,12 @@ impl<'t> AsRef<aglr_forest::Forest<'t>> for Forest<'t> {
     }
 }
 
+impl<'t> Trees<'t> {
+    pub(crate) fn of_chart(ranked: Box<RankedDerivations<'t>>, clock: &Clock) -> Self {
+        Trees { source: Some(Source::Chart(ranked)), clock: clock.clone() }
+    }
+}
+
 impl<'t> Iterator for Trees<'t> {
     type Item = Result<Tree<'t>, Error>;
 
@@ -225,6 +234,13 @@ impl<'t> Iterator for Trees<'t> {
             Source::Ranked(trees) => trees.next_within(&self.clock.budget())?.map_err(Error::from),
             #[cfg(feature = "sampling")]
             Source::Sampled(samples) => samples.next()?.map_err(Error::from),
+            Source::Chart(ranked) => {
+                let derivation = ranked.next_within(&self.clock.budget()).transpose()?;
+                let input = ranked.input();
+                let tree =
+                    |it| Tree::new(ranked.grammar(), input.text().clone(), it, input.is_tagged());
+                derivation.map(tree).map_err(Error::from)
+            }
         };
         // Each tree may be quick, so under one clock the time is checked between them.
         let tree = match &self.clock {

@@ -57,6 +57,7 @@ mod online;
 mod options;
 mod parser;
 mod plan;
+mod posteriors;
 mod prediction;
 mod rejection;
 #[cfg(feature = "repair")]
@@ -64,6 +65,7 @@ mod repair;
 mod scanner;
 mod session;
 mod tokenizer;
+mod weights;
 
 pub use aglr_forest::Trace;
 pub use aglr_formats::{Format, ReadError, Warning};
@@ -96,6 +98,7 @@ pub use options::{Engine, Lexer, UnknownName};
 pub use parser::Parser;
 pub use plan::question::{Method, Question};
 pub use plan::step::{Attempt, Plan, Step};
+pub use posteriors::SpanPosterior;
 pub use prediction::Prediction;
 pub use rejection::Rejection;
 #[cfg(feature = "repair")]

@@ -133,7 +133,7 @@ impl Session<'_> {
         unreachable!("a plan ends with a general engine, which never declines")
     }
 
-    fn forest_of<'t>(&self, answer: Answer<'t>) -> Forest<'t> {
+    pub(crate) fn forest_of<'t>(&self, answer: Answer<'t>) -> Forest<'t> {
         match answer {
             Answer::Forest(forest) => forest.by_priority(self.planner.setup.by_priority),
             _ => unreachable!("a step that is asked for parses gives them"),

@@ -1,5 +1,6 @@
 //! Every chart engine against the brute-force reference.
 
+mod dense;
 mod items;
 mod prefix;
 mod viterbi;

@@ -81,6 +81,9 @@ impl Question for Printer<'_> {
         let mut trees: Box<dyn Iterator<Item = Result<Tree<'_>, Error>>> = match self.command.trees
         {
             1 => Box::new(std::iter::once(job.tree())),
+            most if job.needs_no_forest() => {
+                Box::new(job.parser.trees(job.input.clone())?.take(most))
+            }
             most => Box::new(job.forest()?.trees().take(most)),
         };
         let mut trees = trees.by_ref().map(|tree| self.if_drawable(tree?, &budget));

@@ -18,16 +18,24 @@ pub(crate) struct Prob {
 
 impl Question for Prob {
     fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
-        let forest = job.forest()?;
-        let logprob = forest.logprob();
+        let logprob = if job.needs_no_forest() {
+            match job.parser.logprob(job.input.clone()) {
+                // Only a sum that diverges shows that the input is a sentence all the same.
+                Err(error) if !matches!(error, aglr::Error::Forest(_)) => return Err(error.into()),
+                logprob => logprob,
+            }
+        } else {
+            let forest = job.forest()?;
+            if !forest.is_weighted() {
+                job.remarks.push("nothing has a weight, so each tree weighs 1".to_owned());
+            }
+            forest.logprob()
+        };
         reply.begin(true)?;
         match logprob {
             Ok(logprob) => reply.line(logprob)?,
             Err(aglr::Error::Limit(_)) => reply.line("unknown")?,
             Err(_) => reply.line(f64::INFINITY)?,
-        }
-        if !forest.is_weighted() {
-            job.remarks.push("nothing has a weight, so each tree weighs 1".to_owned());
         }
         Ok(reply.field("logprob", logprob?)?)
     }

@@ -157,6 +157,26 @@ impl<S: StarSemiring + Clone> Closure<S> {
         std::mem::swap(vector, scratch);
     }
 
+    /// What [`spread`](Self::spread) does, as instructions to be run in order on one value for each
+    /// node. An edge adds its weight times the value of `from` to that of `to`. If these are the
+    /// same node, it multiplies that node's value by its weight instead.
+    pub fn program(&self) -> Vec<Edge<S::Value>> {
+        let edge = |from: usize, (to, weight): (u32, S::Value)| Edge {
+            from: self.order[from] as usize,
+            to: self.order[to as usize] as usize,
+            weight,
+        };
+        let mut program = Vec::new();
+        for (rank, upper) in self.upper.iter().enumerate() {
+            program.extend(self.loops[rank].clone().map(|star| edge(rank, (rank as u32, star))));
+            program.extend(upper.iter().map(|entry| edge(rank, entry.clone())));
+        }
+        for (rank, lower) in self.lower.iter().enumerate().rev() {
+            program.extend(lower.iter().map(|entry| edge(rank, entry.clone())));
+        }
+        program
+    }
+
     /// As [`spread`](Self::spread), for one value at each node.
     ///
     /// # Panics

@@ -123,6 +123,7 @@ impl WideFloat {
 impl Add for WideFloat {
     type Output = WideFloat;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the terms are scaled to one exponent")]
     #[inline]
     fn add(self, other: WideFloat) -> WideFloat {
         let top = larger(self.exponent, other.exponent);

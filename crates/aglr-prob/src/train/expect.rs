@@ -1,9 +1,11 @@
 //! The E step: how often each rule is used in the parses of some sentences.
 
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use aglr_chart::DenseChart;
 use aglr_forest::{Failure, Runner};
-use aglr_grammar::{Grammar, LimitError, Limits};
+use aglr_grammar::{Budget, Grammar, LimitError, Limits};
 use aglr_input::Lattice;
 use aglr_tree::Weighing;
 use rayon::prelude::*;
@@ -99,12 +101,13 @@ pub(super) fn expect_of(
     limits: &Limits,
 ) -> Result<Expectation, Error> {
     grammar.check_size(limits)?;
-    let (runner, counts) = (aglr_chart::left_corner(grammar), vec![0.0; grammar.rules().len()]);
+    let engines = Engines::new(grammar);
+    let counts = vec![0.0; grammar.rules().len()]; grammar.rules().len()]);
     let mut all = Expectation { counts, log_likelihood: 0.0, sentences: 0, skipped: Vec::new() };
     for batch in used.chunks(BATCH) {
         // Short runs, since one long sentence can cost as much as a hundred others.
         let shares: Vec<_> = (batch.par_iter().with_max_len(4))
-            .map_init(|| runner.clone(), |runner, &at| share(runner, &examples[at], limits))
+            .map(|&at| engines.share(&examples[at], limits))
             .collect();
         for (&at, share) in batch.iter().zip(shares) {
             match share {
@@ -127,10 +130,68 @@ struct Share {
     logprob: f64,
 }
 
-fn share(runner: &mut Runner, example: &Example<'_>, limits: &Limits) -> Result<Share, Skip> {
-    let budget = limits.start();
+impl Share {
+    /// Keeps only the counts that are not 0, since a whole batch of shares is held at once.
+    fn new(counts: Vec<f64>, logprob: f64) -> Self {
+        Share {
+            counts: counts.into_iter().enumerate().filter(|&(_, count)| count > 0.0).collect(),
+            logprob,
+        }
+    }
+}
+
+/// The engines for one round's grammar, shared by all threads.
+struct Engines<'g> {
+    grammar: &'g Grammar,
+    dense: Option<DenseChart>,
+    /// Charts that no thread is using. A new one would have to fault in all its memory again.
+    idle: Mutex<Vec<DenseChart>>,
+    /// Compiled only if the dense chart declines an example.
+    general: OnceLock<Runner>,
+}
+
+impl<'g> Engines<'g> {
+    fn new(grammar: &'g Grammar) -> Self {
+        Engines {
+            grammar,
+            dense: DenseChart::new(grammar),
+            idle: Mutex::default(),
+            general: OnceLock::new(),
+        }
+    }
+
+    fn share(&self, example: &Example<'_>, limits: &Limits) -> Result<Share, Skip> {
+        let budget = limits.start();
+        budget.check(0)?;
+        if let Some(prototype) = &self.dense {
+            let mut chart = lock(&self.idle).pop().unwrap_or_else(|| prototype.clone());
+            let allows =
+                example.brackets.as_ref().map(|brackets| |from, to| brackets.allow(from, to));
+            let found =
+                chart.expected_counts(&example.input, allows.as_ref().map(|it| it as _), &budget);
+            lock(&self.idle).push(chart);
+            if let Some(found) = found? {
+                return Ok(Share::new(found.counts, found.logprob));
+            }
+        }
+        let prototype = self.general.get_or_init(|| aglr_chart::left_corner(self.grammar));
+        let mut runner = prototype.clone();
+        share_by_forest(&mut runner, example, budget)
+    }
+}
+
+/// A thread that panics while it holds one of these locks leaves nothing half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The slow way, which takes any example and can say why one is of no use.
+fn share_by_forest(
+    runner: &mut Runner,
+    example: &Example<'_>,
+    budget: Budget,
+) -> Result<Share, Skip> {
     let input = &example.input;
-    budget.check(0)?;
     let forest = runner.parse(input, &budget).map_err(|failure| {
         match (failure, input.tokens().iter().find(|token| token.terminal.is_none())) {
             (Failure::Limit(limit), _) => Skip::Limit(limit),
@@ -157,6 +218,5 @@ fn share(runner: &mut Runner, example: &Example<'_>, limits: &Limits) -> Result<
             aglr_tree::Error::ZeroWeight => Skip::ZeroWeight,
             _ => Skip::Diverges,
         })?;
-    let counts = counts.into_iter().enumerate().filter(|&(_, count)| count > 0.0).collect();
-    Ok(Share { counts, logprob })
+    Ok(Share::new(counts, logprob))
 }

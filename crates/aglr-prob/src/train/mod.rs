@@ -5,7 +5,7 @@
 //! parses of the sentences, each parse in proportion to its weight. The M step makes those counts
 //! the new weights. Invariant: no round lowers the likelihood of the sentences.
 //!
-//! Departure: the sums run over the parse forest, so the grammar need not be in any normal form.
+//! Departure: the sums run over Earley's items, so the grammar need not be in any normal form.
 
 mod brackets;
 mod expect;

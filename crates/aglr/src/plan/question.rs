@@ -20,6 +20,12 @@ pub enum Question {
     Online,
     /// An engine's steps: [`Parser::trace`](crate::Parser::trace).
     Trace,
+    /// The trees one after another, the best first: [`Parser::trees`](crate::Parser::trees).
+    Ranked,
+    /// The sum of the weights of all trees: [`Parser::logprob`](crate::Parser::logprob).
+    Logprob,
+    /// How probable each span is: [`Parser::posteriors`](crate::Parser::posteriors).
+    Posteriors,
 }
 
 impl Question {
@@ -31,6 +37,9 @@ impl Question {
         Question::Predict,
         Question::Online,
         Question::Trace,
+        Question::Ranked,
+        Question::Logprob,
+        Question::Posteriors,
     ];
 }
 
@@ -42,8 +51,10 @@ pub enum Method {
     ResolvedLr,
     /// Plain LR on an array, which enters a graph-structured stack at a conflict and comes back.
     PlainLr,
-    /// A dense chart of best scores, which finds the best tree without a forest.
+    /// A dense chart of best scores, which finds the best trees without a forest.
     Viterbi,
+    /// A dense chart of sums, which finds probabilities without a forest.
+    InsideOutside,
     /// An engine that takes any input. It is never [`Engine::Auto`].
     General(Engine),
 }
@@ -54,6 +65,7 @@ impl fmt::Display for Method {
             Method::ResolvedLr => "plain LR with conflicts resolved",
             Method::PlainLr => "plain LR",
             Method::Viterbi => "viterbi",
+            Method::InsideOutside => "inside-outside",
             Method::General(engine) => engine.name(),
         })
     }

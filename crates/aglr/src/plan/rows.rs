@@ -3,18 +3,18 @@
 //! Each row looks at the grammar, the options and the question, and may add a step to the plan.
 //! The rows are asked in order, until one adds a general engine for all inputs.
 
-use aglr_chart::Viterbi;
+use aglr_chart::DenseChart;
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
 use aglr_table::Table;
 
+use super::dense::Dense;
 use super::general::General;
 use super::lr::{PlainLr, ResolvedLr};
 use super::question::{Method, Question};
 use super::setup::Setup;
 use super::step::{Inputs, Plan, Step};
-use super::viterbi::BestTree;
 use crate::options::Engine;
 
 /// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
@@ -30,7 +30,7 @@ type Row = fn(&Setup, Question) -> Option<Step>;
 const ROWS: &[Row] = &[
     // The fast paths, which may decline an input.
     resolved_lr,
-    viterbi,
+    dense_chart,
     plain_lr,
     // The general engines.
     requested_engine,
@@ -73,25 +73,28 @@ fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
 }
 
 /// In a treebank grammar nearly every span is live, so a dense chart of scores beats a forest.
-fn viterbi(setup: &Setup, question: Question) -> Option<Step> {
-    let beam = setup.options.beam;
-    let is_wanted = question == Question::Tree
-        && setup.grammar().is_weighted()
-        && (setup.is_automatic() || beam.is_some());
+fn dense_chart(setup: &Setup, question: Question) -> Option<Step> {
+    let method = match question {
+        Question::Tree | Question::Ranked => Method::Viterbi,
+        Question::Logprob | Question::Posteriors => Method::InsideOutside,
+        _ => return None,
+    };
+    let has_beam = question == Question::Tree && setup.options.beam.is_some();
+    let is_wanted = setup.grammar().is_weighted() && (setup.is_automatic() || has_beam);
     // A deterministic table is faster still, and a chart cannot honour a pruned one.
     let is_left_to_lr = setup.is_pruned() || setup.lr_table().is_some_and(Table::is_deterministic);
     if !is_wanted || is_left_to_lr {
         return None;
     }
-    let viterbi = Viterbi::new(setup.grammar())?;
-    let reason = "the best tree of an ambiguous weighted grammar needs no forest";
-    Some(Step::new(Method::Viterbi, reason, move |_| BestTree::new(viterbi.clone(), beam)))
+    let chart = DenseChart::new(setup.grammar())?;
+    let reason = "the weights of an ambiguous grammar's trees need no forest";
+    Some(Step::new(method, reason, move |_| Dense(chart.clone())))
 }
 
 /// Plain LR costs least wherever the stack is one path, and gives up early where it is not.
 fn plain_lr(setup: &Setup, question: Question) -> Option<Step> {
     let is_whole_input =
-        matches!(question, Question::Recognize | Question::Tree | Question::Forest);
+        !matches!(question, Question::Predict | Question::Online | Question::Trace);
     let table = setup.lr_table().filter(|_| setup.is_automatic() && is_whole_input)?;
     let step = |reason: &str| Step::new(Method::PlainLr, reason, PlainLr::new);
     if table.is_pruned() {

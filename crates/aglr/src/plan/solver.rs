@@ -1,5 +1,6 @@
 //! What a step's engine is given, and what it gives back.
 
+use aglr_chart::RankedDerivations;
 use aglr_forest::{Forest, Stuck, Trace};
 use aglr_grammar::Budget;
 use aglr_input::{Lattice, Text};
@@ -9,6 +10,7 @@ use super::question::Question;
 use super::setup::Setup;
 use crate::error::Error;
 use crate::input::{Form, Input};
+use crate::posteriors::SpanPosterior;
 use crate::tokenizer::Tokenizer;
 
 /// One thread's instance of an engine, with working memory that it keeps from input to input.
@@ -21,7 +23,7 @@ pub(crate) trait Solver: Send {
     fn bytes(&mut self) -> usize;
 }
 
-/// The answer to a [`Question`]. A forest also serves where one tree is asked for.
+/// The answer to a [`Question`]. A forest also serves where trees or weights are asked for.
 pub(crate) enum Answer<'t> {
     Accepted,
     Tree(Tree<'t>),
@@ -29,6 +31,9 @@ pub(crate) enum Answer<'t> {
     /// How a prefix can go on.
     Outlook(Stuck),
     Trace(Trace),
+    Ranked(Box<RankedDerivations<'t>>),
+    Logprob(f64),
+    Posteriors(Vec<SpanPosterior>),
 }
 
 /// One question about one input. Text is cut into tokens only when a step needs them, and once.

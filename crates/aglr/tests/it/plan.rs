@@ -34,6 +34,9 @@ fn row(
         Forest => _ = parser.parse(&input),
         Predict => _ = parser.predict(&input),
         Trace => _ = parser.trace(&input),
+        Question::Ranked => _ = parser.trees(&input),
+        Question::Logprob => _ = parser.logprob(&input),
+        Question::Posteriors => _ = parser.posteriors(&input),
         _ => {}
     }
     let steps = parser.plan(asked).steps();
@@ -55,6 +58,9 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("large", auto(), &large, Forest, 1),
         row("weighted", auto(), WEIGHTED, Tree, 3),
         row("weighted", auto(), WEIGHTED, Forest, 3),
+        row("weighted", auto(), WEIGHTED, Question::Ranked, 3),
+        row("weighted", auto(), WEIGHTED, Question::Logprob, 3),
+        row("weighted", auto(), WEIGHTED, Question::Posteriors, 3),
         row("weighted and rejected", auto(), WEIGHTED, Tree, 0),
         row("right recursion", auto(), RIGHT_RECURSIVE, Online, 0),
         row("right recursion and very long", auto(), RIGHT_RECURSIVE, Predict, 10_000),
@@ -78,6 +84,9 @@ fn each_row_is_planned_and_reports_what_answered() {
         large, Forest: [left-corner] => [left-corner answered]
         weighted, Tree: [viterbi, plain LR, left-corner] => [viterbi answered]
         weighted, Forest: [plain LR, left-corner] => [left-corner answered]
+        weighted, Ranked: [viterbi, plain LR, left-corner] => [viterbi answered]
+        weighted, Logprob: [inside-outside, plain LR, left-corner] => [inside-outside answered]
+        weighted, Posteriors: [inside-outside, plain LR, left-corner] => [inside-outside answered]
         weighted and rejected, Tree: [viterbi, plain LR, left-corner] => [viterbi declined, left-corner answered]
         right recursion, Online: [earley] => []
         right recursion and very long, Predict: [earley, left-corner] => [earley answered]
