@@ -5,6 +5,7 @@
 //!
 //! Two more charts work with weights and make no forest: [`DenseChart`] for ambiguous grammars such as
 //! those of treebanks, and [`Prefix`] for the probabilities of the next word.
+//! [`CoarseToFine`] is an approximate search for grammars with latent subcategories.
 //!
 //! ```
 //! use aglr_chart::grammar::{Budget, GrammarBuilder};
@@ -31,6 +32,7 @@ mod cycles;
 mod dense;
 mod earley;
 mod items;
+mod latent;
 mod left_corner;
 mod newton;
 mod prefix;
@@ -43,6 +45,7 @@ use aglr_grammar::Grammar;
 pub use aglr_input as input;
 pub use dense::{Best, DenseChart, ExpectedCounts, RankedDerivations};
 pub use earley::{EarleyItems, earley_items};
+pub use latent::{CoarseToFine, RuleTensor};
 pub use prefix::{Prefix, PrefixError};
 pub use viterbi::Viterbi;
 

@@ -13,6 +13,11 @@ pub enum Error {
     /// There is no tree to learn from.
     #[error("the treebank has no tree with a word in it")]
     NoTrees,
+    /// Subcategories were to be learned on top of parent annotation or Markovisation.
+    #[error(
+        "subcategories learn what parent annotation and Markovisation would add; use one or the other"
+    )]
+    SplitAndAnnotate,
     /// There is no sentence to learn from.
     #[error("there is nothing to train on: no sentence has a parse that can be used")]
     NoExamples,

@@ -152,6 +152,14 @@ impl ParserBuilder {
         self
     }
 
+    /// With a grammar of latent subcategories, makes [`Parser::tree`] give the best derivation, and
+    /// [`Parser::posteriors`] prune nothing. That is much slower than the default search, which is
+    /// approximate, and its trees are less accurate. Other grammars are always parsed exactly.
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.options.exact = exact;
+        self
+    }
+
     /// Lets [`Parser::tree`] drop what falls more than `width` below the best log probability of
     /// its span. That is faster, but may miss the best tree. The default is exact.
     pub fn beam(mut self, width: f64) -> Self {

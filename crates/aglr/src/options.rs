@@ -15,6 +15,7 @@ pub(crate) struct Options {
     pub(crate) indentation: Option<bool>,
     pub(crate) merge_empty: bool,
     pub(crate) beam: Option<f64>,
+    pub(crate) exact: bool,
     pub(crate) limits: Limits,
 }
 

@@ -63,6 +63,9 @@ impl Parser {
 
     /// One tree of an input: under weights, the best. This is the quickest way to it.
     ///
+    /// With a grammar of latent subcategories it is the max-rule tree of a pruned search, unless
+    /// the parser was built to be [`exact`](crate::ParserBuilder::exact).
+    ///
     /// # Errors
     ///
     /// As for [`parse`](Self::parse), and if a cycle of weight above 1 leaves no best tree.

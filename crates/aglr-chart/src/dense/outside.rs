@@ -53,12 +53,13 @@ pub(super) fn endings(
     ))
 )]
 pub(super) fn fill(
-    problem: Problem<'_, Reals>,
+    problem: &Problem<Reals>,
     chart: &Chart,
     total: WideFloat,
     outside: &mut Outside,
     budget: &Budget,
 ) -> Result<(), LimitError> {
+    let problem = *problem;
     let bytes = chart.bytes() + chart.cells.bytes() + chart.waiting.len() * size_of::<f64>();
     budget.check(bytes)?;
     outside.reset(problem, chart, total);

@@ -292,13 +292,23 @@ impl InsideOutside<'_> {
         self.outside.cell(self.chart, State::new(symbol.index()), from, to)
     }
 
+    /// The nonterminals that can start at a position, ascending. No others have any weight there.
+    #[inline]
+    pub(crate) fn predicted(&self, from: usize) -> impl Iterator<Item = Nonterminal> {
+        ones(self.chart.predicted.row(from)).map(Nonterminal::new)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.chart.bytes() + self.outside.cells.bytes()
+    }
+
     /// Visits the posteriors that are not 0, by start, then end, then symbol.
-    pub(crate) fn for_each_posterior(&self, mut visit: impl FnMut(Nonterminal, usize, usize, f64)) {
+    fn for_each_posterior(&self, mut visit: impl FnMut(Nonterminal, usize, usize, f64)) {
         let positions = self.chart.positions.len();
         let mut symbols = Vec::new();
         for from in 0..positions {
             symbols.clear();
-            symbols.extend(ones(self.chart.predicted.row(from)).map(Nonterminal::new));
+            symbols.extend(self.predicted(from));
             for to in from + 1..positions {
                 for &symbol in &symbols {
                     let inside = self.inside(symbol, from, to);
@@ -380,7 +390,7 @@ impl Memory {
         budget: &Budget,
     ) -> Result<Option<WideFloat>, LimitError> {
         let Some(total) = self.total(problem, budget)? else { return Ok(None) };
-        let filled = outside::fill(problem, &self.chart, total, &mut self.outside, budget);
+        let filled = outside::fill(&problem, &self.chart, total, &mut self.outside, budget);
         Ok(self.unless_too_large(filled)?.map(|()| total))
     }
 

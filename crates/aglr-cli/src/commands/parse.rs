@@ -39,6 +39,10 @@ pub(crate) struct Parse {
     /// For the best tree only: drop what is this far below the best log probability of its span
     #[arg(long, value_name = "WIDTH", value_parser = width, conflicts_with = "trees", help_heading = "Parser")]
     beam: Option<f64>,
+
+    /// With a grammar from `induce --split`: the best derivation, not the pruned search's tree (slow)
+    #[arg(long, conflicts_with = "beam", help_heading = "Parser")]
+    exact: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -117,7 +121,7 @@ impl Question for Printer<'_> {
     }
 
     fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
-        self.command.beam.into_iter().fold(builder, ParserBuilder::beam)
+        self.command.beam.into_iter().fold(builder.exact(self.command.exact), ParserBuilder::beam)
     }
 }
 

@@ -6,7 +6,7 @@ use aglr_grammar::{Grammar, GrammarBuilder, Nonterminal, Symbol, Terminal};
 use hashbrown::HashMap;
 
 /// Treebanks cannot write a parenthesis as a word, but sentences can.
-const ESCAPES: [(&str, &str); 2] = [("-LRB-", "("), ("-RRB-", ")")];
+pub(super) const ESCAPES: [(&str, &str); 2] = [("-LRB-", "("), ("-RRB-", ")")];
 
 /// A label, and that of its parent under parent annotation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

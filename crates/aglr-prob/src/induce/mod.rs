@@ -5,12 +5,16 @@
 //! and once `NNS`, the rules weigh 2/3 and 1/3.
 
 mod counts;
+mod split;
 mod unknown;
+
+use std::num::NonZeroUsize;
 
 use aglr_formats::BracketTree;
 use aglr_grammar::{Budget, Grammar, Limit, Limits, Nonterminal, Symbol};
 
 use self::counts::{Category, Counts};
+use self::split::{Corpus, Schedule};
 use crate::clean::{Clean, Phrase, ROOTS, Word};
 use crate::error::Error;
 
@@ -26,7 +30,13 @@ pub struct Induction {
     tags: bool,
     parent: bool,
     markov: Option<usize>,
+    split: Option<usize>,
+    grammars: Option<NonZeroUsize>,
+    seed: u64,
 }
+
+/// How many grammars of subcategories are learned, unless the caller says.
+const GRAMMARS: usize = 1;
 
 impl Induction {
     /// The rules as they are in the trees. The terminals are the words, and classes that
@@ -55,20 +65,88 @@ impl Induction {
         Induction { markov: order, ..self }
     }
 
+    /// Learns latent subcategories of the labels, in so many rounds of splitting, EM and merging.
+    /// Each round gives about half as many again. Trees still show the treebank's labels.
+    ///
+    /// The grammar is far more accurate than any other made here, if it is parsed with
+    /// [`CoarseToFine`](aglr_chart::CoarseToFine), as the `aglr` crate does by itself. Its known
+    /// words, unless they are common, can also take the tags of unknown words that look like them.
+    /// Learning runs on rayon's current pool, and the number of threads changes nothing.
+    ///
+    /// ```
+    /// let treebank = aglr_formats::Treebank::parse(
+    ///     "(ROOT (S (NP (PRP she)) (VP (VBD saw) (NP (PRP him)))))
+    ///      (ROOT (S (NP (PRP he)) (VP (VBD saw) (NP (PRP her)))))",
+    /// )?;
+    /// let induction = aglr_prob::Induction::new().split(Some(1));
+    /// let grammar = induction.induce(treebank.trees(), &Default::default())?;
+    /// let subject = grammar.nonterminal("NP_1").unwrap();
+    /// assert_eq!(grammar.nonterminal_info(subject).label.as_deref(), Some("NP"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn split(self, rounds: Option<usize>) -> Self {
+        Induction { split: rounds, ..self }
+    }
+
+    /// With [`split`](Self::split), learns so many grammars from different random starts, and joins
+    /// them into one. Each errs in its own way, so together they parse better, at a cost in
+    /// proportion to their number.
+    #[must_use]
+    pub fn grammars(self, count: NonZeroUsize) -> Self {
+        Induction { grammars: Some(count), ..self }
+    }
+
+    /// Seeds the random starts of [`split`](Self::split). The default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Induction { seed, ..self }
+    }
+
     /// Makes the grammar. The same trees in the same order always give the same grammar.
     ///
     /// # Errors
     ///
-    /// [`Error::NoTrees`] if no tree has a word, and [`Error::Limit`] if a limit is reached.
+    /// [`Error::NoTrees`] if no tree has a word, [`Error::SplitAndAnnotate`] if
+    /// [`split`](Self::split) is combined with [`parent`](Self::parent) or
+    /// [`markov`](Self::markov), and [`Error::Limit`] if a limit is reached.
     pub fn induce<'t>(
         &self,
         trees: impl IntoIterator<Item = BracketTree<'t>>,
         limits: &Limits,
     ) -> Result<Grammar, Error> {
+        self.induce_with_progress(trees, limits, |_, _| ())
+    }
+
+    /// As [`induce`](Self::induce). While subcategories are learned, `progress` is told how many
+    /// steps are done, and how many there are in all.
+    ///
+    /// # Errors
+    ///
+    /// As [`induce`](Self::induce).
+    pub fn induce_with_progress<'t>(
+        &self,
+        trees: impl IntoIterator<Item = BracketTree<'t>>,
+        limits: &Limits,
+        progress: impl FnMut(usize, usize),
+    ) -> Result<Grammar, Error> {
+        if self.split.is_some() && (self.parent || self.markov.is_some()) {
+            return Err(Error::SplitAndAnnotate);
+        }
         let budget = limits.start();
         let trees = trees.into_iter().filter(|&tree| !Clean::new(tree).words.is_empty());
         let trees: Vec<_> = trees.collect();
         let start = self.start_label(&trees).ok_or(Error::NoTrees)?;
+        if let Some(rounds) = self.split {
+            let mut corpus = Corpus::default();
+            for tree in trees.into_iter().map(Clean::new) {
+                corpus.add(&tree, start, is_rooted(&tree, start), self.tags);
+                budget.check(corpus.bytes())?;
+            }
+            let grammars = self.grammars.map_or(GRAMMARS, NonZeroUsize::get);
+            let schedule = Schedule { rounds, grammars, seed: self.seed };
+            return Ok(split::learn(&corpus, start, schedule, &budget, progress)?);
+        }
         let mut counts = Counts::new(start);
         for tree in trees {
             self.count(&Clean::new(tree), start, &mut counts, &budget)?;
@@ -101,10 +179,7 @@ impl Induction {
         budget: &Budget,
     ) -> Result<(), Error> {
         // Slot 0 is the start symbol's. The outer phrase shares it if it is a root already.
-        let is_root = |phrase: &Phrase<'_>| {
-            phrase.label == start || (start == ROOTS[0] && ROOTS.contains(&phrase.label))
-        };
-        let rooted = outer_phrase(tree).is_some_and(is_root);
+        let rooted = is_rooted(tree, start);
         let slot = |phrase: Option<usize>| phrase.map_or(0, |at| at + usize::from(!rooted));
         let root = counts.nonterminal(Category::plain(start));
         let mut slots = vec![LocalTree { label: start, lhs: root, children: Vec::new() }];
@@ -173,6 +248,13 @@ struct LocalTree<'t> {
     lhs: Nonterminal,
     /// Each child after the position at which it starts, by which they are put in order.
     children: Vec<(usize, Symbol)>,
+}
+
+/// Whether the tree's outer phrase stands for the start symbol, so that none need be put above it.
+fn is_rooted(tree: &Clean<'_>, start: &str) -> bool {
+    outer_phrase(tree).is_some_and(|phrase| {
+        phrase.label == start || (start == ROOTS[0] && ROOTS.contains(&phrase.label))
+    })
 }
 
 /// The bracket around all the words, if there is one.

@@ -8,7 +8,6 @@
 
 use std::collections::BTreeMap;
 
-use aglr_grammar::Nonterminal;
 use aglr_input::Vocabulary;
 
 use super::counts::Counts;
@@ -22,15 +21,41 @@ const BACK_OFF: f64 = 3.0;
 /// A tag with a smaller share of a class gets no rule, since each rule slows parsing.
 const LEAST_SHARE: f64 = 1e-3;
 
-type Tags = BTreeMap<Nonterminal, f64>;
+/// A class that enough rare words have.
+pub(super) struct Class<Tag> {
+    pub(super) name: String,
+    /// The next wider class, unless this is that of all words.
+    pub(super) wider: Option<String>,
+    /// The probability of each tag, given the class.
+    pub(super) shares: BTreeMap<Tag, f64>,
+    /// How many words it counts as: the rare words for which it is the narrowest class.
+    uses: f64,
+}
 
 /// Adds rules such as `VBG -> '<unk:lower:ing>'`, if there are any words.
 pub(super) fn add_classes(counts: &mut Counts<'_>) {
-    let uses = |tags: &BTreeMap<Nonterminal, usize>| tags.values().sum::<usize>();
-    let Some(fewest) = counts.words().map(|(_, tags)| uses(tags)).min() else { return };
-    let mut seen: BTreeMap<String, Tags> = BTreeMap::new();
+    let uses = |(_, tags): (_, &BTreeMap<_, usize>)| tags.values().sum::<usize>();
+    let Some(fewest) = counts.words().map(uses).min() else { return };
+    for class in classes(counts.words()) {
+        let terminal = counts.terminal(&class.name);
+        for (tag, share) in class.shares {
+            // Even a class whose words all went to narrower ones must stay possible.
+            counts.add(tag, &[terminal.into()], class.uses.max(1.0) * share / fewest as f64);
+        }
+    }
+}
+
+/// The classes, sorted by name, for some words with how often they have each tag.
+pub(super) fn classes<'a, Tag: Copy + Ord + 'a>(
+    words: impl Iterator<Item = (&'a str, &'a BTreeMap<Tag, usize>)>,
+) -> Vec<Class<Tag>> {
+    let words: Vec<_> = words.collect();
+    let uses = |tags: &BTreeMap<Tag, usize>| tags.values().sum::<usize>();
+    let fewest = words.iter().map(|(_, tags)| uses(tags)).min().unwrap_or(0);
+    let mut seen: BTreeMap<String, BTreeMap<Tag, f64>> = BTreeMap::new();
+    // Each chain is a rare word's classes, the narrowest first.
     let mut chains = Vec::new();
-    for (word, tags) in counts.words().filter(|(_, tags)| uses(tags) == fewest) {
+    for (word, tags) in words.into_iter().filter(|(_, tags)| uses(tags) == fewest) {
         let chain = Vocabulary::class_names(word);
         for class in &chain {
             let seen = seen.entry(class.clone()).or_default();
@@ -40,30 +65,8 @@ pub(super) fn add_classes(counts: &mut Counts<'_>) {
         }
         chains.push(chain);
     }
-    for (name, Class { words, shares }) in classes(&chains, &seen) {
-        let terminal = counts.terminal(name);
-        let least = shares.values().copied().fold(0.0, f64::max).min(LEAST_SHARE);
-        for (tag, share) in shares.into_iter().filter(|&(_, share)| share >= least) {
-            // Even a class whose words all went to narrower ones must stay possible.
-            counts.add(tag, &[terminal.into()], words.max(1) as f64 * share / fewest as f64);
-        }
-    }
-}
-
-struct Class {
-    /// The rare words for which this is the narrowest class.
-    words: usize,
-    /// The probability of each tag, given the class.
-    shares: Tags,
-}
-
-/// The classes that are large enough. Each chain is a rare word's classes, the narrowest first.
-fn classes<'a>(
-    chains: &'a [Vec<String>],
-    seen: &BTreeMap<String, Tags>,
-) -> BTreeMap<&'a str, Class> {
-    let mut classes: BTreeMap<&str, Class> = BTreeMap::new();
-    for chain in chains {
+    let mut classes: BTreeMap<&str, Class<Tag>> = BTreeMap::new();
+    for chain in &chains {
         let mut wider: Option<&str> = None;
         for name in chain.iter().rev() {
             if wider.is_some() && seen[name].values().sum::<f64>() < LEAST_WORDS {
@@ -71,19 +74,34 @@ fn classes<'a>(
             }
             if !classes.contains_key(&**name) {
                 let shares = smoothed(&seen[name], wider.map(|wider| &classes[wider].shares));
-                classes.insert(name, Class { words: 0, shares });
+                classes.insert(
+                    name,
+                    Class {
+                        name: name.clone(),
+                        wider: wider.map(str::to_owned),
+                        shares,
+                        uses: 0.0,
+                    },
+                );
             }
             wider = Some(name);
         }
         if let Some(narrowest) = wider.and_then(|name| classes.get_mut(name)) {
-            narrowest.words += 1;
+            narrowest.uses += 1.0;
         }
     }
-    classes
+    for class in classes.values_mut() {
+        let least = class.shares.values().copied().fold(0.0, f64::max).min(LEAST_SHARE);
+        class.shares.retain(|_, share| *share >= least);
+    }
+    classes.into_values().collect()
 }
 
 /// The shares of the tags that were `seen`, backed off to the shares of the `wider` class.
-fn smoothed(seen: &Tags, wider: Option<&Tags>) -> Tags {
+fn smoothed<Tag: Copy + Ord>(
+    seen: &BTreeMap<Tag, f64>,
+    wider: Option<&BTreeMap<Tag, f64>>,
+) -> BTreeMap<Tag, f64> {
     let mut tags = seen.clone();
     for (&tag, share) in wider.into_iter().flatten() {
         *tags.entry(tag).or_default() += BACK_OFF * share;

@@ -102,7 +102,7 @@ pub(super) fn expect_of(
 ) -> Result<Expectation, Error> {
     grammar.check_size(limits)?;
     let engines = Engines::new(grammar);
-    let counts = vec![0.0; grammar.rules().len()]; grammar.rules().len()]);
+    let counts = vec![0.0; grammar.rules().len()];
     let mut all = Expectation { counts, log_likelihood: 0.0, sentences: 0, skipped: Vec::new() };
     for batch in used.chunks(BATCH) {
         // Short runs, since one long sentence can cost as much as a hundred others.

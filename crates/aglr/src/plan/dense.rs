@@ -9,14 +9,15 @@ use crate::error::Error;
 use crate::posteriors::Labelled;
 
 /// It declines an input that is too long for a dense chart, and one without a parse of positive
-/// weight, since it cannot say where that goes wrong.
-pub(super) struct Dense(pub(super) DenseChart);
+/// weight, since it cannot say where that goes wrong. If the grammar has no dense chart, it declines
+/// all inputs.
+pub(super) struct Dense(pub(super) Option<DenseChart>);
 
 impl Solver for Dense {
     fn solve<'t>(&mut self, task: &mut Task<'_, 't>) -> Result<Option<Answer<'t>>, Error> {
         let Task { setup, question, budget, .. } = *task;
         let lattice = task.lattice()?;
-        let chart = &mut self.0;
+        let Some(chart) = &mut self.0 else { return Ok(None) };
         Ok(match question {
             Question::Logprob => chart.logprob(lattice, budget)?.map(Answer::Logprob),
             Question::Ranked => chart.ranked(lattice, budget)?.map(Box::new).map(Answer::Ranked),
@@ -48,6 +49,6 @@ impl Solver for Dense {
     }
 
     fn bytes(&mut self) -> usize {
-        self.0.bytes()
+        self.0.as_ref().map_or(0, DenseChart::bytes)
     }
 }

@@ -55,6 +55,9 @@ pub enum Method {
     Viterbi,
     /// A dense chart of sums, which finds probabilities without a forest.
     InsideOutside,
+    /// For a grammar of latent subcategories: an approximate search, which prunes with the
+    /// categories alone and then takes the tree whose rules are the most probable.
+    CoarseToFine,
     /// An engine that takes any input. It is never [`Engine::Auto`].
     General(Engine),
 }
@@ -65,6 +68,7 @@ impl fmt::Display for Method {
             Method::ResolvedLr => "plain LR with conflicts resolved",
             Method::PlainLr => "plain LR",
             Method::Viterbi => "viterbi",
+            Method::CoarseToFine => "coarse-to-fine",
             Method::InsideOutside => "inside-outside",
             Method::General(engine) => engine.name(),
         })

@@ -3,7 +3,9 @@
 //! Each row looks at the grammar, the options and the question, and may add a step to the plan.
 //! The rows are asked in order, until one adds a general engine for all inputs.
 
-use aglr_chart::DenseChart;
+use std::sync::OnceLock;
+
+use aglr_chart::{CoarseToFine, DenseChart};
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
@@ -11,6 +13,7 @@ use aglr_table::Table;
 
 use super::dense::Dense;
 use super::general::General;
+use super::latent::Latent;
 use super::lr::{PlainLr, ResolvedLr};
 use super::question::{Method, Question};
 use super::setup::Setup;
@@ -30,6 +33,7 @@ type Row = fn(&Setup, Question) -> Option<Step>;
 const ROWS: &[Row] = &[
     // The fast paths, which may decline an input.
     resolved_lr,
+    coarse_to_fine,
     dense_chart,
     plain_lr,
     // The general engines.
@@ -72,6 +76,19 @@ fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
     Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))
 }
 
+/// Under latent subcategories, one tree has many derivations, and the best derivation is a poor guide
+/// to the best tree. This is the one step whose answer is not the general engine's.
+fn coarse_to_fine(setup: &Setup, question: Question) -> Option<Step> {
+    let is_wanted = matches!(question, Question::Tree | Question::Posteriors)
+        && setup.is_automatic()
+        && !setup.options.exact
+        && setup.options.beam.is_none()
+        && !setup.is_pruned();
+    let search = is_wanted.then(|| CoarseToFine::new(setup.grammar()))??;
+    let reason = "the grammar has latent subcategories, and the exact search was not asked for";
+    Some(Step::new(Method::CoarseToFine, reason, move |_| Latent(search.clone())))
+}
+
 /// In a treebank grammar nearly every span is live, so a dense chart of scores beats a forest.
 fn dense_chart(setup: &Setup, question: Question) -> Option<Step> {
     let method = match question {
@@ -86,9 +103,12 @@ fn dense_chart(setup: &Setup, question: Question) -> Option<Step> {
     if !is_wanted || is_left_to_lr {
         return None;
     }
-    let chart = DenseChart::new(setup.grammar())?;
+    // A large grammar is compiled only if an input gets this far.
+    let chart = OnceLock::new();
     let reason = "the weights of an ambiguous grammar's trees need no forest";
-    Some(Step::new(method, reason, move |_| Dense(chart.clone())))
+    let new_solver =
+        move |setup: &Setup| Dense(chart.get_or_init(|| DenseChart::new(setup.grammar())).clone());
+    Some(Step::new(method, reason, new_solver))
 }
 
 /// Plain LR costs least wherever the stack is one path, and gives up early where it is not.

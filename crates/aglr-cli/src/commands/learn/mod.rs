@@ -5,6 +5,7 @@ mod eval;
 mod generate;
 mod induce;
 mod sentences;
+mod threads;
 mod train;
 mod treebank;
 
