@@ -24,6 +24,8 @@ pub enum GuessKind {
     Typography,
     /// Words and tags are written `word_TAG`.
     Underscore,
+    /// The grammar comes from a treebank, and the sentence is not cut into words as its trees are.
+    Treebank,
 }
 
 impl Guess {
@@ -54,6 +56,7 @@ impl fmt::Display for Guess {
             GuessKind::Typography => {
                 "invisible characters are left out, and typographic ones made plain"
             }
+            GuessKind::Treebank => "raw text is cut into words as in the Penn Treebank",
             GuessKind::Underscore => "word_TAG is taken for word/TAG",
         })
     }

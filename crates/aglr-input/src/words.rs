@@ -2,6 +2,7 @@
 
 mod lexicon;
 mod nearest;
+mod treebank;
 mod typed;
 mod unknown;
 
@@ -27,6 +28,7 @@ use crate::text::{Text, span_of};
 pub struct Vocabulary {
     lexicon: Arc<Lexicon>,
     sorted: Arc<OnceLock<SortedWords>>,
+    treebank_words: Option<bool>,
 }
 
 impl Vocabulary {
@@ -39,7 +41,15 @@ impl Vocabulary {
     /// differs from it only in case.
     #[must_use]
     pub fn ignore_case(self) -> Self {
-        Self::index(self.grammar(), true)
+        Vocabulary { treebank_words: self.treebank_words, ..Self::index(self.grammar(), true) }
+    }
+
+    /// Says whether [`sentence`](Self::sentence) cuts words as the Penn Treebank does: `don't` into
+    /// `do` and `n't`, and quotes, brackets and the final stop off their words. By default it does
+    /// if the grammar has classes for unknown words and the sentence is plainly not cut yet.
+    #[must_use]
+    pub fn treebank_words(self, cut: bool) -> Self {
+        Vocabulary { treebank_words: Some(cut), ..self }
     }
 
     /// The grammar whose words these are.
@@ -71,7 +81,7 @@ impl Vocabulary {
     /// punctuation between them. [`Lattice::guesses`] tells what was assumed. A terminal with spaces
     /// in it matches those words in a row.
     pub fn sentence<'t>(&self, text: impl Into<Text<'t>>) -> Lattice<'t> {
-        typed::sentence(&self.lexicon, text.into())
+        typed::sentence(&self.lexicon, text.into(), self.treebank_words)
     }
 
     /// The lattice of a sentence that is already cut into words, which may hold spaces. Each is
@@ -140,7 +150,11 @@ impl Vocabulary {
     }
 
     fn index(grammar: &Grammar, ignore_case: bool) -> Self {
-        Vocabulary { lexicon: Lexicon::new(grammar, ignore_case).into(), sorted: Arc::default() }
+        Vocabulary {
+            lexicon: Lexicon::new(grammar, ignore_case).into(),
+            sorted: Arc::default(),
+            treebank_words: None,
+        }
     }
 }
 

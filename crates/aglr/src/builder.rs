@@ -152,6 +152,14 @@ impl ParserBuilder {
         self
     }
 
+    /// Says whether a sentence is cut into words as the Penn Treebank cuts it: `don't` into `do` and
+    /// `n't`, and quotes, brackets and the final stop off their words. By default it is if the
+    /// grammar was induced from a treebank's words and the sentence is plainly not cut yet.
+    pub fn treebank_words(mut self, cut: bool) -> Self {
+        self.options.treebank_words = Some(cut);
+        self
+    }
+
     /// With a grammar of latent subcategories, makes [`Parser::tree`] give the best derivation, and
     /// [`Parser::posteriors`] prune nothing. That is much slower than the default search, which is
     /// approximate, and its trees are less accurate. Other grammars are always parsed exactly.

@@ -16,6 +16,7 @@ pub(crate) struct Options {
     pub(crate) merge_empty: bool,
     pub(crate) beam: Option<f64>,
     pub(crate) exact: bool,
+    pub(crate) treebank_words: Option<bool>,
     pub(crate) limits: Limits,
 }
 

@@ -39,6 +39,10 @@ pub(crate) struct ParserOptions {
     #[arg(short, long, help_heading = "Parser")]
     ignore_case: bool,
 
+    /// Cut words as the Penn Treebank does, like do n't [default: if an induced grammar needs it]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "Parser")]
+    treebank_words: Option<bool>,
+
     /// Show the engine, times and sizes on standard error
     #[arg(long, help_heading = "Output")]
     pub(crate) stats: bool,
@@ -60,6 +64,7 @@ impl ParserOptions {
             .resolve(self.resolve)
             .lexer(self.lexer)
             .ignore_case(self.ignore_case);
+        let builder = self.treebank_words.into_iter().fold(builder, ParserBuilder::treebank_words);
         let builder = self.indentation.into_iter().fold(builder, ParserBuilder::indentation);
         let parser = adjust(self.table.into_iter().fold(builder, ParserBuilder::table))
             .build_loaded(file)?;

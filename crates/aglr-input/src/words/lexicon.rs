@@ -21,6 +21,7 @@ pub(super) struct Lexicon {
     /// By its tidy form, each spelling that is not tidy.
     untidy: OnceLock<HashMap<String, String>>,
     phrases: OnceLock<Phrases>,
+    cuts_at_hyphens: OnceLock<bool>,
 }
 
 /// The terminals that are spelled with several words.
@@ -47,6 +48,7 @@ impl Lexicon {
             others: HashMap::new(),
             untidy: OnceLock::new(),
             phrases: OnceLock::new(),
+            cuts_at_hyphens: OnceLock::new(),
         };
         // A large lexicon is not indexed twice: only aliases, folded names and names that several
         // terminals share are listed here.
@@ -95,6 +97,17 @@ impl Lexicon {
     pub(super) fn class(&self, word: &str) -> Option<Terminal> {
         let names = self.has_classes.then(|| unknown::classes(word))?;
         names.iter().find_map(|name| self.grammar.terminal(name))
+    }
+
+    /// Whether the grammar comes from a treebank in which a hyphen is a word, which it tags `HYPH`.
+    pub(super) fn cuts_at_hyphens(&self) -> bool {
+        let grammar = &self.grammar;
+        let label = |symbol| {
+            grammar.nonterminal_info(symbol).label.as_deref().unwrap_or(grammar.name(symbol))
+        };
+        *self
+            .cuts_at_hyphens
+            .get_or_init(|| grammar.nonterminals().any(|symbol| label(symbol) == "HYPH"))
     }
 
     /// Whether the word is part of a terminal of several words.

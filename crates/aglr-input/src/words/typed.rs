@@ -9,12 +9,15 @@
 //!
 //! So `The hen, too.` becomes `the`, `hen`, `,`, `too` and `.`, while `Dr.` stays whole if the
 //! grammar has it. Terminals of several words are matched last, over the words that were found.
+//!
+//! Under classes of unknown words, or on request, the third reading is the Penn Treebank's instead.
 
 use std::ops::Range;
 
 use aglr_grammar::Terminal;
 
 use super::lexicon::{Lexicon, Phrase};
+use super::treebank;
 use crate::guess::{Guess, GuessKind};
 use crate::lattice::{Lattice, Token};
 use crate::text::{Text, span_of};
@@ -38,6 +41,8 @@ struct Reader<'a> {
     text: &'a str,
     words: Vec<Word>,
     guesses: Vec<Guess>,
+    /// Whether the last straight double quote opened a quotation.
+    is_quoting: bool,
 }
 
 /// The best way to cut the rest of a word, from one of its boundaries on.
@@ -50,14 +55,31 @@ struct Cut {
     end: usize,
 }
 
-/// The lattice of a typed sentence.
-pub(super) fn sentence<'t>(lexicon: &Lexicon, text: Text<'t>) -> Lattice<'t> {
+/// The lattice of a typed sentence. `treebank_words` says whether to cut it as the Penn Treebank
+/// does; without it, that is done where it is plainly needed.
+pub(super) fn sentence<'t>(
+    lexicon: &Lexicon,
+    text: Text<'t>,
+    treebank_words: Option<bool>,
+) -> Lattice<'t> {
     if let Some(tokens) = exact_tokens(lexicon, &text) {
         return Lattice::new(text, tokens);
     }
-    let mut reader = Reader { lexicon, text: &text, words: Vec::new(), guesses: Vec::new() };
-    for word in text.split_whitespace() {
-        reader.read(span_of(&text, word));
+    let mut reader =
+        Reader { lexicon, text: &text, words: Vec::new(), guesses: Vec::new(), is_quoting: false };
+    let is_treebank =
+        treebank_words.unwrap_or_else(|| lexicon.has_classes && treebank::is_uncut(lexicon, &text));
+    let last_letter = text.rfind(is_letter).unwrap_or(0);
+    for place in text.split_whitespace().map(|word| span_of(&text, word)) {
+        if is_treebank {
+            reader.read_as_treebank(
+                place.clone(),
+                place.end > last_letter,
+                treebank_words.is_none(),
+            );
+        } else {
+            reader.read(place);
+        }
     }
     let tokens = reader.tokens();
     let guesses = reader.guesses;
@@ -93,7 +115,7 @@ impl<'a> Reader<'a> {
         let is_initial = self.is_initial();
         let mut pieces = match self.spelling(typed, is_initial) {
             Some(_) => vec![place.clone()],
-            None if self.lexicon.has_classes => self.cut_off_last_mark(place.clone()),
+            None if self.lexicon.has_classes => vec![place.clone()],
             None => self.cut(place.clone(), is_initial).unwrap_or_else(|| vec![place.clone()]),
         };
         let has_final_stop = self.text[place.end..].trim().is_empty() && self.ends_in_stop(&pieces);
@@ -111,6 +133,38 @@ impl<'a> Reader<'a> {
             self.note(GuessKind::Joined, typed, read);
         }
         pieces.into_iter().for_each(|piece| self.push(piece));
+    }
+
+    /// Reads what stands between two spaces by the Penn Treebank's conventions.
+    fn read_as_treebank(&mut self, place: Range<usize>, is_last: bool, is_guess: bool) {
+        let text = self.text;
+        if text[place.clone()].chars().all(is_invisible) {
+            return self.read(place);
+        }
+        let pieces = treebank::cut(self.lexicon, text, place.clone(), is_last);
+        if is_guess && pieces.len() > 1 {
+            self.note(
+                GuessKind::Treebank,
+                &text[place.clone()],
+                pieces.iter().map(|it| &text[it.clone()]),
+            );
+        }
+        for piece in pieces {
+            let typed = &text[piece.clone()];
+            // A quote opens if a word follows it directly. One that stands alone takes its turn.
+            let opens = if piece == place {
+                !self.is_quoting
+            } else {
+                text[piece.end..place.end].starts_with(|c| is_letter(c) || "([$'".contains(c))
+            };
+            if typed == "\"" {
+                self.is_quoting = opens;
+            }
+            match treebank::respelled(self.lexicon, typed, opens).filter(|_| !self.is_word(typed)) {
+                None => self.push(piece),
+                respelled => self.words.push(Word { place: piece, respelled }),
+            }
+        }
     }
 
     /// Adds a word, with the grammar's spelling for it.
@@ -191,22 +245,6 @@ impl<'a> Reader<'a> {
             start = end;
         }
         Some(pieces)
-    }
-
-    /// The cut under classes of unknown words, where any word is in the grammar. A treebank has
-    /// words like `well-known` and `Corp.`, so only what none of its words ends in is cut off.
-    fn cut_off_last_mark(&self, place: Range<usize>) -> Vec<Range<usize>> {
-        let typed = &self.text[place.clone()];
-        let is_last = self.text[place.end..].trim().is_empty();
-        let is_plain = |stem: &&str| self.is_word(stem) || stem.chars().all(char::is_lowercase);
-        let stem = typed
-            .strip_suffix([',', ';', ':', '?', '!'])
-            .or(typed.strip_suffix('.').filter(|stem| is_last && is_plain(stem)))
-            .filter(|stem| stem.ends_with(is_letter) && self.lexicon.has(&typed[stem.len()..]));
-        match stem.map(|stem| place.start + stem.len()) {
-            Some(cut) => vec![place.start..cut, cut..place.end],
-            None => vec![place],
-        }
     }
 
     /// Notes a difference of characters, unless it is none to a reader of Unicode: a byte-order

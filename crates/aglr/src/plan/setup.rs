@@ -35,6 +35,8 @@ impl Setup {
         options: Options,
     ) -> Result<Self, BuildError> {
         let vocabulary = Vocabulary::new(grammar);
+        let vocabulary =
+            options.treebank_words.into_iter().fold(vocabulary, Vocabulary::treebank_words);
         let has_priorities = || grammar.rules().any(|rule| rule.info().priority != 0);
         Ok(Setup {
             vocabulary: if options.ignore_case { vocabulary.ignore_case() } else { vocabulary },

@@ -56,10 +56,7 @@ impl Train {
         let grammar = self.grammar.load(console)?.grammar;
         self.check(&grammar, console)?;
         let Corpus { examples, places } = self.read(&grammar, console)?;
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build();
-        let pool =
-            pool.map_err(|error| Failure::fault(format_args!("cannot start threads: {error}")))?;
+        let pool = thread_pool(self.jobs)?;
         let limits = self.grammar.limits();
         let mut status = Status::Success;
         let report = |round, expectation: &Expectation| {
