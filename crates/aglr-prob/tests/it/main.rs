@@ -3,6 +3,7 @@
 mod generate;
 mod induce;
 mod score;
+mod split;
 mod train;
 
 use aglr_formats::Reader;

@@ -7,6 +7,7 @@ use aglr_formats::{BracketedSentence, write_cfg};
 use aglr_input::Vocabulary;
 use aglr_prob::{Example, Expectation, Skip};
 
+use super::threads::thread_pool;
 use crate::console::Console;
 use crate::inputs::{InputOptions, Syntax, Unreadable};
 use crate::options::GrammarOptions;

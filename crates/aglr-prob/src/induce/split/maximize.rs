@@ -11,8 +11,20 @@ use rayon::prelude::*;
 use super::corpus::{Corpus, NodeKind};
 use super::expect::Weights;
 use super::model::Model;
-use super::tune;
 use super::words::Words;
+
+/// The share of every count that is spread over all subcategories.
+const RULE_SMOOTHING: f32 = 0.02;
+const WORD_SMOOTHING: f32 = 0.03;
+
+/// Each is smoothed further as if it had been seen this much more often: a rule like any rule of
+/// its category, a word like its group of rare words, and a group like the next wider one.
+const RULE_PRIOR: f32 = 0.5;
+const WORD_PRIOR: f32 = 2.0;
+const GROUP_PRIOR: f32 = 10.0;
+
+/// A pair of children is dropped if the whole corpus is expected to use it less often than this.
+const LEAST_COUNT: f32 = 1e-3;
 
 /// The nodes of a corpus by what they are uses of.
 pub(super) struct Occurrences {
@@ -63,12 +75,12 @@ pub(super) fn maximize(
     add_up_uses(corpus, model);
     let mut priors = model.uses.clone();
     priors.iter_mut().for_each(|uses| normalize(uses));
-    let settings = [tune("RULE_SMOOTH", 0.02), tune("RULE_PRIOR", 0.5), tune("LEAST_COUNT", 1e-3)];
+
     model
         .tensors
         .par_iter_mut()
         .zip(&corpus.rules.all)
-        .for_each(|(tensor, rule)| smooth_rule(tensor, &priors[rule.parent], settings));
+        .for_each(|(tensor, rule)| smooth_rule(tensor, &priors[rule.parent]));
     smooth_lexicon(corpus, words, &priors, model);
     add_up_uses(corpus, model);
 
@@ -107,16 +119,12 @@ fn count_rule(corpus: &Corpus, weights: &Weights, nodes: &[usize], tensor: &mut 
 
 /// Smooths a rule's counts, and drops the pairs of children that are hardly used. EM would go on
 /// shrinking those, and most of the time and of the grammar's size would go to them.
-fn smooth_rule(
-    tensor: &mut RuleTensor,
-    prior: &[f32],
-    [smoothing, prior_uses, least_count]: [f32; 3],
-) {
+fn smooth_rule(tensor: &mut RuleTensor, prior: &[f32]) {
     let mut by_pair = Vec::new();
     tensor.pair_outsides(&vec![1.0; prior.len()], &mut by_pair);
     let uses: f32 = by_pair.iter().sum();
-    let moved = smoothing + (1.0 - smoothing) * prior_uses / (prior_uses + uses);
-    let least = by_pair.iter().copied().fold(0.0, f32::max).min(least_count);
+    let moved = RULE_SMOOTHING + (1.0 - RULE_SMOOTHING) * RULE_PRIOR / (RULE_PRIOR + uses);
+    let least = by_pair.iter().copied().fold(0.0, f32::max).min(LEAST_COUNT);
     let kept: Vec<usize> =
         (0..tensor.pairs().len()).filter(|&pair| by_pair[pair] >= least).collect();
     let mut smoothed =
@@ -151,15 +159,14 @@ fn smooth_lexicon(corpus: &Corpus, words: &Words, priors: &[Vec<f32>], model: &m
             earlier[wider].iter_mut().zip(&own[0]).for_each(|(sum, count)| *sum += count);
         }
     }
-    let group_prior = tune("GROUP_PRIOR", 10.0);
+
     for (number, group) in groups.iter().enumerate() {
         let (earlier, own) = model.groups.split_at_mut(number);
         let wider = group.wider.map_or(&priors[group.tag], |wider| &earlier[wider]);
-        own[0].iter_mut().zip(wider).for_each(|(count, share)| *count += group_prior * share);
+        own[0].iter_mut().zip(wider).for_each(|(count, share)| *count += GROUP_PRIOR * share);
         normalize(&mut own[0]);
     }
-    let word_prior = tune("WORD_PRIOR", 2.0);
-    let smoothing = tune("WORD_SMOOTH", 0.03);
+
     for ((entry, counts), group) in
         corpus.entries.all.iter().zip(&mut model.lexicon).zip(&words.group_of)
     {
@@ -167,8 +174,8 @@ fn smooth_lexicon(corpus: &Corpus, words: &Words, priors: &[Vec<f32>], model: &m
         let similar = group.map_or(prior, |group| &model.groups[group]);
         let uses: f32 = counts.iter().sum();
         for ((count, similar), prior) in counts.iter_mut().zip(similar).zip(prior) {
-            let share = (*count + word_prior * similar) / (uses + word_prior);
-            *count = uses * ((1.0 - smoothing) * share + smoothing * prior);
+            let share = (*count + WORD_PRIOR * similar) / (uses + WORD_PRIOR);
+            *count = uses * ((1.0 - WORD_SMOOTHING) * share + WORD_SMOOTHING * prior);
         }
     }
 }

@@ -8,7 +8,6 @@ use aglr_forest::numeric::WideFloat;
 use super::corpus::Corpus;
 use super::expect::Weights;
 use super::model::Model;
-use super::tune;
 
 /// The subcategories `2 · pair` and `2 · pair + 1` of a category.
 struct Split {
@@ -18,7 +17,7 @@ struct Split {
     change: f64,
 }
 
-/// By category, the number that each subcategory has after merging.
+/// By category, the number that each subcategory has once half of the splits are undone.
 pub(super) fn new_numbers(
     corpus: &Corpus,
     model: &Model,
@@ -52,7 +51,7 @@ pub(super) fn new_numbers(
         }));
     }
     splits.sort_by(|a, b| b.change.total_cmp(&a.change));
-    splits.truncate((splits.len() as f32 * tune("MERGE", 0.5)) as usize);
+    splits.truncate(splits.len() / 2);
 
     let mut numbers: Vec<Vec<u8>> =
         model.uses.iter().map(|uses| (0..uses.len()).map(|it| it as u8).collect()).collect();

@@ -26,7 +26,3 @@ mod words;
 
 pub(super) use self::corpus::Corpus;
 pub(super) use self::trainer::{Schedule, learn};
-
-fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}

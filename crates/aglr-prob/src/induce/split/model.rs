@@ -4,7 +4,9 @@ use aglr_chart::RuleTensor;
 use rand::Rng;
 
 use super::corpus::Corpus;
-use super::tune;
+
+/// A split changes each weight at random by up to this share.
+const NOISE: f32 = 0.3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Model {
@@ -49,8 +51,8 @@ impl Model {
     /// get the same weights but for some noise, without which EM could never tell them apart.
     pub(super) fn split(&self, corpus: &Corpus, is_split: &[bool], random: &mut impl Rng) -> Model {
         let ways = |category: usize| 1 + usize::from(is_split[category]);
-        let amount = tune("NOISE", 0.3);
-        let mut noise = || 1.0 + amount * (2.0 * random.random::<f32>() - 1.0);
+
+        let mut noise = || 1.0 + NOISE * (2.0 * random.random::<f32>() - 1.0);
         let mut tensors = Vec::new();
         for (rule, old) in corpus.rules.all.iter().zip(&self.tensors) {
             let left = ways(rule.left);

@@ -8,13 +8,16 @@ use aglr_grammar::{Grammar, GrammarBuilder, Nonterminal, Symbol, Terminal};
 
 use super::corpus::{Corpus, ROOT};
 use super::model::Model;
-use super::tune;
 use super::words::Words;
 use crate::induce::counts::ESCAPES;
 
 /// A word that was seen at most this often is also an alias of its class of unknown words, and so
 /// can take tags that it never had.
 const UNCERTAIN: usize = 50;
+
+/// A class of unknown words counts as a word that was seen this often. That says how readily a
+/// known word takes its class's tags. For an unknown word it is a factor of every parse.
+const CLASS_USES: f64 = 0.3;
 
 /// A rule with the symbol that it belongs to, before the weights are made to sum to 1.
 struct Draft {
@@ -41,7 +44,7 @@ pub(super) fn grammar(corpus: &Corpus, words: &Words, models: &[Model], start: &
     let mut rules = Vec::new();
     // Each model numbers its subcategories on from those of the one before.
     let mut named = vec![0; corpus.categories.all.len()];
-    let class_uses = f64::from(tune("CLASS_USES", 0.3));
+
     for model in models {
         let symbols = add_symbols(&mut builder, corpus, model, &mut named);
         rules.push(Draft { lhs: start, rhs: [Some(symbols[ROOT][0].into()), None], weight: 1.0 });
@@ -72,7 +75,7 @@ pub(super) fn grammar(corpus: &Corpus, words: &Words, models: &[Model], start: &
                     add_word(
                         lhs,
                         terminal,
-                        class_uses * tag_share * f64::from(share) / f64::from(uses),
+                        CLASS_USES * tag_share * f64::from(share) / f64::from(uses),
                     );
                 }
             }

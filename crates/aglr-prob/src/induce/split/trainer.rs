@@ -9,10 +9,17 @@ use super::expect::Weights;
 use super::maximize::{Occurrences, maximize};
 use super::model::Model;
 use super::words::Words;
-use super::{merge, output, tune};
+use super::{merge, output};
 
 /// Subcategories are numbered with a byte.
 const MAX_SUBCATEGORIES: usize = 256;
+
+/// The steps of EM in one round.
+const STEPS_AFTER_SPLIT: usize = 20;
+const STEPS_AFTER_MERGE: usize = 8;
+
+/// About the memory that a rule takes while the grammar is built.
+const RULE_BYTES: usize = 200;
 
 /// What to learn.
 #[derive(Clone, Copy, Debug)]
@@ -42,11 +49,10 @@ pub(in crate::induce) fn learn(
     mut progress: impl FnMut(usize, usize),
 ) -> Result<Grammar, LimitError> {
     let words = Words::new(corpus);
-    let split_steps = tune("SPLIT_STEPS", 20.0) as usize;
-    let merge_steps = tune("MERGE_STEPS", 8.0) as usize;
+
     let steps = schedule
         .rounds
-        .saturating_mul(split_steps + merge_steps)
+        .saturating_mul(STEPS_AFTER_SPLIT + STEPS_AFTER_MERGE)
         .saturating_add(1)
         .saturating_mul(schedule.grammars);
     let mut done = 0;
@@ -71,11 +77,11 @@ pub(in crate::induce) fn learn(
             // A split doubles the subcategories of all three symbols of a rule.
             trainer.check(8 * model.weights(corpus), 2 * Weights::bytes(corpus, &model))?;
             model = model.split(corpus, &is_split, &mut random);
-            let mut weights = trainer.run_em(&mut model, split_steps)?;
+            let mut weights = trainer.run_em(&mut model, STEPS_AFTER_SPLIT)?;
             weights.fill(corpus, &model);
             model = model.merge(corpus, &merge::new_numbers(corpus, &model, &weights, &is_split));
             drop(weights);
-            trainer.run_em(&mut model, merge_steps)?;
+            trainer.run_em(&mut model, STEPS_AFTER_MERGE)?;
         }
         trainer.finished_weights += model.weights(corpus);
         // In the grammar, each weight is a rule of up to three symbols.
@@ -87,9 +93,6 @@ pub(in crate::induce) fn learn(
     grammar.check_size(budget.limits())?;
     Ok(grammar)
 }
-
-/// About the memory that a rule takes while the grammar is built.
-const RULE_BYTES: usize = 200;
 
 impl Trainer<'_> {
     /// Runs some steps of EM, and returns its working memory.
