@@ -1,14 +1,17 @@
 //! Answering one question for each input, in parallel and in order.
 
-use std::io::{self, Write};
-use std::ops::ControlFlow;
+use std::io;
+use std::sync::Arc;
 use std::time::Instant;
 
 use aglr::{Batch, Error, Input, InputKind, Parser, Rejection, Turn};
 use aglr_formats::report::{Excerpt, Report, Severity};
 
+use crate::account::Account;
 use crate::console::Console;
+use crate::delivery::{Delivery, Done, Rejected};
 use crate::inputs::{InputOptions, Item, Syntax, Unreadable};
+use crate::memory;
 use crate::options::ParserOptions;
 use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
@@ -41,33 +44,24 @@ pub(crate) struct EachOptions {
     pub(crate) json: bool,
 }
 
-/// What one input leaves to be written when its turn comes.
-#[derive(Default)]
-struct Done {
-    output: Vec<u8>,
-    messages: Vec<String>,
-    status: Status,
-    bytes: u64,
-    flush: bool,
-}
-
 /// What the workers of one run share.
 struct Session<'a, Q> {
     options: &'a EachOptions,
     console: &'a Console,
     parser: Parser,
     question: &'a Q,
+    /// There is one under `--stats`.
+    tally: Option<Tally>,
 }
 
 impl EachOptions {
-    pub(crate) fn run(&self, mut console: &Console, question: &impl Question) -> Outcome {
+    pub(crate) fn run(&self, console: &Console, question: &impl Question) -> Outcome {
         self.parser.grammar.look_beside(console, || self.inputs.samples());
         let parser = self
             .parser
             .build(console, |builder| question.adjust(builder.merge_empty(self.merge_empty)))?;
-        let tally = Tally::default();
-        let parser = if self.parser.stats { tally.watch(&parser) } else { parser };
-        let session = Session { options: self, console, parser, question };
+        let tally = self.parser.stats.then(Tally::default);
+        let session = Session { options: self, console, parser, question, tally };
         let limits = session.parser.limits();
         let kind = session.parser.grammar().input_kind();
         let items = self.inputs.items(kind, self.parser.grammar.encoding, limits);
@@ -75,42 +69,28 @@ impl EachOptions {
             console.start_progress(total);
         }
         let started = Instant::now();
-        let mut statuses = [0usize; 4];
-        let mut worst = Status::Success;
-        let deliver = |done: Done| {
-            worst = worst.max(done.status);
-            statuses[done.status as usize] += 1;
-            let written = console.write_all(&done.output);
-            done.messages.iter().for_each(|message| console.say(message));
-            console.advance_progress(done.bytes);
-            match written.and_then(|()| if done.flush { console.flush() } else { Ok(()) }) {
-                Ok(()) => ControlFlow::Continue(()),
-                Err(_) => ControlFlow::Break(()),
-            }
-        };
-        let batch = Batch::new().jobs(self.jobs.unwrap_or(0).into());
-        batch.run(
+        let jobs = self.jobs.map_or(0, usize::from);
+        memory::allow_threads(jobs);
+        memory::spare_program();
+        let mut delivery = Delivery::new(console, &session.parser);
+        Batch::new().jobs(jobs).run(
             items.enumerate(),
             |(index, item), turn| session.work(index, &item, turn),
-            deliver,
+            |done| delivery.deliver(done),
         );
         console.end_progress();
-        if self.parser.stats {
+        if let Some(tally) = &session.tally {
             tally.report(console);
-            let all = statuses.iter().sum::<usize>();
-            let time = started.elapsed();
-            let [accepted, rejected, ..] = statuses;
-            console.say(&format!(
-                "inputs:  {all} in {time:.1?}; {accepted} accepted, {rejected} rejected"
-            ));
+            console.say(&delivery.summary(started.elapsed()));
         }
-        Ok(worst)
+        Ok(delivery.worst())
     }
 }
 
 impl<Q: Question> Session<'_, Q> {
     fn work(&self, index: usize, item: &Item, turn: &Turn<'_>) -> Done {
-        let mut reply = Reply::new(self.console, turn, item, self.options.json);
+        let account = Arc::new(Account::open());
+        let mut reply = Reply::new(self.console, turn, item, &account, self.options.json);
         let bytes = item.text.as_ref().map_or(0, |text| text.len() as u64 + 1);
         let mut done = Done { bytes, flush: item.last_for_now, ..Done::default() };
         if let Some(assumed) = &item.assumed {
@@ -126,7 +106,23 @@ impl<Q: Question> Session<'_, Q> {
                 self.fail(item, *status, message, &mut reply, &mut done)
             }
         };
+        done.guesses = account.take_guesses();
+        if !done.guesses.is_empty() || done.rejected.is_some() {
+            done.place = item.place();
+        }
         Done { output: reply.finish(), ..done }
+    }
+
+    /// The parser for one input, which reports to its account and has its clock running.
+    fn parser_for(&self, account: &Arc<Account>) -> Parser {
+        let limits = self.parser.limits().clone().with_monitor(account.clone());
+        let account = account.clone();
+        let tally = self.tally.clone();
+        let observed = self.parser.with_observer(move |attempt| {
+            account.note(attempt.guesses);
+            tally.as_ref().inspect(|tally| tally.record(attempt));
+        });
+        observed.with_limits(limits).with_one_clock()
     }
 
     fn answer(
@@ -161,7 +157,7 @@ impl<Q: Question> Session<'_, Q> {
         reply: &mut Reply<'_>,
         done: &mut Done,
     ) -> Result<(), Trouble> {
-        let parser = self.parser.with_one_clock();
+        let parser = self.parser_for(reply.account());
         let input = match self.options.inputs.syntax {
             Syntax::Plain => text.into(),
             Syntax::Tagged => Input::tagged(text),
@@ -202,6 +198,10 @@ impl<Q: Question> Session<'_, Q> {
                     done.messages
                         .insert(0, self.console.report(&self.report(item, text, &rejection)));
                 }
+                if self.options.inputs.syntax == Syntax::Plain && !self.console.is_quiet() {
+                    done.rejected =
+                        Some(Rejected { text: text.to_owned(), rejection: rejection.clone() });
+                }
                 if self.options.repair { Ok(()) } else { reply.rejection(&rejection) }
             }
             Err(Trouble::Parser(error)) => {
@@ -223,14 +223,9 @@ impl<Q: Question> Session<'_, Q> {
         done: &mut Done,
     ) -> io::Result<()> {
         done.status = status;
-        let line = if item.whole || item.text.is_err() {
-            String::new()
-        } else {
-            format!(":{}", item.line)
-        };
-        done.messages.push(
-            self.console.render(Severity::Error, format_args!("{}{line}: {message}", item.source)),
-        );
+        let place = if item.text.is_err() { item.source.to_string() } else { item.place() };
+        done.messages
+            .push(self.console.render(Severity::Error, format_args!("{place}: {message}")));
         self.withhold(reply, status == Status::Rejected)?;
         reply.field(
             "error",

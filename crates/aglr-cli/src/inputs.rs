@@ -6,9 +6,10 @@ use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use aglr::{Encoding, InputKind, Limit, Limits};
-use aglr_input::{LineError, LineReader};
+use aglr::{Encoding, InputKind, Limit, LimitError, Limits};
+use aglr_input::{LineError, LineReader, uncompress};
 
+use crate::files;
 use crate::status::Status;
 
 #[derive(clap::Args)]
@@ -81,6 +82,30 @@ impl Unreadable {
     }
 }
 
+/// The size beyond which an input is refused before it is held.
+struct Room {
+    /// Their size for an input also heeds the limit on memory.
+    limits: Limits,
+    /// Names whichever of the two limits is the tighter.
+    error: LimitError,
+}
+
+impl Room {
+    /// The room for an input of which so many copies are held at once.
+    fn of(limits: &Limits, copies: u64) -> Self {
+        let by_memory = limits.get(Limit::Memory) / copies;
+        if by_memory >= limits.get(Limit::InputSize) {
+            return Room { limits: limits.clone(), error: limits.exceeded(Limit::InputSize) };
+        }
+        let error = limits.exceeded(Limit::Memory);
+        Room { limits: limits.clone().with(Limit::InputSize, by_memory), error }
+    }
+
+    fn exceeded(&self) -> Unreadable {
+        Unreadable::new(Status::Limit, self.error)
+    }
+}
+
 type Items<'a> = Box<dyn Iterator<Item = Item> + Send + 'a>;
 
 impl InputOptions {
@@ -104,11 +129,9 @@ impl InputOptions {
         let files = self.paths().flat_map(move |path| -> Items<'a> {
             let source: Arc<str> = path.to_string_lossy().into();
             match open(path) {
-                Ok((reader, _)) if by_line => Box::new(lines(
-                    source,
-                    LineReader::new(reader, encoding).limits(limits.clone()),
-                    kind,
-                )),
+                Ok((reader, _)) if by_line => {
+                    Box::new(lines(source, reader, encoding, kind, limits))
+                }
                 Ok((reader, size)) => {
                     Box::new(std::iter::once(whole(&source, reader, size, encoding, limits)))
                 }
@@ -168,6 +191,11 @@ impl InputOptions {
 }
 
 impl Item {
+    /// The file, and the line unless the input is all of it.
+    pub(crate) fn place(&self) -> String {
+        if self.whole { self.source.to_string() } else { format!("{}:{}", self.source, self.line) }
+    }
+
     fn new(source: &Arc<str>, line: usize, text: Result<String, Unreadable>) -> Self {
         Item {
             source: source.clone(),
@@ -185,7 +213,12 @@ fn open(path: &Path) -> io::Result<(Box<dyn Read + Send>, u64)> {
         return Ok((Box::new(io::stdin()), 0));
     }
     let file = File::open(path)?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let metadata = file.metadata()?;
+    // Answers that are appended to their own input would be read and answered without end.
+    if metadata.is_file() && files::is_standard_output(path) {
+        return Err(io::Error::other("it is also the file that the output goes to"));
+    }
+    let size = metadata.len();
     Ok((Box::new(file), size))
 }
 
@@ -195,16 +228,21 @@ fn unreadable(error: &io::Error) -> Unreadable {
 
 fn lines(
     source: Arc<str>,
-    mut reader: LineReader<impl Read>,
+    reader: impl Read,
+    encoding: Option<Encoding>,
     kind: InputKind,
+    limits: &Limits,
 ) -> impl Iterator<Item = Item> {
+    // A line is held twice: as it was read, and as text.
+    let room = Room::of(limits, 2);
+    let mut reader = LineReader::new(reader, encoding).limits(room.limits.clone());
     let blank =
         move |line: &str| if kind == InputKind::Chars { line } else { line.trim() }.is_empty();
     std::iter::from_fn(move || {
         let line = reader.find(|line| !line.as_deref().is_ok_and(blank))?;
         let text = line.map_err(|error| match error {
             LineError::Io(error) => unreadable(&error),
-            LineError::Limit(error) => Unreadable::new(Status::Limit, error),
+            LineError::Limit(_) => room.exceeded(),
             other => Unreadable::new(Status::Rejected, other),
         });
         Some(Item {
@@ -223,14 +261,18 @@ fn whole(
     limits: &Limits,
 ) -> Item {
     let mut assumed = None;
-    let too_large = |size| {
-        limits.check(Limit::InputSize, size).map_err(|it| Unreadable::new(Status::Limit, it))
-    };
+    let room = Room::of(limits, 1);
+    let limits = &room.limits;
+    let too_large = |size| limits.check(Limit::InputSize, size).map_err(|_| room.exceeded());
     let read = || {
         too_large(size as usize)?;
         let mut bytes = Vec::with_capacity(size as usize + 1);
         let mut reader = reader.take(limits.get(Limit::InputSize) + 1);
         too_large(reader.read_to_end(&mut bytes).map_err(|error| unreadable(&error))?)?;
+        if let Cow::Owned(plain) = uncompress(&bytes, limits).map_err(|error| unreadable(&error))? {
+            too_large(plain.len())?;
+            bytes = plain;
+        }
         let decoded = aglr_input::decode(&bytes, encoding)
             .map_err(|it| Unreadable::new(Status::Rejected, it))?;
         assumed = decoded.assumed.map(|assumed| assumed.to_string());

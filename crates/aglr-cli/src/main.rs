@@ -1,10 +1,14 @@
 //! The `aglr` command line: arguments and printing. The work is done by the `aglr` crate.
 
+mod account;
 mod beside;
 mod commands;
 mod console;
+mod delivery;
 mod each;
+mod files;
 mod inputs;
+mod memory;
 mod options;
 mod question;
 mod reply;

@@ -3,7 +3,9 @@
 use std::io;
 use std::time::Instant;
 
-use aglr::{Error, Forest, Input, LatticeError, Parser, ParserBuilder, Rejection, Tree};
+use aglr::{
+    Count, Error, Forest, Input, LatticeError, Limit, Parser, ParserBuilder, Rejection, Tree,
+};
 use serde_json::{Value, json};
 
 use crate::reply::Reply;
@@ -85,6 +87,21 @@ impl<'a> Job<'a> {
     /// Whether questions about weights go to the parser itself, which may then make no forest.
     pub(crate) fn needs_no_forest(&self) -> bool {
         self.repaired.is_none() && self.parser.grammar().is_weighted()
+    }
+
+    /// The number of trees, if it can be had without keeping a person waiting.
+    pub(crate) fn quick_count(&self) -> Option<Count> {
+        const MILLISECONDS: u64 = 300;
+        let limits = self.parser.limits().clone().with(Limit::Time, MILLISECONDS);
+        let forest = match &self.repaired {
+            Some(forest) => forest.with_limits(limits),
+            None => {
+                // This parse is not the answer, so it must not show in `--stats`.
+                let parser = self.parser.with_observer(|_| ()).with_limits(limits);
+                parser.with_one_clock().parse(self.input.clone()).ok()?
+            }
+        };
+        forest.count().ok()
     }
 
     /// Gives the verdict on a rejected input with the fewest edits, then the answer after them.

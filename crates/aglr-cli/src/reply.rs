@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use aglr::{Rejection, Turn};
 use serde_json::{Value, json};
 
+use crate::account::Account;
 use crate::console::Console;
 use crate::inputs::Item;
 
@@ -17,6 +19,7 @@ pub(crate) struct Reply<'a> {
     console: &'a Console,
     turn: &'a Turn<'a>,
     item: &'a Item,
+    account: &'a Arc<Account>,
     json: bool,
     held: Vec<u8>,
     streaming: bool,
@@ -31,12 +34,14 @@ impl<'a> Reply<'a> {
         console: &'a Console,
         turn: &'a Turn<'a>,
         item: &'a Item,
+        account: &'a Arc<Account>,
         json: bool,
     ) -> Self {
         Reply {
             console,
             turn,
             item,
+            account,
             json,
             held: Vec::new(),
             streaming: false,
@@ -44,6 +49,10 @@ impl<'a> Reply<'a> {
             begun: false,
             last_byte: b'\n',
         }
+    }
+
+    pub(crate) fn account(&self) -> &'a Arc<Account> {
+        self.account
     }
 
     pub(crate) fn is_json(&self) -> bool {
@@ -143,11 +152,11 @@ impl Write for Reply<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if !self.streaming && !self.turn.wait() {
+        if !self.streaming && !self.account.wait(|| self.turn.wait()) {
             return Err(io::ErrorKind::BrokenPipe.into());
         }
         self.streaming = true;
-        let written = { self.console }.write_all(&self.held);
+        let written = self.account.wait(|| { self.console }.write_all(&self.held));
         self.held.clear();
         written
     }

@@ -3,12 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use aglr::{Attempt, Parser, Step};
+use aglr::{Attempt, Step};
 
 use crate::console::Console;
 
 /// Counts what became of each step of a parser's plans, over all inputs.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Tally(Arc<Mutex<Vec<Row>>>);
 
 struct Row {
@@ -19,12 +19,8 @@ struct Row {
 }
 
 impl Tally {
-    /// The same parser, with its attempts counted here.
-    pub(crate) fn watch(&self, parser: &Parser) -> Parser {
-        let rows = self.0.clone();
-        parser.with_observer(move |attempt| {
-            record(&mut rows.lock().unwrap_or_else(PoisonError::into_inner), attempt);
-        })
+    pub(crate) fn record(&self, attempt: &Attempt<'_>) {
+        record(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), attempt);
     }
 
     /// Writes one line for each step that was tried, in the order of their first tries.

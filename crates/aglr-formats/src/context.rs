@@ -28,6 +28,8 @@ pub(crate) struct Context<'a> {
     pub(crate) encoding: Option<Encoding>,
     pub(crate) settings: Settings,
     pub(crate) warnings: Vec<Warning>,
+    /// The files that were read besides the grammar's own.
+    pub(crate) other_files: Vec<PathBuf>,
 }
 
 /// The options of a [`Reader`](crate::Reader) that only some formats look at.
@@ -49,6 +51,7 @@ impl<'a> Context<'a> {
             encoding: None,
             settings: Settings::default(),
             warnings: Vec::new(),
+            other_files: Vec::new(),
         }
     }
 
@@ -92,6 +95,7 @@ impl<'a> Context<'a> {
     /// The text of a file, such as one that the grammar imports.
     pub(crate) fn load(&mut self, path: &Path) -> Result<String, ReadError> {
         let bytes = self.load_bytes(path)?;
+        self.other_files.push(path.to_owned());
         self.decode(&bytes, Some(path)).map(Cow::into_owned)
     }
 
@@ -109,8 +113,22 @@ impl<'a> Context<'a> {
         Ok(bytes)
     }
 
-    /// Decodes a file's bytes, with a note if its encoding had to be guessed.
+    /// Unpacks and decodes a file's bytes, with a note if its encoding had to be guessed.
     pub(crate) fn decode<'b>(
+        &mut self,
+        bytes: &'b [u8],
+        path: Option<&Path>,
+    ) -> Result<Cow<'b, str>, ReadError> {
+        let plain = aglr_input::uncompress(bytes, self.limits).map_err(|error| {
+            ReadError::new(path, None, format!("cannot read the file: {error}"))
+        })?;
+        match plain {
+            Cow::Borrowed(bytes) => self.decode_plain(bytes, path),
+            Cow::Owned(bytes) => Ok(self.decode_plain(&bytes, path)?.into_owned().into()),
+        }
+    }
+
+    fn decode_plain<'b>(
         &mut self,
         bytes: &'b [u8],
         path: Option<&Path>,

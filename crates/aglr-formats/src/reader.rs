@@ -43,6 +43,8 @@ pub struct Loaded {
     pub format: Format,
     /// What the reader assumed or left out. [`Grammar::check`] finds faults in the rules.
     pub warnings: Vec<Warning>,
+    /// The files that were read besides the grammar's own: its imports and its tokens.
+    pub other_files: Vec<PathBuf>,
 }
 
 impl Reader {
@@ -237,7 +239,7 @@ impl Reader {
                 .map_err(|error| blame_format(error, text, format, named.is_none()))?,
         };
         let grammar = build(builder, &context)?;
-        Ok(Loaded { grammar, format, warnings: context.warnings })
+        Ok(Loaded { grammar, format, warnings: context.warnings, other_files: context.other_files })
     }
 
     /// Reads a Yacc grammar together with what cuts its text into tokens.

@@ -54,4 +54,4 @@ pub use check::{Finding, FindingKind};
 pub use extension::Extension;
 pub use grammar::{Grammar, Rule};
 pub use ids::{Nonterminal, RuleId, Symbol, Terminal};
-pub use limits::{Budget, Interrupt, Limit, LimitError, Limits};
+pub use limits::{Budget, Interrupt, Limit, LimitError, Limits, Monitor};

@@ -87,11 +87,12 @@ impl Limit {
 pub struct Limits {
     values: [u64; LIMITS.len()],
     interrupt: Option<Interrupt>,
+    monitor: Option<Arc<dyn Monitor>>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { values: LIMITS.map(|limit| limit.default), interrupt: None }
+        Limits { values: LIMITS.map(|limit| limit.default), interrupt: None, monitor: None }
     }
 }
 
@@ -108,6 +109,13 @@ impl Limits {
     #[must_use]
     pub fn with_interrupt(mut self, interrupt: Interrupt) -> Self {
         self.interrupt = Some(interrupt);
+        self
+    }
+
+    /// Lets a program tell the work what only it knows about time and memory.
+    #[must_use]
+    pub fn with_monitor(mut self, monitor: Arc<dyn Monitor>) -> Self {
+        self.monitor = Some(monitor);
         self
     }
 
@@ -150,6 +158,20 @@ impl Interrupt {
     }
 }
 
+/// What a program knows about a piece of work's time and memory, beyond what the work counts.
+pub trait Monitor: fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
+    /// The time that the work has spent waiting for others, as for a slow reader of its output.
+    /// It does not count towards [`Limit::Time`].
+    fn time_excused(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Whether work that counts this many bytes must stop, as at [`Limit::Memory`].
+    fn is_out_of_memory(&self, _counted: usize) -> bool {
+        false
+    }
+}
+
 /// [`Limits`] with the clock running.
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -171,6 +193,13 @@ impl Budget {
         &self.limits
     }
 
+    /// The same limits with only the time that is left, for work that starts a clock of its own.
+    pub fn remaining(&self) -> Limits {
+        let Some(deadline) = self.deadline else { return self.limits.clone() };
+        let left = deadline.saturating_duration_since(Instant::now());
+        self.limits.clone().with(Limit::Time, left.as_millis() as u64)
+    }
+
     /// The budget for a stage of the work during which `bytes` more stay in use.
     #[must_use]
     pub fn holding(&self, bytes: usize) -> Budget {
@@ -184,11 +213,19 @@ impl Budget {
     ///
     /// Fails if the memory is too much, the work was interrupted, or the time is up.
     pub fn check(&self, bytes: usize) -> Result<(), LimitError> {
-        self.limits.check(Limit::Memory, self.held.saturating_add(bytes))?;
+        let bytes = self.held.saturating_add(bytes);
+        self.limits.check(Limit::Memory, bytes)?;
+        let monitor = self.limits.monitor.as_deref();
+        if monitor.is_some_and(|monitor| monitor.is_out_of_memory(bytes)) {
+            return Err(self.limits.exceeded(Limit::Memory));
+        }
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
             return Err(LimitError(Cause::Interrupted));
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        if let Some(overrun) =
+            self.deadline.and_then(|it| Instant::now().checked_duration_since(it))
+            && overrun > monitor.map_or(Duration::ZERO, Monitor::time_excused)
+        {
             return Err(self.limits.exceeded(Limit::Time));
         }
         Ok(())

@@ -47,6 +47,8 @@ pub struct GrammarFile {
     pub table: Option<Table>,
     /// What the reader assumed or left out.
     pub warnings: Vec<Warning>,
+    /// The files that were read besides the grammar's own: its imports and its tokens.
+    pub other_files: Vec<PathBuf>,
 }
 
 impl Parser {
@@ -360,13 +362,19 @@ impl ParserBuilder {
             }
             _ => (grammar.clone(), table.cloned()),
         };
-        Ok(GrammarFile { grammar, format: None, table, warnings: Vec::new() })
+        Ok(GrammarFile {
+            grammar,
+            format: None,
+            table,
+            warnings: Vec::new(),
+            other_files: Vec::new(),
+        })
     }
 }
 
 impl From<aglr_formats::Loaded> for GrammarFile {
     fn from(loaded: aglr_formats::Loaded) -> Self {
-        let aglr_formats::Loaded { grammar, format, warnings, .. } = loaded;
-        GrammarFile { grammar, format: Some(format), table: None, warnings }
+        let aglr_formats::Loaded { grammar, format, warnings, other_files, .. } = loaded;
+        GrammarFile { grammar, format: Some(format), table: None, warnings, other_files }
     }
 }

@@ -22,6 +22,7 @@
 //! | Print or draw a tree | [`Tree::display`], [`draw`] |
 //! | Parse word by word, predict and undo | [`Parser::online`], [`Parser::predict`] |
 //! | Use your own lexer, and run your code at each reduction | [`lr`] |
+//! | Find out why an input was rejected | [`Rejection`], [`Parser::diagnose`] |
 //! | Mend an input with the fewest edits | [`Parser::repair`] |
 //! | Parse many inputs on all cores | [`Batch`]; a [`Parser`] can be shared between threads |
 //! | See which engine answers, and why | [`Parser::plan`], [`Parser::with_observer`] |
@@ -48,6 +49,7 @@
 mod batch;
 mod builder;
 mod clock;
+mod diagnosis;
 mod dynamic;
 mod error;
 mod forest;
@@ -74,7 +76,7 @@ pub use aglr_grammar::{
     Interrupt, Limit, LimitError, Limits, Nonterminal, NonterminalInfo, Pattern, Precedence, Rule,
     RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
 };
-pub use aglr_input::{Encoding, Final, Lattice, LatticeError, Span, Text, Token};
+pub use aglr_input::{Encoding, Final, Guess, GuessKind, Lattice, LatticeError, Span, Text, Token};
 #[cfg(feature = "repair")]
 pub use aglr_repair::{Edit, EditOp};
 pub use aglr_table::{LoadError, TableKind};
@@ -90,6 +92,7 @@ pub use aglr_tree::{
 };
 pub use batch::{Batch, Turn};
 pub use builder::{GrammarFile, ParserBuilder};
+pub use diagnosis::Cause;
 pub use error::{BuildError, Error};
 pub use forest::{Forest, Trees};
 pub use input::Input;

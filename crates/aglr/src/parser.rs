@@ -147,7 +147,7 @@ impl Parser {
     }
 
     /// The same parser, which tells `observer` of each step of its plans that it tries. The last
-    /// attempt on an input is the one that answered it.
+    /// attempt on an input is the one that answered it, and has what was assumed about its words.
     ///
     /// ```
     /// use aglr::{Method, Parser};
@@ -186,6 +186,11 @@ impl Parser {
         let clock = Clock::PerCall(setup.options.limits.clone());
         let shared = Shared { planner: Planner::new(setup), warnings, pool: Mutex::default() };
         Parser { shared: shared.into(), clock, observer: None }
+    }
+
+    /// The same parser, for work that an observer should not take for the user's.
+    pub(crate) fn unobserved(&self) -> Parser {
+        Parser { observer: None, ..self.clone() }
     }
 
     pub(crate) fn setup(&self) -> &Setup {

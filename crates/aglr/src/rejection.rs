@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use aglr_forest::Stuck;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_gss::hybrid::{self, Found};
-use aglr_input::{Lattice, Vocabulary, line_and_column, quote};
+use aglr_input::{Lattice, Vocabulary, line_and_column, quote, visible};
 
 /// A message names at most this many of the expected terminals.
 const NAMED: usize = 8;
@@ -125,16 +125,15 @@ impl Rejection {
 
     /// What could have come there, in a phrase that names a few of the terminals.
     pub fn expectation(&self) -> String {
-        let name = |name: &String| match self.kind() {
+        let show = |&name: &&str| match self.kind() {
             InputKind::Words => quote(name),
-            _ => name.clone(),
+            _ => visible(name).into_owned(),
         };
-        let mut names: Vec<String> = self.expected().iter().take(NAMED).map(name).collect();
-        match self.expected() {
-            [.., last] if self.expected().len() == NAMED + 1 => names.push(name(last)),
-            all if all.len() > NAMED => names.push(format!("{} others", all.len() - NAMED)),
-            _ => {}
-        }
+        // One more is named where that is shorter than counting it.
+        let (first, count) = self.first_expected(NAMED + 1);
+        let shown = if count > NAMED + 1 { NAMED } else { count };
+        let mut names: Vec<String> = first.iter().take(shown).map(show).collect();
+        names.extend((count > shown).then(|| format!("{} others", count - shown)));
         names.extend(self.could_end().then(|| "the end".to_owned()));
         match &names[..] {
             [] => "no sentence of the grammar goes on from here".to_owned(),
@@ -200,6 +199,26 @@ impl Rejection {
             text,
             Place { fault, token, span, expected: &stuck.expected, complete },
         )
+    }
+
+    /// The first of the [`expected`](Self::expected) names, and the number of all. Under a large
+    /// lexicon, sorting them all would cost far more than the parse did.
+    fn first_expected(&self, most: usize) -> (Vec<&str>, usize) {
+        let grammar = self.0.vocabulary.grammar();
+        let mut first: Vec<&str> = Vec::new();
+        let mut count = 0;
+        for &terminal in self.0.terminals.iter().filter(|&&it| !grammar.terminal_info(it).recovery)
+        {
+            let name = grammar.name(terminal);
+            if first.len() == most && first[most - 1] < name {
+                count += 1;
+            } else if let Err(place) = first.binary_search(&name) {
+                count += 1;
+                first.insert(place, name);
+                first.truncate(most);
+            }
+        }
+        (first, count)
     }
 
     fn kind(&self) -> InputKind {

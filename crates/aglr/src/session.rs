@@ -124,7 +124,12 @@ impl Session<'_> {
             let outcome = solvers.get(step, setup).solve(&mut task).transpose();
             if let Some((observer, started)) = observed {
                 let declined = outcome.is_none();
-                observer(&Attempt { step, declined, elapsed: started.elapsed() });
+                observer(&Attempt {
+                    step,
+                    declined,
+                    elapsed: started.elapsed(),
+                    guesses: task.guesses(),
+                });
             }
             if let Some(answer) = outcome {
                 return answer;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::console::Console;
 use crate::options::GrammarOptions;
 use crate::status::{Failure, Outcome, Status};
-use crate::wording::counted;
+use crate::wording::{Harmless, counted, harmless};
 
 /// Report a grammar's undefined, unreachable and unproductive symbols, cycles and repeated rules
 #[derive(clap::Args)]
@@ -76,10 +76,11 @@ impl Check {
             counts.map(|(count, noun)| counted(count, noun));
         writeln!(
             console,
-            "{rules}, {nonterminals}, {terminals}, starting from {start}; {warnings}"
+            "{rules}, {nonterminals}, {terminals}, starting from {}; {warnings}",
+            harmless(start)
         )?;
         if let Some(search) = search {
-            writeln!(console, "{}", search.text.trim_end())?;
+            writeln!(console, "{}", Harmless(search.text.trim_end()))?;
         }
         Ok(status)
     }

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 use crate::each::EachOptions;
 use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
+use crate::wording::harmless;
 
 /// How the plain answer says that the input is a sentence already.
 pub(super) const END: &str = "<end>";
@@ -40,7 +41,7 @@ impl Question for Next {
         }
         let Some((probs, end)) = prediction.probabilities().zip(prediction.end_probability())
         else {
-            return Ok(reply.line(names.collect::<Vec<_>>().join(" "))?);
+            return Ok(reply.line(harmless(&names.collect::<Vec<_>>().join(" ")))?);
         };
         let by_name = prediction.next().iter().cloned().zip(probs.iter().map(|&p| Value::from(p)));
         reply.field("probs", by_name.collect::<Map<_, _>>())?;
@@ -49,7 +50,7 @@ impl Question for Next {
         likely.sort_by(|a, b| b.1.total_cmp(a.1));
         let likely: Vec<_> =
             likely.into_iter().map(|(name, p)| format!("{name} [{p:.4}]")).collect();
-        Ok(reply.line(likely.join(" "))?)
+        Ok(reply.line(harmless(&likely.join(" ")))?)
     }
 
     fn needs_parses(&self) -> bool {

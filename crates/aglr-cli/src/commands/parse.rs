@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use aglr::{Error, Layout, ParserBuilder, Tree};
+use aglr::{Count, Error, Layout, ParserBuilder, Tree};
 use aglr_grammar::Budget;
 use aglr_tree::{Event, draw};
 use serde_json::Value;
@@ -69,13 +69,15 @@ enum Form {
 struct Printer<'a> {
     command: &'a Parse,
     form: Form,
+    /// Whether a person reads the output as it comes.
+    for_people: bool,
 }
 
 impl Parse {
     pub(super) fn run(&self, console: &Console) -> Outcome {
         let for_people = !self.each.json && io::stdout().is_terminal();
         let form = self.form.unwrap_or(if for_people { Form::Pretty } else { Form::Brackets });
-        self.each.run(console, &Printer { command: self, form })
+        self.each.run(console, &Printer { command: self, form, for_people })
     }
 }
 
@@ -99,6 +101,10 @@ impl Question for Printer<'_> {
         }
         for (index, tree) in first.map(Ok).into_iter().chain(trees).enumerate() {
             self.print(&tree?, index, reply, &budget)?;
+        }
+        if self.for_people && self.form != Form::None && self.command.trees < usize::MAX {
+            job.remarks
+                .extend(job.quick_count().and_then(|count| others(self.command.trees, &count)));
         }
         Ok(())
     }
@@ -184,6 +190,18 @@ impl Printer<'_> {
             Form::None => Ok(()),
         }
     }
+}
+
+/// The note that an input has more trees than were shown, if it has.
+fn others(shown: usize, count: &Count) -> Option<String> {
+    let all = match count {
+        Count::Infinite => "infinitely many".to_owned(),
+        _ if count.to_u64().is_some_and(|all| all <= shown as u64) => return None,
+        _ => count.to_string(),
+    };
+    Some(format!(
+        "showing {shown} of {all} trees; `--trees` shows more, and `aglr explain` where they differ"
+    ))
 }
 
 fn how_many(text: &str) -> Result<usize, &'static str> {

@@ -1,7 +1,7 @@
 //! `aglr table`.
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use aglr::{Format, GrammarFile, TableKind};
@@ -13,6 +13,7 @@ use crate::options::{GrammarOptions, table_kind};
 use crate::signals::uninterrupted;
 use crate::status::{Failure, Outcome, Status};
 use crate::wording::counted;
+use crate::{files, memory};
 
 /// A table with more states than this is printed only on request.
 const PRINTED_STATES: usize = 2000;
@@ -35,7 +36,7 @@ pub(crate) struct Table {
     #[arg(long, help_heading = "Table")]
     resolve: bool,
 
-    /// Save the grammar with its table, instead of printing it
+    /// Save the grammar with its table, instead of printing it; `-` for standard output
     #[arg(short, long, value_name = "FILE.aglr", help_heading = "Output")]
     output: Option<PathBuf>,
 
@@ -59,25 +60,33 @@ pub(crate) struct Table {
 impl Table {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
         let file = self.grammar.load(console)?;
-        if let Some(path) =
-            self.output.as_ref().filter(|path| file.table.is_none() && self.grammar.reads(path))
-        {
-            return Err(Failure::fault(format_args!(
-                "saving to {} would overwrite the grammar; name a file of its own, such as {}",
-                path.display(),
-                path.with_extension("aglr").display()
-            )));
+        if let Some(path) = &self.output {
+            self.check_output(&file, path)?;
         }
         let started = Instant::now();
         let table = self.build(&file)?;
         if self.stats {
             console.say(&format!("table: built in {:.1?}", started.elapsed()));
         }
+        let fills_standard_output = self.output.as_deref().is_some_and(files::is_standard_output);
         if let Some(path) = &self.output {
+            // Being ended now would leave half a file.
+            memory::spare_program();
             let unwritable =
                 |error| Failure::fault(format_args!("cannot write {}: {error}", path.display()));
-            uninterrupted(|| table.save(path)).map_err(unwritable)?;
+            match fills_standard_output {
+                true => console.write_all(&table.to_bytes())?,
+                false => uninterrupted(|| table.save(path)).map_err(unwritable)?,
+            }
         }
+        // Where the table itself is the output, anything after it would damage it.
+        let report = move |line: String| match fills_standard_output {
+            true => {
+                console.mention(&line);
+                Ok(())
+            }
+            false => writeln!({ console }, "{line}"),
+        };
         let states = table.states();
         let shift_reduce = table.shift_reduce();
         let reduce_reduce = table.reduce_reduce();
@@ -88,7 +97,7 @@ impl Table {
                 "shift_reduce": shift_reduce,
                 "reduce_reduce": reduce_reduce,
             });
-            writeln!(console, "{numbers}")?;
+            report(numbers.to_string())?;
             return Ok(Status::Success);
         }
         if self.output.is_none() {
@@ -98,8 +107,24 @@ impl Table {
         let states = counted(states, "state");
         let conflicts =
             format!("{shift_reduce} shift/reduce and {reduce_reduce} reduce/reduce conflicts");
-        writeln!(console, "{kind}: {states}, counting the one after the end marker; {conflicts}")?;
+        report(format!("{kind}: {states}, counting the one after the end marker; {conflicts}"))?;
         Ok(Status::Success)
+    }
+
+    fn check_output(&self, file: &GrammarFile, path: &Path) -> Result<(), Failure> {
+        if self.grammar.reads(file, path) {
+            let other = if file.table.is_some() { "new.aglr" } else { "aglr" };
+            return Err(Failure::fault(format_args!(
+                "saving to {} would overwrite a file that the grammar was read from; name a file \
+                 of its own, such as {}",
+                path.display(),
+                self.grammar.path.with_extension(other).display()
+            )));
+        }
+        if files::is_standard_output(path) && std::io::stdout().is_terminal() {
+            return Err(Failure::fault("a saved table is not text; send it to a file or a pipe"));
+        }
+        Ok(())
     }
 
     fn build(&self, file: &GrammarFile) -> Result<aglr_table::Table, Failure> {

@@ -8,6 +8,7 @@ use super::metered;
 use crate::each::EachOptions;
 use crate::question::{Job, Question, Trouble};
 use crate::reply::Reply;
+use crate::wording::Harmless;
 
 /// Show an engine's steps, stack and items, as its paper writes them
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ impl Question for Trace {
     fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
         let trace = job.parser.trace(job.input.clone())?;
         let write = |out: &mut dyn Write| match self.form {
-            Form::Text => write!(out, "{trace}"),
+            Form::Text => write!(out, "{}", Harmless(&trace)),
             Form::Dot => metered::write_long(out, trace.to_dot().as_bytes()),
         };
         reply.begin(trace.accepted())?;

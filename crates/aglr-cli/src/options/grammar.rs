@@ -9,6 +9,7 @@ use aglr_formats::report::Severity;
 use super::limits::LimitOptions;
 use crate::beside;
 use crate::console::Console;
+use crate::files;
 use crate::status::Failure;
 
 /// Commands other than `check` show this many of the grammar's findings.
@@ -121,11 +122,10 @@ impl GrammarOptions {
         })
     }
 
-    /// Whether this is the grammar's file or that of its tokens, under any name.
-    pub(crate) fn reads(&self, path: &Path) -> bool {
-        let sources = self.tokens.iter().chain(&self.flex).chain([&self.path]);
-        let mut sources = sources.filter_map(|source| source.canonicalize().ok());
-        path.canonicalize().is_ok_and(|path| path.is_file() && sources.any(|source| source == path))
+    /// Whether a path leads to any file that was read for the grammar, under any name.
+    pub(crate) fn reads(&self, file: &GrammarFile, path: &Path) -> bool {
+        let mut sources = file.other_files.iter().chain([&self.path]);
+        sources.any(|source| files::are_same(source, path))
     }
 
     /// A finding with its file and line.

@@ -2,9 +2,11 @@
 
 use aglr::{Limit, Limits};
 
+use crate::memory;
+
 #[derive(clap::Args)]
 pub(crate) struct LimitOptions {
-    /// Working memory for each input, such as 500M or 2G [default: 4G]
+    /// Memory for each thread, such as 500M or 2G [default: 4G]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     max_memory: Option<u64>,
 
@@ -42,6 +44,7 @@ pub(crate) struct LimitOptions {
 }
 
 impl LimitOptions {
+    /// The limits. If one is set on memory, the process is held to it from now on.
     pub(crate) fn get(&self) -> Limits {
         let given = [
             (Limit::Memory, self.max_memory),
@@ -55,7 +58,12 @@ impl LimitOptions {
             (Limit::TableStates, self.max_states),
         ];
         let given = given.into_iter().filter_map(|(limit, value)| Some((limit, value?)));
-        given.fold(Limits::default(), |limits, (limit, value)| limits.with(limit, value))
+        let limits =
+            given.fold(Limits::default(), |limits, (limit, value)| limits.with(limit, value));
+        if self.max_memory.is_some() {
+            memory::watch(&limits);
+        }
+        limits
     }
 }
 

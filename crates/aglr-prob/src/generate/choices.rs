@@ -73,6 +73,11 @@ impl Choices {
         rest.plus(self.sizes[rule.index()])
     }
 
+    /// The rules of a nonterminal that have a tree.
+    pub(super) fn rules(&self, lhs: Nonterminal) -> impl Iterator<Item = RuleId> {
+        self.totals.get(lhs.index()).iter().map(|&(rule, _)| rule)
+    }
+
     pub(super) fn is_detour(&self, rule: RuleId) -> bool {
         self.detours[rule.index()]
     }

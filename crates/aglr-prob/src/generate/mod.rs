@@ -1,4 +1,4 @@
-//! Random sentences.
+//! Random sentences, and all sentences in order.
 //!
 //! A sentence is derived from the left, drawing a rule for each nonterminal. A *free* derivation
 //! follows the weights, and is thrown away if it grows too long. A *steered* one rations recursion.
@@ -8,13 +8,17 @@
 //! become `S S S`, but after that only `S -> 'a'` fits.
 
 mod choices;
+mod listing;
 mod spell;
 
-use aglr_grammar::{Budget, Grammar, Limit, Limits, Nonterminal, RuleId, Symbol, Terminal};
+use aglr_grammar::{
+    Budget, Grammar, InputKind, Limit, Limits, Nonterminal, RuleId, Symbol, Terminal,
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::choices::{Choices, Size};
+use self::listing::{Listing, Rules};
 use self::spell::Speller;
 use crate::error::Error;
 
@@ -119,6 +123,45 @@ impl Generator {
             }
         }
         Err(Error::NoneAccepted(OFFERS))
+    }
+
+    /// Every sentence of up to [`max_length`](Self::max_length) tokens once, the shortest first.
+    /// Nothing follows an error.
+    ///
+    /// In a grammar of characters, a class gives each of its characters. In a grammar of text, a
+    /// pattern stands for one random match. As with [`sentence`](Self::sentence), precedence and
+    /// the lexer are not asked.
+    ///
+    /// ```
+    /// let grammar = aglr_formats::Reader::new().read_str("S -> S S | 'a' | 'b' 'c'")?.grammar;
+    /// let generator = aglr_prob::Generator::new(&grammar, 0, &Default::default())?;
+    /// let all: Result<Vec<_>, _> = generator.max_length(2).all().collect();
+    /// assert_eq!(all?, ["a", "a a", "b c"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn all(mut self) -> impl Iterator<Item = Result<String, Error>> {
+        let mut listing = Some(Listing::default());
+        std::iter::from_fn(move || {
+            let sentence = self.next_listed(listing.as_mut()?).transpose();
+            listing.take_if(|_| !matches!(sentence, Some(Ok(_))));
+            sentence
+        })
+    }
+
+    fn next_listed(&mut self, listing: &mut Listing) -> Result<Option<String>, Error> {
+        let budget = self.limits.start();
+        let rules = Rules { grammar: &self.grammar, choices: &self.choices };
+        while let Some(codes) = listing.next(rules, self.max_length, &budget)? {
+            if self.grammar.input_kind() != InputKind::Chars {
+                let tokens: Vec<_> = codes.iter().map(|&it| Terminal::new(it as usize)).collect();
+                return self.speller.spell(&tokens, &mut self.random, &budget).map(Some);
+            }
+            // A range may hold surrogates, which are no characters.
+            if let Some(text) = codes.iter().map(|&code| char::from_u32(code)).collect() {
+                return Ok(Some(text));
+            }
+        }
+        Ok(None)
     }
 
     fn tokens(&mut self, budget: &Budget) -> Result<Vec<Terminal>, Error> {

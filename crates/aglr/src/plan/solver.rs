@@ -3,7 +3,7 @@
 use aglr_chart::RankedDerivations;
 use aglr_forest::{Forest, Stuck, Trace};
 use aglr_grammar::Budget;
-use aglr_input::{Lattice, Text};
+use aglr_input::{Guess, Lattice, Text};
 use aglr_tree::Tree;
 
 use super::question::Question;
@@ -61,6 +61,14 @@ impl<'a, 't> Task<'a, 't> {
         match &self.input {
             Form::Text(text) => Some(text),
             _ => None,
+        }
+    }
+
+    /// What was assumed in cutting the input, if it has been cut.
+    pub(crate) fn guesses(&self) -> &[Guess] {
+        match &self.input {
+            Form::Lattice(lattice) => lattice.guesses(),
+            _ => &[],
         }
     }
 

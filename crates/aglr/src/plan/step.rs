@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use aglr_input::Guess;
+
 use super::question::{Method, Question};
 use super::setup::Setup;
 use super::solver::{Solver, Task};
@@ -66,6 +68,8 @@ pub struct Attempt<'a> {
     pub declined: bool,
     /// How long it took.
     pub elapsed: Duration,
+    /// What was assumed in order to read a typed sentence. Show each kind to the user once.
+    pub guesses: &'a [Guess],
 }
 
 impl Plan {

@@ -1,8 +1,10 @@
 //! `aglr train`.
 
+use std::collections::HashSet;
 use std::io::Write;
 
 use aglr::{Grammar, InputKind, Lattice};
+use aglr_formats::report::Severity;
 use aglr_formats::{BracketedSentence, write_cfg};
 use aglr_input::Vocabulary;
 use aglr_prob::{Example, Expectation, Skip};
@@ -106,6 +108,7 @@ impl Train {
         };
         let limits = self.grammar.limits();
         let mut corpus = Corpus::default();
+        let mut noted = HashSet::new();
         for item in self.inputs.items(InputKind::Words, self.grammar.encoding, &limits) {
             let source = item.source;
             let line = item.line;
@@ -119,9 +122,19 @@ impl Train {
             corpus.examples.push(if self.bracketed {
                 let sentence =
                     BracketedSentence::parse(&text).map_err(|it| it.at_line(&*source, line))?;
-                Example::new(lattice(sentence.words.join(" "))).with_brackets(sentence.spans)
+                // The brackets count words, so none may be cut again.
+                let words = match self.inputs.syntax {
+                    Syntax::Tagged => lattice(sentence.words.join(" ")),
+                    _ => vocabulary.words(&sentence.words),
+                };
+                Example::new(words).with_brackets(sentence.spans)
             } else {
-                Example::new(lattice(text))
+                let words = lattice(text);
+                for guess in words.guesses().iter().filter(|guess| noted.insert(guess.kind())) {
+                    let note = format_args!("{source}:{line}: {guess}");
+                    console.mention(&console.render(Severity::Note, note));
+                }
+                Example::new(words)
             });
             corpus.places.push(format!("{source}:{line}"));
         }

@@ -16,6 +16,7 @@ use super::next::END;
 use crate::console::Console;
 use crate::options::ParserOptions;
 use crate::status::{Failure, Outcome, Status};
+use crate::wording::harmless;
 
 const HELP: &str = "Type words and press Enter; Tab completes. \
 :undo takes a word back, :reset starts again, :quit ends.";
@@ -38,6 +39,8 @@ pub(crate) struct Repl {
 impl Repl {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
         let parser = self.parser.build(console, |builder| builder)?;
+        // A sentence at the limit is refused, and the session goes on.
+        crate::memory::spare_program();
         if self.parser.stats {
             for step in parser.plan(aglr::Question::Online).steps() {
                 console.say(&format!("engine:  {step}"));
@@ -57,7 +60,9 @@ impl Repl {
             }
             console.flush()?;
             editor.set_helper(Some(prefix.clone()));
-            let line = match editor.readline(format!("{} > ", prefix.text()).trim_start()) {
+            let line = match editor
+                .readline(format!("{} > ", harmless(&prefix.text())).trim_start())
+            {
                 Ok(line) => line,
                 Err(ReadlineError::Eof | ReadlineError::Interrupted) => return Ok(Status::Success),
                 Err(error) => {
@@ -68,7 +73,7 @@ impl Repl {
                 Some("quit") => return Ok(Status::Success),
                 Some("reset") => prefix.clear(),
                 Some("undo") => match prefix.undo() {
-                    Some(word) => writeln!(console, "took back `{word}`")?,
+                    Some(word) => writeln!(console, "took back {}", aglr_input::quote(&word))?,
                     None => writeln!(console, "there is nothing to take back")?,
                 },
                 Some(_) => writeln!(console, "{HELP}")?,
@@ -98,7 +103,7 @@ impl Repl {
         let more = format!("… ({} in all)", prediction.next().len());
         next.extend((prediction.next().len() > NEXT_SHOWN).then_some(more.as_str()));
         next.extend(prediction.is_complete().then_some(END));
-        Ok(writeln!(console, "next: {}", next.join(" "))?)
+        Ok(writeln!(console, "next: {}", harmless(&next.join(" ")))?)
     }
 }
 
@@ -121,6 +126,7 @@ impl Completer for Prefix {
         let before = line[..cursor].trim_end_matches(|c: char| !c.is_whitespace());
         let mut words = self.completions(before);
         words.retain(|word| word.starts_with(&line[before.len()..cursor]));
+        words.retain(|word| !word.contains(char::is_control));
         if let [only] = &mut words[..] {
             only.push(' ');
         }
