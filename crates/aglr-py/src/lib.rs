@@ -9,6 +9,7 @@ mod forest;
 mod lark;
 mod learn;
 mod nltk;
+mod notes;
 mod objects;
 mod online;
 mod options;

@@ -12,6 +12,7 @@ use pyo3::types::{PyDict, PyString};
 
 use crate::errors::{Exception, GrammarError, OrRaise, accepted, value_error, warn};
 use crate::forest::Forest;
+use crate::notes::{self, Notes};
 use crate::online::Online;
 use crate::options::Options;
 use crate::sentence::{Sentence, is_file, text_of_file};
@@ -30,6 +31,7 @@ pub(crate) struct Parser {
     pub(crate) options: Arc<Options>,
     /// The table that came from a file. It is pickled too, since it may have been resolved.
     saved: Option<Table>,
+    notes: Notes,
 }
 
 #[pymethods]
@@ -93,13 +95,28 @@ impl Parser {
 
     /// Every parse of a text, an open file or a list of words, or else `ParseError`.
     fn parse(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Forest> {
-        let forest = forest_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py)?;
-        Ok(Forest::new(forest, self.inner.limits()))
+        let forest = forest_of(py, &self.inner, &Sentence::new(sentence)?)?;
+        self.notes.tell(py)?;
+        Ok(Forest::new(forest.or_raise(py)?, self.inner.limits()))
     }
 
     /// One tree, the best under weights, by the quickest way. It raises as `parse` does.
     fn tree(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Tree> {
-        tree_of(py, &self.inner, &Sentence::new(sentence)?)?.or_raise(py).map(Tree::new)
+        let tree = tree_of(py, &self.inner, &Sentence::new(sentence)?)?;
+        self.notes.tell(py)?;
+        tree.or_raise(py).map(Tree::new)
+    }
+
+    /// The likely cause of a text's rejection, or `None` if it is a sentence or none is found.
+    fn diagnose(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
+        let sentence = Sentence::new(sentence)?;
+        let cause = match forest_of(py, &self.inner, &sentence)? {
+            Err(aglr::Error::Rejected(it)) => {
+                py.detach(|| self.inner.diagnose(sentence.input(), &it))
+            }
+            other => other.or_raise(py).map(|_| None)?,
+        };
+        Ok(cause.as_ref().map(notes::describe))
     }
 
     /// Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.
@@ -133,6 +150,7 @@ impl Parser {
             };
             batch.for_each(&sentences, parse, keep);
         })?;
+        self.notes.tell(py)?;
         let convert = |(index, answer): (usize, Result<Option<_>, aglr::Error>)| match answer {
             Ok(forest) => forest.map(|it| Forest::new(it, self.inner.limits())).into_py_any(py),
             Err(error) => {
@@ -153,6 +171,7 @@ impl Parser {
         let limits = self.inner.limits();
         let repair = |limits| self.inner.with_limits(limits).repair(sentence.input());
         let repair = WORK.run(py, limits, repair)?.or_raise(py)?;
+        self.notes.tell(py)?;
         let edit =
             |edit: &aglr::Edit| (edit.op().to_string(), edit.token(), edit.text().to_owned());
         Ok((
@@ -234,7 +253,9 @@ impl Parser {
         let built =
             watch(py, &options.limits, |limits| make(options.builder.clone().limits(limits)));
         let (parser, saved) = built?.or_raise(py)?;
-        Ok(Parser { inner: parser.with_limits(options.limits.clone()), options, saved })
+        let notes = Notes::default();
+        let inner = notes.watch(&parser).with_limits(options.limits.clone());
+        Ok(Parser { inner, options, saved, notes })
     }
 
     /// Tells of what the reader left out, and of likely slips in the grammar.

@@ -2,6 +2,7 @@
 
 mod contract;
 mod docs;
+mod edges;
 mod learn;
 mod limits;
 #[cfg(unix)]

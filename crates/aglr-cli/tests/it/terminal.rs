@@ -104,3 +104,10 @@ fn trees_are_drawn_on_a_terminal() {
     Terminal::run(&["parse", "docs/examples/english.cfg", "-e", "I saw a dog"])
         .expect("├── NP ─ I");
 }
+
+#[test]
+fn one_tree_of_several_is_said_to_be_so() {
+    let args = ["parse", "docs/examples/english.cfg", "-e", "I saw a man in the park"];
+    Terminal::run(&args).expect("showing 1 of 2 trees");
+    assert_eq!(crate::aglr(&args, "").stderr, "");
+}

@@ -104,6 +104,9 @@ class Parser:
         takes its place in the list, and the other sentences are still parsed.
         """
 
+    def diagnose(self, sentence: _Sentence) -> str | None:
+        """The likely cause of a text's rejection, or `None` if it is a sentence or none is found."""
+
     def repair(self, sentence: _Sentence) -> tuple[Forest, list[tuple[str, int, str]]]:
         """The forest after the fewest edits of tokens that make a sentence, and those edits.
 

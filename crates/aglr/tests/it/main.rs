@@ -10,6 +10,7 @@ mod plan;
 mod repair;
 mod shaping;
 mod text;
+mod typed;
 
 use aglr::{Engine, Parser, ParserBuilder};
 
