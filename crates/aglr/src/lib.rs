@@ -76,7 +76,9 @@ pub use aglr_grammar::{
     Interrupt, Limit, LimitError, Limits, Nonterminal, NonterminalInfo, Pattern, Precedence, Rule,
     RuleId, RuleInfo, Symbol, Terminal, TerminalInfo,
 };
-pub use aglr_input::{Encoding, Final, Guess, GuessKind, Lattice, LatticeError, Span, Text, Token};
+pub use aglr_input::{
+    Encoding, Final, Guess, GuessKind, Lattice, LatticeError, LatticeReader, Span, Text, Token,
+};
 #[cfg(feature = "repair")]
 pub use aglr_repair::{Edit, EditOp};
 pub use aglr_table::{LoadError, TableKind};

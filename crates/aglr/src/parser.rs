@@ -227,7 +227,8 @@ impl Parser {
         Parser { shared: self.shared.clone(), clock, observer: self.observer.clone() }
     }
 
-    fn lattice_reader(&self) -> LatticeReader<'_> {
+    /// A reader of lattice files with this parser's words and limits, for further options.
+    pub fn lattice_reader(&self) -> LatticeReader<'_> {
         let reader = LatticeReader::new(&self.setup().vocabulary).limits(self.limits().clone());
         reader.merge_empty(self.setup().options.merge_empty)
     }
