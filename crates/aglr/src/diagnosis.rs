@@ -204,7 +204,7 @@ fn one_input_a_line(probe: &Probe<'_>) -> Option<Cause> {
     // A file of test cases may well hold some that are meant to fail.
     let reason = match lines.len() {
         all if accepted * 3 <= all * 2 => return None,
-        1 => "the input is a sentence without its line end",
+        1 => "the input is a sentence without its last line end",
         all if accepted == all => "its lines are sentences, but the whole is not",
         _ => "most of its lines are sentences, but the whole is not",
     };
