@@ -23,6 +23,7 @@
 
 mod aglr;
 mod ancestors;
+pub mod cached;
 pub mod checked;
 mod drit;
 // The LR loop is fused with the lexers and shaped by the plans of the `aglr` crate, which is the

@@ -7,6 +7,7 @@
 //! match, which is nearly everywhere, the token costs what one of the contextual lexer does.
 
 use aglr_grammar::{LimitError, Terminal};
+use aglr_input::Span;
 use hashbrown::HashSet;
 
 use crate::context::{Context, expects};
@@ -32,6 +33,18 @@ impl Candidates {
     /// The furthest offset that ignored text leads to: the place of the error if nothing follows.
     pub fn after_ignored(&self) -> usize {
         self.starts.last().copied().unwrap_or(0)
+    }
+
+    /// What to point at in the text if no token follows: the word after the ignored text, or else one
+    /// character.
+    ///
+    /// # Panics
+    ///
+    /// May panic if the candidates are not of this text.
+    pub fn offending_text(&self, text: &str) -> Span {
+        let start = self.after_ignored();
+        let word = text[start..].find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len() - start);
+        (start..text.ceil_char_boundary(start + word.max(1))).into()
     }
 
     fn add_start(&mut self, offset: usize) {

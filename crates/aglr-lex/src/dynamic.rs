@@ -10,7 +10,7 @@ use std::sync::Arc;
 use aglr_grammar::backbone::{Backbone, Class, Item};
 use aglr_grammar::bits::{BitMatrix, has_bit, or_into};
 use aglr_grammar::{Budget, LimitError};
-use aglr_input::{Final, Lattice, Text, Token};
+use aglr_input::{Final, Lattice, Span, Text, Token};
 
 use crate::candidates::Candidates;
 use crate::lexer::{Cache, Lexer};
@@ -100,8 +100,8 @@ struct Reading {
     tokens: Vec<Token>,
     ends: Vec<End>,
     last_position: u32,
-    /// The offset of the first text after the last position that is not ignored.
-    stuck_at: usize,
+    /// The first text after the last position that is not ignored.
+    stuck_at: Span,
 }
 
 /// A position after which there is only ignored text.
@@ -203,7 +203,6 @@ impl DynamicLexer {
                 reading.ends.push(End { position, is_sentence: guide.accepts() });
             }
             reading.last_position = position;
-            reading.stuck_at = found.after_ignored();
 
             classes.fill(0);
             guide.expected(&mut classes);
@@ -219,6 +218,7 @@ impl DynamicLexer {
             classes.fill(0);
             budget.check(guide.bytes() + token_count * size_of::<Token>())?;
         }
+        reading.stuck_at = found.offending_text(text);
         Ok(reading)
     }
 }
@@ -229,11 +229,12 @@ impl Reading {
         let mut tokens = self.tokens;
         let mut ends: Vec<u32> = self.ends.iter().map(|end| end.position).collect();
         if ends.is_empty() {
-            // The offending text is a word, or else one character.
-            let rest = &text[self.stuck_at..];
-            let word = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
-            let span = self.stuck_at..text.ceil_char_boundary(self.stuck_at + word.max(1));
-            tokens.push(Token::new(None, self.last_position, self.last_position + 1, span.into()));
+            tokens.push(Token::new(
+                None,
+                self.last_position,
+                self.last_position + 1,
+                self.stuck_at,
+            ));
             ends.push(self.last_position + 1);
         }
         let mut kept = vec![false; tokens.last().map_or(0, |token| token.to) as usize + 1];

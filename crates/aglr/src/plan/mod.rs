@@ -15,11 +15,12 @@
 //! | `question.rs`, `step.rs` | The question and the plan as values |
 //! | `setup.rs`, `tables.rs` | What the rows choose from: the lexer and the LR tables |
 //! | `solver.rs` | The trait that a step's engine implements |
-//! | `lr.rs`, `dense.rs`, `latent.rs`, `general.rs` | Its implementations |
+//! | `lr.rs`, `cached.rs`, `dense.rs`, `latent.rs`, `general.rs` | Its implementations |
 //!
 //! To add an engine, give it a `Method`, implement `Solver` in a module of its own, add a row to
 //! `rows::ROWS`, and add a line to the table in `tests/it/plan.rs`.
 
+mod cached;
 mod dense;
 mod general;
 mod latent;

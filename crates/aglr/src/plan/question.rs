@@ -51,6 +51,10 @@ pub enum Method {
     ResolvedLr,
     /// Plain LR on an array, which enters a graph-structured stack at a conflict and comes back.
     PlainLr,
+    /// GLR that remembers its steps, and so pays for each conflict once. It keeps one reading.
+    CachedGlr,
+    /// The same with only the shallowest stacks, where any one parse will do.
+    CachedGlrWithBeam,
     /// A dense chart of best scores, which finds the best trees without a forest.
     Viterbi,
     /// A dense chart of sums, which finds probabilities without a forest.
@@ -66,6 +70,8 @@ impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Method::ResolvedLr => "plain LR with conflicts resolved",
+            Method::CachedGlr => "cached GLR",
+            Method::CachedGlrWithBeam => "cached GLR with a beam",
             Method::PlainLr => "plain LR",
             Method::Viterbi => "viterbi",
             Method::CoarseToFine => "coarse-to-fine",

@@ -9,8 +9,10 @@ use aglr_chart::{CoarseToFine, DenseChart};
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
+use aglr_gss::cached::{CachedGlr, Preference};
 use aglr_table::Table;
 
+use super::cached::{Cached, needs_priorities};
 use super::dense::Dense;
 use super::general::General;
 use super::latent::Latent;
@@ -19,6 +21,7 @@ use super::question::{Method, Question};
 use super::setup::Setup;
 use super::step::{Inputs, Plan, Step};
 use crate::options::Engine;
+use crate::scanner::Scanner;
 
 /// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
 const LONG_INPUT: usize = 4096;
@@ -33,6 +36,8 @@ type Row = fn(&Setup, Question) -> Option<Step>;
 const ROWS: &[Row] = &[
     // The fast paths, which may decline an input.
     resolved_lr,
+    cached_glr,
+    cached_glr_with_beam,
     coarse_to_fine,
     dense_chart,
     plain_lr,
@@ -74,6 +79,34 @@ fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
     let reason = "any parse will do, and most conflicts of a character grammar are harmless";
     let new_solver = move |setup: &Setup| ResolvedLr::new(setup, &table);
     Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))
+}
+
+/// Where every character or token is in doubt, the same few conflicts come back all through a text.
+/// The cache keeps one reading, so it serves neither forests nor weights.
+fn cached_glr(setup: &Setup, question: Question) -> Option<Step> {
+    let one_reading_will_do = question == Question::Recognize
+        || question == Question::Tree && !setup.grammar().is_weighted();
+    let table = setup.lr_table().filter(|_| setup.is_automatic() && one_reading_will_do)?;
+    let reason = match setup.scanner {
+        Scanner::Chars(_) => {
+            "the conflicts of a character grammar come back at every blank and name"
+        }
+        Scanner::Dynamic(..) => "the input need fork only where two terminals really match",
+        _ => return None,
+    };
+    let preference =
+        if needs_priorities(setup, question) { Preference::Priority } else { Preference::Any };
+    let step = Step::new(Method::CachedGlr, reason, |_| Cached::new(Preference::Any));
+    CachedGlr::suits(table, preference).then(|| step.only_for(Inputs::RawText))
+}
+
+/// The cache gives up where ambiguity grows with the text, as when a comment may close at any later
+/// closing mark. The readings that keep such a bracket open can be dropped if any parse will do.
+fn cached_glr_with_beam(setup: &Setup, question: Question) -> Option<Step> {
+    cached_glr(setup, question).filter(|_| !needs_priorities(setup, question))?;
+    let reason = "any parse will do, and the shallowest stacks usually have one";
+    let step = Step::new(Method::CachedGlrWithBeam, reason, |_| Cached::new(Preference::Shallow));
+    Some(step.only_for(Inputs::RawText))
 }
 
 /// Under latent subcategories, one tree has many derivations, and the best derivation is a poor guide

@@ -1,0 +1,72 @@
+//! The fast paths that remember GLR steps, for character grammars and the dynamic lexers.
+
+use aglr_gss::cached::{CachedGlr, Preference};
+use aglr_gss::hybrid::Halt;
+use aglr_tree::Tree;
+
+use super::question::Question;
+use super::setup::Setup;
+use super::solver::{Answer, Solver, Task};
+use crate::error::Error;
+use crate::rejection::Rejection;
+use crate::scanner::Scanner;
+
+/// Caches of steps, each made when it is first needed. This declines an input whose steps do not
+/// come back.
+pub(super) struct Cached {
+    /// The preference where any tree will do.
+    free_choice: Preference,
+    any: Option<CachedGlr>,
+    by_priority: Option<CachedGlr>,
+}
+
+/// Whether a question must be answered with the tree that Lark's priorities choose.
+pub(super) fn needs_priorities(setup: &Setup, question: Question) -> bool {
+    question == Question::Tree && setup.by_priority
+}
+
+impl Cached {
+    pub(super) fn new(free_choice: Preference) -> Self {
+        Cached { free_choice, any: None, by_priority: None }
+    }
+}
+
+impl Solver for Cached {
+    fn solve<'t>(&mut self, task: &mut Task<'_, 't>) -> Result<Option<Answer<'t>>, Error> {
+        let Task { setup, question, budget, .. } = *task;
+        let Some(text) = task.raw_text() else { return Ok(None) };
+        let parser = match needs_priorities(setup, question) {
+            true => self.by_priority.get_or_insert_with(|| new_parser(setup, Preference::Priority)),
+            false => self.any.get_or_insert_with(|| new_parser(setup, self.free_choice)),
+        };
+        let outcome = match question {
+            Question::Recognize => parser.recognize(text, budget).map(|()| Answer::Accepted),
+            _ => parser.derivation(text, budget).map(|derivation| {
+                Answer::Tree(Tree::new(setup.grammar(), text.clone(), derivation, false))
+            }),
+        };
+        match outcome {
+            Ok(answer) => Ok(Some(answer)),
+            Err(Halt::GaveUp) => Ok(None),
+            Err(Halt::Limit(limit)) => Err(limit.into()),
+            Err(Halt::Rejected(stuck)) => {
+                Err(Rejection::of_text(&setup.vocabulary, text, &stuck).into())
+            }
+        }
+    }
+
+    fn bytes(&mut self) -> usize {
+        self.any.iter().chain(&self.by_priority).map(CachedGlr::bytes).sum()
+    }
+}
+
+fn new_parser(setup: &Setup, preference: Preference) -> CachedGlr {
+    let table = setup.lr_table().expect("cached GLR is planned only where there is a table");
+    match &setup.scanner {
+        Scanner::Chars(alphabet) => CachedGlr::for_chars(table, alphabet.clone(), preference),
+        Scanner::Dynamic(lexer, lengths) => {
+            CachedGlr::for_text(table, lexer.clone(), *lengths, preference)
+        }
+        _ => unreachable!("cached GLR is planned only for characters and the dynamic lexers"),
+    }
+}
