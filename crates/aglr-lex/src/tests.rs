@@ -174,6 +174,15 @@ fn literals_and_backtracking_give_every_candidate() {
 }
 
 #[test]
+fn a_heredoc_ends_at_its_first_mark() {
+    let lexer = Lexer::new(&grammar(&[r"/<(\w+)\n(?s:.)*?\1"]), &Limits::default()).unwrap();
+    let mut out = Candidates::default();
+    let text = "<EOF\ntext\nEOF\n".repeat(3);
+    lexer.candidates(&mut lexer.cache(), Lengths::All, &[0b10], &text, 0, &mut out).unwrap();
+    assert_eq!(out.tokens.iter().map(|token| token.span.end).collect::<Vec<_>>(), [13]);
+}
+
+#[test]
 fn faulty_patterns_are_refused() {
     let error = |pattern: &str| Lexer::new(&grammar(&[pattern]), &Limits::default()).unwrap_err();
     let message = "the pattern of `A` cannot be used: it matches the empty string";

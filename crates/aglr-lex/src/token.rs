@@ -33,6 +33,7 @@ pub enum Lexed {
 pub enum Lengths {
     /// The one that its regular expression prefers: the dynamic lexer.
     Preferred,
-    /// Every text that it matches in full: the complete lexer.
+    /// Every text that it matches in full: the complete lexer. With a back-reference, only those
+    /// that are no longer than the preferred one.
     All,
 }

@@ -3,6 +3,8 @@
 //! Invariant: the stack holds every choice that is still open, and above each the old values of the
 //! slots that were changed since. Going back to a choice therefore restores the slots.
 
+use std::ops::Range;
+
 use aglr_grammar::LimitError;
 use hashbrown::HashSet;
 use regex_automata::util::look::LookMatcher;
@@ -45,6 +47,9 @@ struct Run<'a> {
 
 impl Backtracker {
     /// Reports the ends of the matches that start at `at`, in any order and perhaps repeatedly.
+    ///
+    /// With a back-reference, none goes beyond the preferred match. A heredoc could otherwise end
+    /// at any later line with its mark, and each one would be read to the end of the text.
     pub(crate) fn ends(
         &self,
         lengths: Lengths,
@@ -54,6 +59,13 @@ impl Backtracker {
         meter: &mut Meter,
         mut found: impl FnMut(usize),
     ) -> Result<(), LimitError> {
+        let mut furthest_end = text.len();
+        let refers_back = || self.program.iter().any(|op| matches!(op, Op::Backreference { .. }));
+        if lengths == Lengths::All && refers_back() {
+            furthest_end = at;
+            let set: &mut dyn FnMut(usize) = &mut |end| furthest_end = end;
+            self.ends(Lengths::Preferred, text, at, scratch, meter, set)?;
+        }
         scratch.stack.clear();
         scratch.slots.clear();
         scratch.slots.resize(self.slots.len(), UNSET);
@@ -64,7 +76,7 @@ impl Backtracker {
             }
             lengths == Lengths::Preferred
         };
-        run.search(0, at, &mut accept).map(drop)
+        run.search(0, at..furthest_end, &mut accept).map(drop)
     }
 }
 
@@ -75,15 +87,17 @@ impl Scratch {
 }
 
 impl Run<'_> {
-    /// The end of the first match that is accepted. Its other choices are dropped.
+    /// The end of the first accepted match that starts where `within` does and stays in it.
+    /// Its other choices are dropped.
     ///
     /// This recurses only as deep as groups nest, which the parser of `fancy-regex` caps.
     fn search(
         &mut self,
         mut op: u32,
-        from: usize,
+        within: Range<usize>,
         accept: &mut dyn FnMut(usize) -> bool,
     ) -> Result<Option<usize>, LimitError> {
+        let from = within.start;
         let base = self.scratch.stack.len();
         let mut met = HashSet::new();
         let mut at = from;
@@ -104,7 +118,7 @@ impl Run<'_> {
                 }
                 _ => self.execute(op, at)?,
             };
-            (op, at) = match next {
+            (op, at) = match next.filter(|&(_, at)| at <= within.end) {
                 Some((jump, at)) => (op.wrapping_add_signed(jump), at),
                 None => {
                     furthest = furthest.max(at);
@@ -149,11 +163,15 @@ impl Run<'_> {
                 self.meter.spend(group.len(), 0)?;
                 repeats(group, &self.text[at..], ignore_case).map(|length| (1, at + length))
             }
-            Op::Atomic(skip) => self.search(op + 1, at, &mut |_| true)?.map(|end| (skip, end)),
+            Op::Atomic(skip) => {
+                self.search(op + 1, at..self.text.len(), &mut |_| true)?.map(|end| (skip, end))
+            }
             Op::Around { chars, wanted, skip } => {
                 self.meter.spend(chars as usize, 0)?;
                 let holds = match back(self.text, at, chars as usize) {
-                    Some(from) => self.search(op + 1, from, &mut |_| true)?.is_some(),
+                    Some(from) => {
+                        self.search(op + 1, from..self.text.len(), &mut |_| true)?.is_some()
+                    }
                     None => false,
                 };
                 (holds == wanted).then_some((skip, at))
