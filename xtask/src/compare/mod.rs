@@ -5,6 +5,8 @@ mod bison;
 mod counts;
 mod lark;
 mod operators;
+mod re;
+mod recurring;
 mod yacc;
 
 use std::fmt::{Debug, Display};
@@ -41,6 +43,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("lark", Suite::OfData(lark::run)),
     ("yacc", Suite::OfData(yacc::run)),
     ("abnf", Suite::OfData(abnf::run)),
+    ("slow", Suite::OfData(recurring::run)),
+    ("re", Suite::Alone(re::run)),
     ("precedence", Suite::Alone(operators::run)),
 ];
 

@@ -13,6 +13,8 @@ const RIGHT_RECURSIVE: &str = "T -> S 'a' 'a' \n S -> 'a' S | 'a'";
 const PRECEDENCE: &str = "%left 'a'\n%%\ns: s 'a' s | 'a';";
 const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
 const CHARACTERS: &str = "s = *(w \"a\" w)\nw = *\" \"\n";
+const LAST_IS_SPECIAL: &str = "s = l \" a\"\nl = \"a\" *\" a\"\n";
+const MAY_STAY_OPEN: &str = "s = 1*c \"a\"\nc = \"a \" d\nd = \"a \" / \"a \" d\n";
 
 /// One line of the table: the methods that are planned, and those that ran on `tokens` times `a`.
 fn row(
@@ -72,6 +74,10 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("ambiguous, LR(1) named", auto().table(TableKind::Lr1), AMBIGUOUS, Forest, 3),
         row("characters", auto(), CHARACTERS, Recognize, 3),
         row("characters", auto(), CHARACTERS, Forest, 3),
+        row("characters, resolving fails", auto(), LAST_IS_SPECIAL, Tree, 3),
+        row("characters, growing ambiguity", auto(), MAY_STAY_OPEN, Tree, 3000),
+        row("text, dynamic lexer", auto().lexer(Lexer::Dynamic), TEXT, Tree, 3),
+        row("text, dynamic lexer, rejected", auto().lexer(Lexer::Dynamic), TEXT, Recognize, 0),
         row("engine named", auto().engine(Engine::Yaglr), DETERMINISTIC, Forest, 3),
         row("engine and beam", auto().engine(Engine::Earley).beam(9.0), WEIGHTED, Tree, 3),
         row("engine preferred", auto().prefer(Engine::Drit), DETERMINISTIC, Trace, 3),
@@ -96,8 +102,12 @@ fn each_row_is_planned_and_reports_what_answered() {
         text, LALR named, Forest: [plain LR, drit] => [plain LR answered]
         text, SLR named, Forest: [plain LR, drit] => [plain LR answered]
         ambiguous, LR(1) named, Forest: [plain LR, drit] => [drit answered]
-        characters, Recognize: [plain LR with conflicts resolved, plain LR, left-corner] => [plain LR with conflicts resolved answered]
+        characters, Recognize: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, left-corner] => [plain LR with conflicts resolved answered]
         characters, Forest: [plain LR, left-corner] => [plain LR answered]
+        characters, resolving fails, Tree: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
+        characters, growing ambiguity, Tree: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, earley, left-corner] => [plain LR with conflicts resolved declined, cached GLR declined, cached GLR with a beam declined, plain LR declined, left-corner answered]
+        text, dynamic lexer, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
+        text, dynamic lexer, rejected, Recognize: [cached GLR, cached GLR with a beam, plain LR, left-corner] => [cached GLR answered]
         engine named, Forest: [yaglr] => [yaglr answered]
         engine and beam, Tree: [viterbi, earley] => [viterbi answered]
         engine preferred, Trace: [drit] => [drit answered]
