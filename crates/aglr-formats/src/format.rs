@@ -20,6 +20,8 @@ pub enum Format {
     Lark,
     /// ABNF by RFC 5234 and RFC 7405: `.abnf`.
     Abnf,
+    /// NLTK's feature grammars: `.fcfg`.
+    Fcfg,
 }
 
 /// A name that is not that of a [`Format`].
@@ -35,6 +37,7 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::Yacc, &["yacc", "y", "yy", "ypp", "yxx", "y++", "bison"]),
     (Format::Lark, &["lark"]),
     (Format::Abnf, &["abnf"]),
+    (Format::Fcfg, &["fcfg"]),
 ];
 
 impl Format {
@@ -51,6 +54,13 @@ impl Format {
         }
     }
 
+    /// Whether some rule of a grammar has features.
+    pub(crate) fn has_features(text: &str) -> bool {
+        // A treebank grammar has a bracket on each of very many lines, but seldom any of these.
+        let has_sign = text.contains('=') || text.contains("[+") || text.contains("[-");
+        has_sign && text.split(['\n', '\r']).any(|line| is_feature_rule(line.trim_start()))
+    }
+
     /// The format that a grammar seems to be in, by how its first rule is written.
     pub(crate) fn detect(text: &str) -> Option<Format> {
         let lines = text.split(['\n', '\r']).map(str::trim);
@@ -59,6 +69,9 @@ impl Format {
         let has = |sign: &str| text.contains(sign);
         if has("%%") && lines.clone().any(|line| line.starts_with("%%")) {
             return Some(Format::Yacc);
+        }
+        if Format::has_features(text) {
+            return Some(Format::Fcfg);
         }
         // In columns, a treebank's tag `:` would pass for Lark's colon.
         #[cfg(feature = "cfg")]
@@ -116,6 +129,31 @@ fn operator(line: &str) -> Option<Operator> {
         Operator::Colon
     };
     one_name.then_some(operator)
+}
+
+/// Whether a line is a rule with a category such as `NP[NUM=sg]` or `V[+AUX]`. A weight or an
+/// optional part in brackets has neither a sign before a name nor a `=` after one.
+fn is_feature_rule(line: &str) -> bool {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_';
+    let mut brackets = line.match_indices('[').map(|(at, _)| at);
+    let opens_features = |at: usize| {
+        let inside = line[at + 1..].trim_start();
+        let after_name = inside.trim_start_matches(is_name);
+        let is_signed = inside
+            .strip_prefix(['+', '-'])
+            .is_some_and(|name| name.starts_with(char::is_alphabetic));
+        let is_assigned =
+            after_name.len() < inside.len() && after_name.trim_start().starts_with('=');
+        let is_quoted = line[..at].matches(['\'', '"']).count() % 2 == 1;
+        (is_signed || is_assigned)
+            && line[..at].ends_with(is_name)
+            && !is_quoted
+            && !line[..at].contains('#')
+    };
+    let after_lhs = line.trim_start_matches(|c| is_name(c) || c == '/' || c == '?').trim_start();
+    ["[", "->", "→"].iter().any(|sign| after_lhs.starts_with(sign))
+        && brackets.any(opens_features)
+        && (line.contains("->") || line.contains('→'))
 }
 
 /// The names of the formats after the first, as a list in prose.

@@ -23,6 +23,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `cfg` | NLTK's syntax and ID/LP, and [`write_cfg`] |
+//! | `fcfg` | NLTK's feature grammars |
 //! | `gram` | Equations and word lists |
 //! | `yacc` | Yacc and Bison. It needs `lark`, in whose syntax tokens are given |
 //! | `lark` | Lark |
@@ -41,6 +42,8 @@ mod context;
 #[cfg(any(feature = "abnf", feature = "lark"))]
 mod ebnf;
 mod error;
+#[cfg(feature = "fcfg")]
+mod fcfg;
 mod format;
 #[cfg(feature = "gram")]
 mod gram;

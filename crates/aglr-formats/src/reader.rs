@@ -227,6 +227,10 @@ impl Reader {
         let named = self.format.or_else(|| Format::from_path(path?));
         // With no rule to go by, the reader of the commonest format says what is wrong.
         let format = named.or_else(|| Format::detect(text)).unwrap_or(Format::Cfg);
+        // People and `convert` put features into files whose extension says only that they are NLTK's.
+        let has_features = || self.format.is_none() && Format::has_features(text);
+        let format =
+            if named == Some(Format::Cfg) && has_features() { Format::Fcfg } else { format };
         if let Some(tokens) = self.tokens.as_ref().filter(|_| format != Format::Yacc) {
             let flag = if tokens.is_flex { "--flex" } else { "--tokens" };
             let message = format!("{flag} is for Yacc grammars, and this one is {format}");
@@ -239,6 +243,8 @@ impl Reader {
                 .map_err(|error| blame_format(error, text, format, named.is_none()))?,
         };
         let grammar = build(builder, &context)?;
+        // Features tell `dog` from `dogs`, though the names of their categories do not.
+        let grammar = if format == Format::Fcfg { grammar.with_separate_words() } else { grammar };
         Ok(Loaded { grammar, format, warnings: context.warnings, other_files: context.other_files })
     }
 
@@ -283,6 +289,8 @@ fn read_rules(
         Format::Cfg => crate::cfg::read(text, context),
         #[cfg(feature = "cfg")]
         Format::Idlp => crate::cfg::read_idlp(text, context),
+        #[cfg(feature = "fcfg")]
+        Format::Fcfg => crate::fcfg::read(text, context),
         #[cfg(feature = "gram")]
         Format::Gram => crate::gram::read(text, context),
         #[cfg(feature = "yacc")]

@@ -50,6 +50,9 @@ pub enum Error {
     /// This many random sentences in a row were turned down.
     #[error("none of {0} random sentences was accepted")]
     NoneAccepted(usize),
+    /// Inside-outside would count trees that the features rule out.
+    #[error("a feature grammar cannot be trained: its rules take no weights")]
+    HasFeatures,
     /// A terminal's pattern is faulty.
     #[error("{0}")]
     Pattern(String),

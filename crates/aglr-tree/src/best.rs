@@ -8,8 +8,8 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_forest::ranking::Scored;
+use aglr_forest::{Family, Forest, Graph, NodeId};
 use aglr_grammar::{Budget, Grammar, Rule, RuleId};
 use aglr_input::{Final, Token};
 use hashbrown::HashMap;

@@ -79,6 +79,7 @@ mod wording;
 pub use aglr_forest as forest;
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
+pub use aglr_unify as unify;
 #[cfg(feature = "count")]
 pub use count::{Count, count};
 pub use error::Error;

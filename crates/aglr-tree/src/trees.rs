@@ -20,7 +20,7 @@ use crate::tree::Tree;
 ///
 /// Fails if the budget runs out.
 pub fn first<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, LimitError> {
-    Ok(Tree::of(forest, forest.first(budget)?))
+    Tree::of(forest, forest.first(budget)?, budget)
 }
 
 /// The tree of the greatest weight. Without weights it is the [`first`], unless the parser goes by
@@ -36,7 +36,7 @@ pub fn best<'t>(forest: &Forest<'t>, budget: &Budget) -> Result<Tree<'t>, Error>
     } else {
         preferred(forest, budget)?
     };
-    Ok(Tree::of(forest, derivation))
+    Ok(Tree::of(forest, derivation, budget)?)
 }
 
 /// The tree that comes first where weights have no say.
@@ -118,10 +118,11 @@ impl<'t> Trees<'t> {
     pub fn next_within(&mut self, budget: &Budget) -> Option<Result<Tree<'t>, Error>> {
         let given = self.given.as_ref().map_or(0, |given| bytes_of(&given.steps));
         let next = self.advance(&budget.holding(given)).transpose();
+        let next = next.map(|derivation| Ok(Tree::of(&self.forest, derivation?, budget)?));
         if !matches!(next, Some(Ok(_))) {
             self.state = State::Done;
         }
-        Some(next?.map(|derivation| Tree::of(&self.forest, derivation)))
+        next
     }
 
     fn advance(&mut self, budget: &Budget) -> Result<Option<Derivation>, Error> {

@@ -3,10 +3,14 @@
 use std::borrow::Cow;
 
 use aglr_grammar::{Grammar, InputKind, Pattern, RuleId, Symbol};
+use aglr_unify::FeatureRules;
 #[cfg(feature = "explain")]
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::escape::{is_word, push_quoted};
+
+/// The most bytes of a rule that is shown with its features.
+const LONGEST_RULE: usize = 120;
 
 /// Characters that XML forbids, though they are not controls.
 const NOT_XML: [char; 2] = ['\u{fffe}', '\u{ffff}'];
@@ -14,6 +18,11 @@ const NOT_XML: [char; 2] = ['\u{fffe}', '\u{ffff}'];
 /// The text as it is if that reads as one word, and otherwise in quotes.
 pub(crate) fn word(text: &str) -> Cow<'_, str> {
     if is_word(text) && !text.contains(NOT_XML) { text.into() } else { quoted(text).into() }
+}
+
+/// Several words as they are, with anything escaped that would break a line or a picture.
+pub(crate) fn phrase_in_full(text: &str) -> String {
+    aglr_input::visible(text).replace(NOT_XML, "\u{fffd}")
 }
 
 /// Some words of the input on one line, with the middle left out if they are wider than `width`.
@@ -37,6 +46,13 @@ pub(crate) fn phrase(text: &str, width: usize) -> String {
 
 /// A rule as `VP -> V NP`. A helper symbol is `(…)`.
 pub(crate) fn rule_text(grammar: &Grammar, rule: RuleId) -> String {
+    // Rules that differ only in their features must not look the same, but a wide-coverage
+    // grammar's would fill the screen. Their line numbers have to do.
+    let with_features =
+        grammar.extension::<FeatureRules>().map(|rules| rules.rule_text(grammar, rule));
+    if let Some(text) = with_features.filter(|text| text.len() <= LONGEST_RULE) {
+        return phrase_in_full(&text);
+    }
     let rule = grammar.rule(rule);
     let mut text = format!("{} ->", symbol_text(grammar, rule.lhs().into()));
     for &symbol in rule.rhs() {

@@ -74,6 +74,10 @@ impl Parser {
         input: impl Into<Input<'t>>,
         rejection: &Rejection,
     ) -> Option<Cause> {
+        // A clash of features is a cause already.
+        if rejection.clash().is_some() {
+            return None;
+        }
         let Form::Text(text) = input.into().0 else { return None };
         let at_most = |limits: Limits, limit, most: u64| {
             let value = limits.get(limit).min(most);

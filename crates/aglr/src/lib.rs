@@ -69,6 +69,7 @@ mod session;
 mod tokenizer;
 mod weights;
 
+pub use aglr_features::FeatureClash;
 pub use aglr_forest::Trace;
 pub use aglr_formats::{Format, ReadError, Warning};
 pub use aglr_grammar::{
@@ -92,6 +93,7 @@ pub use aglr_tree::{
     Children, Constituent, Error as ForestError, Event, Layout, Node, Posterior, Reading, Semiring,
     Tree, Walk,
 };
+pub use aglr_unify::{FeatureRules, Formula, Sequence, Structure, Value};
 pub use batch::{Batch, Turn};
 pub use builder::{GrammarFile, ParserBuilder};
 pub use diagnosis::Cause;

@@ -61,7 +61,11 @@ impl Parser {
     /// Fails if a limit is reached before the first token.
     pub fn online(&self) -> Result<Online, Error> {
         let engine = self.plan(Question::Online).engine();
-        Online::new(self.clone(), self.setup().runner(engine))
+        let runner = match &self.setup().features {
+            Some(features) => features.predicting_runner(&self.clock().budget())?,
+            None => self.setup().runner(engine),
+        };
+        Online::new(self.clone(), runner)
     }
 }
 
@@ -161,7 +165,7 @@ impl Online {
         let outlook = self.runner.outlook(self.len() as u32);
         let grammar = self.parser.grammar();
         let budget = self.parser.clock().budget();
-        let prediction = Prediction::unweighted(grammar, &outlook);
+        let prediction = Prediction::unweighted(self.parser.setup(), &outlook);
         Ok(self.weigher.weigh(grammar, &self.tokens, prediction, &budget)?)
     }
 

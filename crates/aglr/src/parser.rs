@@ -103,8 +103,29 @@ impl Parser {
     /// Searches for a shortest ambiguous sequence of terminals, among those of up to `bound`.
     #[cfg(feature = "explain")]
     pub fn shortest_ambiguous(&self, bound: usize) -> Verdict {
-        let table = self.setup().lr_table();
-        shortest_ambiguous(self.grammar(), table, bound, &self.clock.budget(), |_| Ok(true))
+        let budget = &self.clock.budget();
+        let Some(features) = &self.setup().features else {
+            return shortest_ambiguous(
+                self.grammar(),
+                self.setup().lr_table(),
+                bound,
+                budget,
+                |_| Ok(true),
+            );
+        };
+        // Without a plain grammar, each sentence that the category names make ambiguous is parsed.
+        let confirm = |words: &[aglr_grammar::Terminal]| {
+            let words = Input::words(words.iter().map(|&word| self.grammar().name(word)));
+            match self.parse(words).and_then(|forest| forest.count()) {
+                Err(Error::Limit(limit)) => Err(limit),
+                count => Ok(count.is_ok_and(|count| count.is_ambiguous())),
+            }
+        };
+        match features.plain(budget) {
+            Ok(Some(plain)) => shortest_ambiguous(plain, None, bound, budget, |_| Ok(true)),
+            Ok(None) => shortest_ambiguous(self.grammar(), None, bound, budget, confirm),
+            Err(error) => Verdict::Stopped { length: 0, error },
+        }
     }
 
     /// Reads a lattice of this grammar's words in OpenFst's or Kaldi's text format.

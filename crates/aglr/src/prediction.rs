@@ -5,6 +5,7 @@ use aglr_forest::Stuck;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Token;
 
+use crate::plan::setup::Setup;
 use crate::rejection::sorted_names;
 
 /// How the beginning of a sentence can go on.
@@ -21,6 +22,7 @@ use crate::rejection::sorted_names;
 pub struct Prediction {
     next: Vec<String>,
     complete: bool,
+    exact: bool,
     logprob: Option<f64>,
     distribution: Option<Distribution>,
 }
@@ -34,9 +36,17 @@ struct Distribution {
 }
 
 impl Prediction {
-    /// The names of exactly the terminals with which some sentence goes on, sorted.
+    /// The names of exactly the terminals with which some sentence goes on, sorted. Under a feature
+    /// grammar there may be more: see [`is_exact`](Self::is_exact).
     pub fn next(&self) -> &[String] {
         &self.next
+    }
+
+    /// Whether each of [`next`](Self::next) is sure to lead to a sentence. This is false only for a
+    /// feature grammar whose labels are too many to list. It offers what the names of the awaited
+    /// categories allow.
+    pub fn is_exact(&self) -> bool {
+        self.exact
     }
 
     /// Whether the prefix is a sentence already.
@@ -63,9 +73,10 @@ impl Prediction {
         self.distribution.as_ref().map(|distribution| distribution.end)
     }
 
-    pub(crate) fn unweighted(grammar: &Grammar, outlook: &Stuck) -> Self {
-        let next = sorted_names(grammar, &outlook.expected);
-        Prediction { next, complete: outlook.complete, logprob: None, distribution: None }
+    pub(crate) fn unweighted(setup: &Setup, outlook: &Stuck) -> Self {
+        let next = sorted_names(setup.grammar(), &outlook.expected);
+        let exact = !setup.features.as_ref().is_some_and(|features| features.over_offers());
+        Prediction { next, complete: outlook.complete, exact, logprob: None, distribution: None }
     }
 }
 

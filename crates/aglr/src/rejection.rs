@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use aglr_features::FeatureClash;
 use aglr_forest::Stuck;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_gss::hybrid::{self, Found};
@@ -39,6 +40,7 @@ struct Details {
     expected: OnceLock<Vec<String>>,
     complete: bool,
     suggestion: OnceLock<Option<String>>,
+    clash: Option<FeatureClash>,
 }
 
 /// What stands at the place of the error.
@@ -91,6 +93,9 @@ impl Rejection {
     }
 
     /// The names of exactly the terminals with which some sentence goes on there, sorted.
+    ///
+    /// Under a feature grammar they are those that the names of the categories allow, and at a
+    /// [`clash`](Self::clash) there are none.
     pub fn expected(&self) -> &[String] {
         self.0.expected.get_or_init(|| sorted_names(self.0.vocabulary.grammar(), &self.0.terminals))
     }
@@ -109,8 +114,17 @@ impl Rejection {
         self.0.suggestion.get_or_init(nearest).as_deref()
     }
 
+    /// The two values that clash, if only the features of a feature grammar reject the input. The
+    /// place of the rejection is then the phrase in which they meet.
+    pub fn clash(&self) -> Option<&FeatureClash> {
+        self.0.clash.as_ref()
+    }
+
     /// What is wrong, in a phrase such as "unexpected `,`". It is the first part of the message.
     pub fn problem(&self) -> String {
+        if let Some(clash) = self.clash() {
+            return visible(&clash.to_string()).into_owned();
+        }
         let found = quote(self.found().unwrap_or_default());
         match (self.0.fault, self.kind()) {
             (Fault::End, _) => "the input ends too early".to_owned(),
@@ -123,8 +137,12 @@ impl Rejection {
         }
     }
 
-    /// What could have come there, in a phrase that names a few of the terminals.
+    /// What could have come there, in a phrase that names a few of the terminals. At a clash of
+    /// features, it names the rule.
     pub fn expectation(&self) -> String {
+        if let Some(clash) = self.clash() {
+            return rule_of(self.0.vocabulary.grammar(), clash);
+        }
         let show = |&name: &&str| match self.kind() {
             InputKind::Words => quote(name),
             _ => visible(name).into_owned(),
@@ -162,6 +180,7 @@ impl Rejection {
             expected: OnceLock::new(),
             complete,
             suggestion: OnceLock::new(),
+            clash: None,
         }))
     }
 
@@ -182,6 +201,22 @@ impl Rejection {
             text,
             Place { fault, token, span, expected: &stuck.expected, complete },
         )
+    }
+
+    /// The rejection of an input whose features clash.
+    pub(crate) fn of_clash(
+        vocabulary: &Vocabulary,
+        input: &Lattice<'_>,
+        clash: FeatureClash,
+    ) -> Self {
+        let span = clash.span();
+        let inside = input.tokens().iter().filter(|token| token.span.range().start >= span.start);
+        let token = inside.map(|token| token.from).min().unwrap_or(input.last_position()) as usize;
+        let place = Place { fault: Fault::Unexpected, token, span, expected: &[], complete: false };
+        let mut rejection = Self::new(vocabulary, input.text(), place);
+        rejection.0.found = Some(clash.words().to_owned());
+        rejection.0.clash = Some(clash);
+        rejection
     }
 
     /// The rejection of a text by the deterministic LR loop.
@@ -261,4 +296,18 @@ fn end_of(grammar: &Grammar, text: &str) -> Range<usize> {
 fn tag_of(text: &str, word: Range<usize>) -> Range<usize> {
     let tag = text[word.end..].strip_prefix('/').and_then(|rest| rest.split_whitespace().next());
     tag.map_or(word.clone(), |tag| word.end + 1..word.end + 1 + tag.len())
+}
+
+/// The rule at which features clash, with its line. A long one is given without its features.
+fn rule_of(grammar: &Grammar, clash: &FeatureClash) -> String {
+    const LONGEST: usize = 120;
+    let written = visible(clash.rule_text());
+    let Some(rule) = clash.rule().map(|rule| grammar.rule(rule)) else {
+        return format!("by `{written}`");
+    };
+    let text = if written.len() <= LONGEST { written.into_owned() } else { rule.to_string() };
+    match rule.info().line {
+        0 => format!("by the rule `{text}`"),
+        line => format!("by the rule `{text}` on line {line}"),
+    }
 }

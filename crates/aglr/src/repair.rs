@@ -103,7 +103,15 @@ fn search(
         Damaged::Sentence(lattice) => Some(lattice),
         _ => None,
     };
-    aglr_repair::repair(setup.grammar(), setup.lr_table(), damaged, &budget, |candidate| {
+    let grammar = match &setup.features {
+        None => setup.grammar(),
+        Some(features) => features.plain(&budget)?.ok_or_else(|| {
+            Error::Unsuitable(
+                "this grammar has too many feature structures to search for a repair".to_owned(),
+            )
+        })?,
+    };
+    aglr_repair::repair(grammar, setup.lr_table(), damaged, &budget, |candidate| {
         let input = match candidate {
             Candidate::Words(words) => match typed {
                 Some(typed) => relisted(&setup.vocabulary, typed, &words).into(),

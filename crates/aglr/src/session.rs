@@ -85,7 +85,7 @@ impl Session<'_> {
         let Answer::Outlook(outlook) = self.answer(Question::Predict, lattice.into())? else {
             unreachable!("a prefix is answered with its outlook");
         };
-        let prediction = Prediction::unweighted(setup.grammar(), &outlook);
+        let prediction = Prediction::unweighted(setup, &outlook);
         let Some(tokens) = tokens else { return Ok(prediction) };
         self.scratch.weigher.truncate(0);
         Ok(self.scratch.weigher.weigh(setup.grammar(), &tokens, prediction, &self.budget)?)

@@ -3,6 +3,7 @@
 mod abnf;
 mod bison;
 mod counts;
+mod fcfg;
 mod lark;
 mod operators;
 mod re;
@@ -40,6 +41,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("nl", Suite::OfData(counts::large_grammars)),
     ("tomita", Suite::OfData(counts::tomita_grammars)),
     ("papers", Suite::Alone(counts::papers)),
+    ("fcfg", Suite::OfData(fcfg::run)),
     ("lark", Suite::OfData(lark::run)),
     ("yacc", Suite::OfData(yacc::run)),
     ("abnf", Suite::OfData(abnf::run)),

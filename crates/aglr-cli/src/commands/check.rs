@@ -42,7 +42,9 @@ impl Check {
         let (notes, faults): (Vec<_>, Vec<_>) = file.warnings.iter().partition(|it| it.is_note());
         notes.iter().for_each(|note| console.mention(&console.colored(note)));
         let mut warnings: Vec<String> = faults.into_iter().map(|it| self.locate(it)).collect();
-        warnings.extend(grammar.check().iter().map(|finding| self.grammar.locate(finding)));
+        let findings = aglr_features::check(grammar, &self.grammar.limits().start())
+            .map_err(aglr::Error::from)?;
+        warnings.extend(findings.iter().map(|finding| self.grammar.locate(finding)));
 
         let rules = grammar.rules().len();
         let start = grammar.name(grammar.start());

@@ -28,6 +28,12 @@ impl Question for Next {
         reply.begin(true)?;
         reply.field("next", prediction.next())?;
         reply.field("complete", prediction.is_complete())?;
+        if !prediction.is_exact() {
+            reply.field("exact", false)?;
+            let note = "the grammar has too many feature structures to list, so this over-offers: \
+                        the features may rule some of these words out";
+            job.remarks.push(note.to_owned());
+        }
         let names = prediction
             .next()
             .iter()

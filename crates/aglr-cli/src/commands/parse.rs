@@ -36,6 +36,10 @@ pub(crate) struct Parse {
     #[arg(long = "as", value_name = "FORM", value_enum, help_heading = "Output")]
     form: Option<Form>,
 
+    /// Show only the names of the categories of a feature grammar
+    #[arg(long, visible_alias = "hide-features", help_heading = "Output")]
+    no_features: bool,
+
     /// For the best tree only: drop what is this far below the best log probability of its span
     #[arg(long, value_name = "WIDTH", value_parser = width, conflicts_with = "trees", help_heading = "Parser")]
     beam: Option<f64>,
@@ -92,7 +96,9 @@ impl Question for Printer<'_> {
             }
             most => Box::new(job.forest()?.trees().take(most)),
         };
-        let mut trees = trees.by_ref().map(|tree| self.if_drawable(tree?, &budget));
+        let mut trees = trees
+            .by_ref()
+            .map(|tree| self.if_drawable(tree?.show_features(!self.command.no_features), &budget));
         let first = trees.next().transpose()?;
         reply.begin(true)?;
         if reply.is_json() {
@@ -159,6 +165,11 @@ impl Printer<'_> {
             let drawn = if self.form == Form::Json { draw(reply) } else { reply.string(draw) };
             if let Some(logprob) = tree.logprob() {
                 write!(reply, ",\"logprob\":{}", Value::from(logprob))?;
+            }
+            // NLTK's own grammars spell the feature both ways.
+            let sem = tree.root().features().and_then(|root| root.get("SEM").or(root.get("sem")));
+            if let Some(sem) = sem {
+                write!(reply, ",\"sem\":{}", Value::from(sem.to_string()))?;
             }
             reply.write_all(b"}")?;
             drawn

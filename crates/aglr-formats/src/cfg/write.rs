@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use aglr_grammar::{Grammar, InputKind, Pattern, Rule, Symbol, Terminal};
+use aglr_unify::FeatureRules;
 
 use super::spell::{DIRECTIVE_PREFIX, Spellings, literal, quoted};
 
@@ -14,7 +15,7 @@ const MAX_LISTED: u32 = 256;
 /// The result loads in [`Reader`](crate::Reader) and has the same trees. It loads in NLTK too, if
 /// any weights are probabilities. Names that NLTK would refuse are changed, and comments restore
 /// them for `Reader`, along with labels and inlining. Comments at the top say what could not be
-/// carried over, such as precedence.
+/// carried over, such as precedence. A feature grammar keeps its features, and so is an `.fcfg` file.
 ///
 /// ```
 /// use aglr_formats::{Reader, write_cfg};
@@ -24,6 +25,10 @@ const MAX_LISTED: u32 = 256;
 /// # Ok::<(), aglr_formats::ReadError>(())
 /// ```
 pub fn write_cfg(grammar: &Grammar) -> String {
+    if let Some(features) = grammar.extension::<FeatureRules>() {
+        let rules = grammar.rules().map(|rule| features.rule_text(grammar, rule.id()) + "\n");
+        return format!("%start {}\n{}", features.start_text(grammar), rules.collect::<String>());
+    }
     let mut writer = Writer::new(grammar);
     writer.write().expect("writing to a string cannot fail");
     writer.out

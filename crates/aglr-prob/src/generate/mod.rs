@@ -72,10 +72,18 @@ struct Draft {
 impl Generator {
     /// A generator for one grammar and seed. `limits` apply to each sentence.
     ///
+    /// The sentences of a feature grammar satisfy its features. If it has too many labels to list,
+    /// they are made of those with the shallowest trees.
+    ///
     /// # Errors
     ///
     /// If the grammar has no sentence within the limits, or has a faulty pattern.
     pub fn new(grammar: &Grammar, seed: u64, limits: &Limits) -> Result<Self, Error> {
+        let budget = limits.start();
+        let matcher = aglr_unify::Matcher::new(grammar, &budget)?;
+        let expansion =
+            matcher.map(|matcher| aglr_features::expand(&matcher, &budget)).transpose()?;
+        let grammar = expansion.as_ref().map_or(grammar, |expansion| &expansion.grammar);
         let speller = Speller::new(grammar, limits)?;
         let choices = Choices::new(grammar, |terminal| speller.can_spell(terminal));
         let no_sentences = || Error::NoSentences(grammar.name(grammar.start()).to_owned());

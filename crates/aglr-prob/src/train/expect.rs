@@ -84,7 +84,8 @@ impl<'t> Example<'t> {
 ///
 /// # Errors
 ///
-/// [`Error::Limit`] if the grammar is too large, or the work is interrupted.
+/// [`Error::Limit`] if the grammar is too large, or the work is interrupted, and
+/// [`Error::HasFeatures`] for a feature grammar.
 pub fn expect(
     grammar: &Grammar,
     examples: &[Example<'_>],
@@ -100,6 +101,9 @@ pub(super) fn expect_of(
     used: &[usize],
     limits: &Limits,
 ) -> Result<Expectation, Error> {
+    if grammar.extension::<aglr_unify::FeatureRules>().is_some() {
+        return Err(Error::HasFeatures);
+    }
     grammar.check_size(limits)?;
     let engines = Engines::new(grammar);
     let counts = vec![0.0; grammar.rules().len()];

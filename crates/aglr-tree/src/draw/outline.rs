@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::wording::word;
+use crate::wording::{phrase_in_full, word};
 use crate::{Event, Tree};
 
 /// One label in a picture.
@@ -34,7 +34,12 @@ pub(super) fn outline<'a>(tree: &'a Tree<'_>) -> Vec<Label<'a>> {
     let mut open = 0;
     for event in tree.walk() {
         match event {
-            Event::Enter(node) => open = push(&mut labels, Kind::Symbol, node.label(), open),
+            Event::Enter(node) => {
+                open = push(&mut labels, Kind::Symbol, node.label(), open);
+                if let Some(features) = node.shown_features() {
+                    labels[open].text = phrase_in_full(&features.to_string()).into();
+                }
+            }
             Event::Token(token) if tree.is_tagged() => {
                 let tag = push(&mut labels, Kind::Symbol, token.label(), open);
                 push(&mut labels, Kind::Word, token.word(), tag);

@@ -4,9 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use aglr_forest::Forest;
 use aglr_forest::derivation::{Derivation, Step, StepKind};
-use aglr_grammar::Grammar;
+use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Text;
 
+use super::features::Labels;
 use super::spans::NearestTokens;
 
 /// One parse. Clones share its nodes.
@@ -23,6 +24,8 @@ pub struct Tree<'t> {
     pub(super) tagged: bool,
     weighted: bool,
     pub(super) nearest: OnceLock<Arc<NearestTokens>>,
+    pub(super) labels: Option<Arc<Labels>>,
+    pub(super) shows_features: bool,
 }
 
 impl<'t> Tree<'t> {
@@ -55,10 +58,27 @@ impl<'t> Tree<'t> {
         })
     }
 
+    /// The same tree, printed and drawn with or without the [features](crate::Node::features) of its
+    /// nodes. The default is with them.
+    #[must_use]
+    pub fn show_features(self, shows_features: bool) -> Self {
+        Tree { shows_features, ..self }
+    }
+
     /// The same tree without a lifetime. This copies the text if it was borrowed.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, derivation, tagged, weighted, nearest } = self;
-        Tree { grammar, text: text.into_owned(), derivation, tagged, weighted, nearest }
+        let Tree { grammar, text, derivation, tagged, weighted, nearest, labels, shows_features } =
+            self;
+        Tree {
+            grammar,
+            text: text.into_owned(),
+            derivation,
+            tagged,
+            weighted,
+            nearest,
+            labels,
+            shows_features,
+        }
     }
 
     /// The tree of a derivation, for a parser that makes no forest. `tagged` says whether the
@@ -72,7 +92,16 @@ impl<'t> Tree<'t> {
         let weighted = grammar.is_weighted() || derivation.input_log_weight != 0.0;
         let grammar = grammar.clone();
         let nearest = OnceLock::new();
-        Tree { grammar, text, derivation, tagged, weighted, nearest }
+        Tree {
+            grammar,
+            text,
+            derivation,
+            tagged,
+            weighted,
+            nearest,
+            labels: None,
+            shows_features: true,
+        }
     }
 
     /// Every rule and token of the parse, before any shaping.
@@ -81,10 +110,15 @@ impl<'t> Tree<'t> {
     }
 
     /// The tree of a derivation that was read from `forest`.
-    pub(crate) fn of(forest: &Forest<'t>, derivation: Derivation) -> Self {
+    pub(crate) fn of(
+        forest: &Forest<'t>,
+        derivation: Derivation,
+        budget: &Budget,
+    ) -> Result<Self, LimitError> {
+        let labels = Labels::new(forest.grammar(), &derivation.steps, budget)?.map(Arc::new);
         let tree =
             Tree::new(forest.grammar(), forest.text().clone(), derivation, forest.is_tagged());
-        Tree { weighted: forest.is_weighted(), ..tree }
+        Ok(Tree { weighted: forest.is_weighted(), labels, ..tree })
     }
 
     #[inline]

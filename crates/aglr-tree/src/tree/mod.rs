@@ -6,6 +6,7 @@
 //! `shape`, each time that a node's children are asked for.
 
 mod data;
+mod features;
 mod node;
 mod print;
 mod shape;

@@ -4,6 +4,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use aglr_grammar::{Rule, Terminal};
+use aglr_unify::Structure;
 use smallvec::SmallVec;
 
 use super::data::Tree;
@@ -39,6 +40,18 @@ impl<'a> Node<'a> {
             Some(terminal) => self.tree.grammar.name(terminal),
             None => self.rule().map_or("None", Rule::label),
         }
+    }
+
+    /// Under a feature grammar, the node's category with its features, unless this is a token. They
+    /// are those of its rule's left side, with the values that its children give to the variables.
+    pub fn features(self) -> Option<Structure<'a>> {
+        self.tree.labels.as_ref().filter(|_| !self.is_token())?.at(self.place.step())
+    }
+
+    /// The [`features`](Self::features), if they are to be printed and drawn.
+    #[inline]
+    pub(crate) fn shown_features(self) -> Option<Structure<'a>> {
+        if self.tree.labels.is_some() && self.tree.shows_features { self.features() } else { None }
     }
 
     /// The rule, unless this is a token.

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use aglr_grammar::InputKind;
+use aglr_input::visible;
+use aglr_unify::Structure;
 
 use super::data::Tree;
 use super::node::Node;
@@ -10,6 +12,8 @@ use super::walk::{Event, Walk};
 use crate::escape::{is_word, push_number, push_quoted, push_word};
 
 /// A way to write a tree as text.
+///
+/// Under a feature grammar, each label is written as NLTK writes it, as in `NP[NUM='sg']`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
@@ -31,7 +35,7 @@ pub enum Layout {
     /// The layout of Lark's `pretty()`, in which every line ends with a newline.
     Indent,
     /// One line of nested objects. A token has `terminal`, `text`, `start` and `end`; any other
-    /// node has `label`, `start`, `end` and `children`. Offsets count bytes.
+    /// node has `label`, `start`, `end` and `children`, and under a feature grammar `features`. Offsets count bytes.
     Json,
 }
 
@@ -142,7 +146,10 @@ impl<'a> Printer<'a> {
             return self.atom(node.word());
         }
         self.out.push('(');
-        self.atom(node.label());
+        match node.shown_features() {
+            Some(features) => self.features(features),
+            None => self.atom(node.label()),
+        }
         if node.is_token() {
             self.out.push(' ');
             self.atom(node.word());
@@ -166,11 +173,19 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Writes a label as NLTK does, spaces and brackets and all, but always on one line.
+    fn features(&mut self, features: Structure<'_>) {
+        self.out.push_str(&visible(&features.to_string()));
+    }
+
     fn pretty(&mut self, event: Event<'a>) {
         match event {
             Event::Enter(node) => {
                 self.branch();
-                push_word(&mut self.out, node.label());
+                match node.shown_features() {
+                    Some(features) => self.features(features),
+                    None => push_word(&mut self.out, node.label()),
+                }
                 if self.walk.children_to_come() == 0 {
                     self.out.push_str(" ─ ε");
                 } else if let Some(token) = self.walk.take_only_token() {
@@ -227,7 +242,10 @@ impl<'a> Printer<'a> {
             (false, false) => self.walk.take_only_token(),
         };
         if !node.is_token() || self.tagged {
-            self.out.push_str(node.label());
+            match node.shown_features() {
+                Some(features) => self.features(features),
+                None => self.out.push_str(node.label()),
+            }
             self.out.extend(token.map(|_| '\t'));
         }
         self.out.extend(token.map(Node::word));
@@ -241,6 +259,9 @@ impl<'a> Printer<'a> {
                 self.separator(',');
                 self.out.push_str("{\"label\":");
                 push_quoted(&mut self.out, node.label());
+                if let Some(features) = node.shown_features() {
+                    self.out.extend([",\"features\":", &features.to_json()]);
+                }
                 self.offsets(node);
                 self.out.push_str(",\"children\":[");
                 self.separate = false;

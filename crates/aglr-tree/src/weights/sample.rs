@@ -81,7 +81,7 @@ impl<'t> Samples<'t> {
         let forest = self.forest.clone();
         let graph = forest.graph(budget)?;
         let choose = |id, ()| (self.family(graph, id), (), ());
-        Ok(Tree::of(&forest, graph.derive(graph.root(), (), budget, choose)?))
+        Ok(Tree::of(&forest, graph.derive(graph.root(), (), budget, choose)?, budget)?)
     }
 
     /// Draws a family of a node: the one at which the running total of shares passes a random point.

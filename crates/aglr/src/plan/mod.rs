@@ -13,15 +13,16 @@
 //! |---|---|
 //! | `rows.rs` | Every condition and reason, one function for each row |
 //! | `question.rs`, `step.rs` | The question and the plan as values |
-//! | `setup.rs`, `tables.rs` | What the rows choose from: the lexer and the LR tables |
+//! | `setup.rs`, `tables.rs`, `features.rs` | What the rows choose from: the lexer, the LR tables and the features |
 //! | `solver.rs` | The trait that a step's engine implements |
-//! | `lr.rs`, `cached.rs`, `dense.rs`, `latent.rs`, `general.rs` | Its implementations |
+//! | `lr.rs`, `cached.rs`, `dense.rs`, `latent.rs`, `general.rs`, `unifying.rs` | Its implementations |
 //!
 //! To add an engine, give it a `Method`, implement `Solver` in a module of its own, add a row to
 //! `rows::ROWS`, and add a line to the table in `tests/it/plan.rs`.
 
 mod cached;
 mod dense;
+pub(crate) mod features;
 mod general;
 mod latent;
 mod lr;
@@ -31,3 +32,4 @@ pub(crate) mod setup;
 pub(crate) mod solver;
 pub(crate) mod step;
 pub(crate) mod tables;
+mod unifying;

@@ -20,6 +20,7 @@ use super::lr::{PlainLr, ResolvedLr};
 use super::question::{Method, Question};
 use super::setup::Setup;
 use super::step::{Inputs, Plan, Step};
+use super::unifying::Unifying;
 use crate::options::Engine;
 use crate::scanner::Scanner;
 
@@ -34,6 +35,8 @@ const EARLEY_ITEMS: usize = 5000;
 type Row = fn(&Setup, Question) -> Option<Step>;
 
 const ROWS: &[Row] = &[
+    // No other row knows about features.
+    unifying,
     // The fast paths, which may decline an input.
     resolved_lr,
     cached_glr,
@@ -61,6 +64,13 @@ pub(crate) fn plan(setup: &Setup, question: Question) -> Plan {
         }
     }
     Plan { question, lexer: setup.scanner.describe(), steps }
+}
+
+/// The names of the categories may rule out very little, so unifying cannot wait for a plain parse.
+fn unifying(setup: &Setup, _: Question) -> Option<Step> {
+    setup.features.as_ref()?;
+    let reason = "the rules have features, which it unifies as it parses";
+    Some(Step::new(Method::General(Engine::LeftCorner), reason, |_| Unifying::default()))
 }
 
 /// Character grammars are full of conflicts whose every reading succeeds, such as where white space

@@ -3,11 +3,12 @@
 use std::sync::OnceLock;
 
 use aglr_forest::{Failure, Runner};
-use aglr_grammar::{Grammar, InputKind};
+use aglr_grammar::{Budget, Grammar, InputKind};
 use aglr_gss::TableSource;
 use aglr_input::{Lattice, Vocabulary};
 use aglr_table::Table;
 
+use super::features::Features;
 use super::tables::Tables;
 use crate::error::{BuildError, Error};
 use crate::options::{Engine, Lexer, Options};
@@ -22,6 +23,8 @@ pub(crate) struct Setup {
     /// Whether the first tree is chosen as Lark's Earley parser chooses it. That unfolds the
     /// forest, so with the contextual lexer it is done only if rules have priorities.
     pub(crate) by_priority: bool,
+    /// `None` for a plain grammar.
+    pub(crate) features: Option<Features>,
     tables: Tables,
     /// An unused instance of each general engine. Its clones share what it compiled.
     prototypes: [OnceLock<Runner>; Engine::ALL.len()],
@@ -38,12 +41,17 @@ impl Setup {
         let vocabulary =
             options.treebank_words.into_iter().fold(vocabulary, Vocabulary::treebank_words);
         let has_priorities = || grammar.rules().any(|rule| rule.info().priority != 0);
+        let features = Features::new(grammar, &options)?;
         Ok(Setup {
             vocabulary: if options.ignore_case { vocabulary.ignore_case() } else { vocabulary },
             scanner: Scanner::new(grammar, &options)?,
             by_priority: grammar.input_kind() == InputKind::Text
                 && (options.lexer != Lexer::Contextual || has_priorities()),
-            tables: Tables::new(grammar, saved, &options)?,
+            tables: match features {
+                Some(_) => Tables::default(),
+                None => Tables::new(grammar, saved, &options)?,
+            },
+            features,
             prototypes: Default::default(),
             options,
         })
@@ -71,6 +79,19 @@ impl Setup {
     /// A new instance of a general engine.
     pub(crate) fn runner(&self, engine: Engine) -> Runner {
         self.prototypes[engine as usize].get_or_init(|| self.compile(engine)).clone()
+    }
+
+    /// Why a feature grammar rejects an input.
+    pub(crate) fn explain_features(
+        &self,
+        features: &Features,
+        input: &Lattice<'_>,
+        budget: &Budget,
+    ) -> Error {
+        match features.diagnose(input, budget) {
+            Ok(clash) => Rejection::of_clash(&self.vocabulary, input, clash).into(),
+            Err(failure) => self.explain(input, failure),
+        }
     }
 
     /// A general engine's failure on an input, in the user's terms.

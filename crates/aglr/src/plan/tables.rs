@@ -15,6 +15,7 @@ pub(crate) const SMALL_GRAMMAR: usize = 1000;
 const OPTIONAL_STATES: u64 = 20_000;
 
 /// The whole tables of a parser. They may be one and the same.
+#[derive(Default)]
 pub(super) struct Tables {
     /// For plain LR and the contextual lexer. It is LALR(1), unless it is pruned and LR(1).
     pub(super) plain_lr: Option<Table>,
