@@ -2,7 +2,7 @@
 //! definitions, with the byte 1 between them. Lark's `%import` reads no file, as there is no path.
 
 use aglr::{Engine, Format, Grammar, InputKind, Lexer, Parser};
-use aglr_formats::{Reader, write_cfg};
+use aglr_formats::{Reader, write_cfg, write_ebnf};
 use aglr_prob::Generator;
 use aglr_table::TableBuilder;
 
@@ -16,11 +16,13 @@ pub fn check(format: Format, data: &[u8]) {
     let input = texts.next();
     let tokens = texts.next();
     let reader = Reader::new().limits(limits()).format(format);
+    let reader = reader.spaces(format == Format::Ebnf && data.len() % 2 == 1);
     let reader = tokens.into_iter().fold(reader, Reader::tokens);
     let Some(loaded) = ok(reader.read_bytes(source, None)) else { return };
     loaded.warnings.iter().for_each(show);
     let grammar = loaded.grammar;
     grammar.check().iter().for_each(show);
+    sound(Parser::builder().limits(limits()).format(Format::Ebnf).build(&write_ebnf(&grammar)));
 
     let generator = ok(Generator::new(&grammar, data.len() as u64, &limits()));
     let sentence = generator.and_then(|generator| ok(generator.max_length(12).sentence()));

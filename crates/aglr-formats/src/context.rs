@@ -11,7 +11,7 @@ use aglr_input::Encoding;
 use crate::report::{Excerpt, Severity};
 use crate::size::{Tally, check_symbols};
 use crate::source::Source;
-use crate::{ReadError, Warning};
+use crate::{Dialect, ReadError, Warning};
 
 /// More warnings than this help nobody, and each costs a pass over the text to find its line.
 const MAX_WARNINGS: usize = 50;
@@ -38,6 +38,30 @@ pub(crate) struct Settings {
     pub(crate) import_paths: Vec<PathBuf>,
     pub(crate) maybe_placeholders: bool,
     pub(crate) keep_all_tokens: bool,
+    pub(crate) dialect: Option<Dialect>,
+    pub(crate) spaces: bool,
+    pub(crate) lexical: Option<Vec<String>>,
+    pub(crate) definitions: Vec<Definition>,
+}
+
+/// A pattern that the user gives for a rule or a piece of prose.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: String,
+    pub(crate) regex: String,
+}
+
+impl Settings {
+    /// The flag of a setting that is given and that only BNF and EBNF have a use for.
+    pub(crate) fn ebnf_flag(&self) -> Option<&'static str> {
+        let flags = [
+            (self.dialect.is_some(), "--dialect"),
+            (self.lexical.is_some(), "--lexical"),
+            (self.spaces, "--spaces"),
+            (!self.definitions.is_empty(), "--define"),
+        ];
+        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+    }
 }
 
 impl<'a> Context<'a> {

@@ -22,6 +22,10 @@ pub enum Format {
     Abnf,
     /// NLTK's feature grammars: `.fcfg`.
     Fcfg,
+    /// BNF and EBNF in any [`Dialect`](crate::Dialect): `.ebnf`, `.bnf`, `.gbnf`.
+    Ebnf,
+    /// The JSpeech Grammar Format: `.jsgf`, and a `.gram` with its header.
+    Jsgf,
 }
 
 /// A name that is not that of a [`Format`].
@@ -38,6 +42,8 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::Lark, &["lark"]),
     (Format::Abnf, &["abnf"]),
     (Format::Fcfg, &["fcfg"]),
+    (Format::Ebnf, &["ebnf", "bnf", "gbnf"]),
+    (Format::Jsgf, &["jsgf"]),
 ];
 
 impl Format {
@@ -50,6 +56,7 @@ impl Format {
     pub(crate) fn cargo_feature(self) -> String {
         match self {
             Format::Idlp => Format::Cfg.to_string(),
+            Format::Jsgf => Format::Ebnf.to_string(),
             _ => self.to_string(),
         }
     }

@@ -28,6 +28,7 @@
 //! | `yacc` | Yacc and Bison. It needs `lark`, in whose syntax tokens are given |
 //! | `lark` | Lark |
 //! | `abnf` | ABNF |
+//! | `ebnf` | BNF, EBNF, GBNF and JSGF, and [`write_ebnf`] |
 //! | `snippets` | Reports with the line and a caret. Without it they give the place in numbers |
 
 // Each shared helper serves some of the formats, and so goes unused when those are left out.
@@ -35,11 +36,14 @@
 
 #[cfg(feature = "abnf")]
 mod abnf;
+#[cfg(feature = "ebnf")]
+mod bnf;
 mod bracketed;
 #[cfg(feature = "cfg")]
 mod cfg;
 mod context;
-#[cfg(any(feature = "abnf", feature = "lark"))]
+mod dialect;
+#[cfg(any(feature = "abnf", feature = "ebnf", feature = "lark"))]
 mod ebnf;
 mod error;
 #[cfg(feature = "fcfg")]
@@ -47,6 +51,8 @@ mod fcfg;
 mod format;
 #[cfg(feature = "gram")]
 mod gram;
+#[cfg(feature = "ebnf")]
+mod jsgf;
 #[cfg(feature = "lark")]
 mod lark;
 mod reader;
@@ -59,9 +65,12 @@ mod yacc;
 
 pub use aglr_grammar as grammar;
 pub use aglr_input as input;
+#[cfg(feature = "ebnf")]
+pub use bnf::write_ebnf;
 pub use bracketed::BracketedSentence;
 #[cfg(feature = "cfg")]
 pub use cfg::write_cfg;
+pub use dialect::{Dialect, UnknownDialect};
 pub use error::{ReadError, Warning};
 pub use format::{Format, UnknownFormat};
 #[cfg(feature = "lark")]

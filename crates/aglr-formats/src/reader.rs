@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use aglr_grammar::{Grammar, GrammarBuilder, GrammarError, Limits};
 use aglr_input::Encoding;
 
-use crate::context::{Context, Settings};
-use crate::{Format, ReadError, Treebank, Warning};
+use crate::context::{Context, Definition, Settings};
+use crate::{Dialect, Format, ReadError, Treebank, Warning};
 
 /// Reads grammars and treebanks. See the [crate's front page](crate) for an example.
 #[derive(Clone, Debug, Default)]
@@ -135,6 +135,37 @@ impl Reader {
         self
     }
 
+    /// Sets the dialect of a BNF or EBNF grammar. By default it is known by its content.
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.settings.dialect = Some(dialect);
+        self
+    }
+
+    /// Lets white space stand between the tokens of a BNF or EBNF grammar: its literals, its classes
+    /// and its [`lexical`](Self::lexical) rules. By default the grammar spells every character.
+    #[must_use]
+    pub fn spaces(mut self, on: bool) -> Self {
+        self.settings.spaces = on;
+        self
+    }
+
+    /// Names the rules of a BNF or EBNF grammar inside which no white space may stand, and allows it
+    /// elsewhere. The default under [`spaces`](Self::spaces) is the rules that the dialect marks.
+    #[must_use]
+    pub fn lexical(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.lexical = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Makes a rule of a BNF or EBNF grammar, or a piece of prose as it is written there, match a
+    /// regular expression in the syntax of the `regex` crate.
+    #[must_use]
+    pub fn define(mut self, name: impl Into<String>, regex: impl Into<String>) -> Self {
+        self.settings.definitions.push(Definition { name: name.into(), regex: regex.into() });
+        self
+    }
+
     /// Reads a grammar from its text.
     ///
     /// # Errors
@@ -222,11 +253,23 @@ impl Reader {
         }
     }
 
+    /// The format that the options or the file's extension stand for, where its content agrees.
+    fn format_by_name(&self, text: &str, path: Option<&Path>) -> Option<Format> {
+        match path.and_then(Format::from_path) {
+            None | Some(Format::Ebnf) if self.settings.dialect.is_some() => Some(Format::Ebnf),
+            // People call all kinds of grammar `.bnf`, and JSGF shares `.gram` with the equations.
+            Some(Format::Ebnf) => format_by_content(text, true).or(Some(Format::Ebnf)),
+            #[cfg(feature = "ebnf")]
+            Some(Format::Gram) if crate::jsgf::claims(text) => Some(Format::Jsgf),
+            named => named,
+        }
+    }
+
     fn read(&self, text: &str, mut context: Context<'_>) -> Result<Loaded, ReadError> {
         let path = context.path;
-        let named = self.format.or_else(|| Format::from_path(path?));
+        let named = self.format.or_else(|| self.format_by_name(text, path));
         // With no rule to go by, the reader of the commonest format says what is wrong.
-        let format = named.or_else(|| Format::detect(text)).unwrap_or(Format::Cfg);
+        let format = named.or_else(|| format_by_content(text, false)).unwrap_or(Format::Cfg);
         // People and `convert` put features into files whose extension says only that they are NLTK's.
         let has_features = || self.format.is_none() && Format::has_features(text);
         let format =
@@ -236,6 +279,10 @@ impl Reader {
             let message = format!("{flag} is for Yacc grammars, and this one is {format}");
             return Err(ReadError::new(path, None, message));
         }
+        if let Some(flag) = self.settings.ebnf_flag().filter(|_| format != Format::Ebnf) {
+            let message = format!("{flag} is for BNF and EBNF grammars, and this one is {format}");
+            return Err(ReadError::new(path, None, message).with_hint("--format names the format"));
+        }
         let builder = match &self.tokens {
             #[cfg(feature = "yacc")]
             Some(tokens) => self.read_with_tokens(text, tokens, &mut context)?,
@@ -243,6 +290,10 @@ impl Reader {
                 .map_err(|error| blame_format(error, text, format, named.is_none()))?,
         };
         let grammar = build(builder, &context)?;
+        #[cfg(feature = "lark")]
+        if format == Format::Lark {
+            crate::lark::check_indentation(&grammar, &mut context);
+        }
         // Features tell `dog` from `dogs`, though the names of their categories do not.
         let grammar = if format == Format::Fcfg { grammar.with_separate_words() } else { grammar };
         Ok(Loaded { grammar, format, warnings: context.warnings, other_files: context.other_files })
@@ -278,6 +329,18 @@ impl Reader {
     }
 }
 
+/// The format that a text seems to be in. `is_named_ebnf` tips the balance towards BNF and EBNF.
+fn format_by_content(text: &str, is_named_ebnf: bool) -> Option<Format> {
+    let otherwise = Format::detect(text);
+    #[cfg(feature = "ebnf")]
+    if crate::jsgf::claims(text) {
+        return Some(Format::Jsgf);
+    } else if crate::bnf::claims(text, otherwise, is_named_ebnf) {
+        return Some(Format::Ebnf);
+    }
+    otherwise
+}
+
 /// Hands the text to the reader of its format.
 fn read_rules(
     format: Format,
@@ -299,6 +362,10 @@ fn read_rules(
         Format::Lark => crate::lark::read(text, context),
         #[cfg(feature = "abnf")]
         Format::Abnf => crate::abnf::read(text, context),
+        #[cfg(feature = "ebnf")]
+        Format::Ebnf => crate::bnf::read(text, context),
+        #[cfg(feature = "ebnf")]
+        Format::Jsgf => crate::jsgf::read(text, context),
         #[allow(unreachable_patterns, reason = "reached only when a feature is off")]
         _ => {
             let message = format!("this program was built without the reader for {format}");
@@ -316,7 +383,7 @@ fn blame_format(error: ReadError, text: &str, format: Format, guessed: bool) -> 
     if error.hint().is_some() || error.limit().is_some() || error.line().is_none() {
         return error;
     }
-    match Format::detect(text) {
+    match format_by_content(text, format == Format::Ebnf) {
         Some(other) if other != format && (format, other) != (Format::Idlp, Format::Cfg) => {
             error.with_hint(format!("this was read as {format}; if it is {other}, use --format"))
         }

@@ -1,5 +1,6 @@
 //! The keyword arguments of a parser.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -11,7 +12,7 @@ use pyo3::types::PyDict;
 use crate::errors::{LIMIT_OPTIONS, value_error};
 
 /// The options that have done their work once the grammar is read.
-const FOR_READING: [&str; 4] = ["format", "start", "encoding", "tokens_file"];
+const FOR_READING: &[&str] = &["format", "start", "encoding", "tokens_file", "import_paths", "dialect", "spaces", "lexical", "define"];
 
 pub(crate) struct Options {
     pub(crate) builder: ParserBuilder,
@@ -53,6 +54,16 @@ impl Options {
             "start" => builder.start(value.extract::<String>()?),
             "encoding" => builder.encoding(named(value)?),
             "tokens_file" => builder.tokens_file(value.extract::<PathBuf>()?),
+            "import_paths" => {
+                value.extract::<Vec<PathBuf>>()?.into_iter().fold(builder, ParserBuilder::import_path)
+            }
+            "dialect" => builder.dialect(named(value)?),
+            "spaces" => builder.spaces(value.extract()?),
+            "lexical" => builder.lexical(value.extract::<Vec<String>>()?),
+            "define" => {
+                let definitions = value.extract::<BTreeMap<String, String>>()?.into_iter();
+                definitions.fold(builder, |builder, (name, regex)| builder.define(name, regex))
+            }
             "engine" => builder.engine(named(value)?),
             "lexer" => builder.lexer(named(value)?),
             "resolve" => builder.resolve(value.extract()?),

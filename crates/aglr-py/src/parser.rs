@@ -206,6 +206,11 @@ impl Parser {
         aglr_formats::write_cfg(self.inner.grammar())
     }
 
+    /// The rules in the EBNF of the W3C's specifications.
+    fn to_ebnf(&self) -> String {
+        aglr_formats::write_ebnf(self.inner.grammar())
+    }
+
     fn __repr__(&self) -> String {
         let grammar = self.inner.grammar();
         let start = grammar.name(grammar.start());

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use aglr_formats::{Format, Reader, Warning};
+use aglr_formats::{Dialect, Format, Reader, Warning};
 use aglr_grammar::{Grammar, Limit, Limits};
 use aglr_input::Encoding;
 use aglr_table::{Table, TableKind};
@@ -32,6 +32,8 @@ pub struct ParserBuilder {
     has_tokens: bool,
     maybe_placeholders: bool,
     keep_all_tokens: bool,
+    /// Whether an option for BNF and EBNF was given, which a saved table cannot honour.
+    has_ebnf_options: bool,
     options: Options,
 }
 
@@ -261,6 +263,50 @@ impl ParserBuilder {
         self
     }
 
+    /// Adds a folder in which a Lark or JSGF grammar's imports are looked for, before its own.
+    pub fn import_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.reader = self.reader.import_path(folder);
+        self
+    }
+
+    /// Sets the dialect of a BNF or EBNF grammar. By default it is known by its content.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.reader = self.reader.dialect(dialect);
+        self
+    }
+
+    /// Lets white space stand between the tokens of a BNF or EBNF grammar: its literals, its classes
+    /// and its [`lexical`](Self::lexical) rules. By default the grammar spells every character.
+    pub fn spaces(mut self, on: bool) -> Self {
+        self.reader = self.reader.spaces(on);
+        self.has_ebnf_options |= on;
+        self
+    }
+
+    /// Names the rules of a BNF or EBNF grammar inside which no white space may stand, and allows it
+    /// elsewhere. The default under [`spaces`](Self::spaces) is the rules that the dialect marks.
+    ///
+    /// ```
+    /// let builder = aglr::Parser::builder().lexical(["number"]).define("digit", "[0-9]");
+    /// let parser = builder.build("sum = number, {'+', number}; number = digit, {digit};")?;
+    /// assert!(parser.tree("12 + 3").is_ok());
+    /// assert!(parser.tree("1 2 + 3").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn lexical(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.reader = self.reader.lexical(names);
+        self.has_ebnf_options = true;
+        self
+    }
+
+    /// Makes a rule of a BNF or EBNF grammar, or a piece of prose as it is written there, match a
+    /// regular expression in the syntax of the `regex` crate.
+    pub fn define(mut self, name: impl Into<String>, regex: impl Into<String>) -> Self {
+        self.reader = self.reader.define(name, regex);
+        self.has_ebnf_options = true;
+        self
+    }
+
     /// The parser of a grammar's text.
     ///
     /// # Errors
@@ -348,6 +394,11 @@ impl ParserBuilder {
         if self.maybe_placeholders || self.keep_all_tokens {
             let reason = "a saved table has the shape of its trees already; give \
                           --maybe-placeholders and --keep-all-tokens when saving it";
+            return Err(BuildError::Unsuitable(reason.to_owned()));
+        }
+        if self.has_ebnf_options {
+            let reason = "a saved table has its rules already; give --spaces, --lexical and \
+                          --define when saving it";
             return Err(BuildError::Unsuitable(reason.to_owned()));
         }
         let table = Table::from_bytes(bytes, &self.options.limits)?;

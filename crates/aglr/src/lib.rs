@@ -71,7 +71,7 @@ mod weights;
 
 pub use aglr_features::FeatureClash;
 pub use aglr_forest::Trace;
-pub use aglr_formats::{Format, ReadError, Warning};
+pub use aglr_formats::{Dialect, Format, ReadError, Warning};
 pub use aglr_grammar::{
     Associativity, Finding, FindingKind, Grammar, GrammarBuilder, GrammarError, InputKind,
     Interrupt, Limit, LimitError, Limits, Nonterminal, NonterminalInfo, Pattern, Precedence, Rule,

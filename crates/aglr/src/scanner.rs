@@ -93,9 +93,11 @@ fn longest_match(
 fn indentation(grammar: &Grammar, options: &Options) -> Result<Option<Indentation>, BuildError> {
     let possible = grammar.input_kind() == InputKind::Text && options.indentation != Some(false);
     let refuse = |reason: &str| Err(BuildError::Unsuitable(reason.to_owned()));
-    match possible.then(|| Indentation::detect(grammar)).flatten() {
-        None if options.indentation == Some(true) => refuse(
-            "indentation needs a Lark grammar with a _NEWLINE or _NL terminal and `%declare _INDENT _DEDENT`",
+    let is_asked_for = options.indentation == Some(true);
+    let find = if is_asked_for { Indentation::assume } else { Indentation::detect };
+    match possible.then(|| find(grammar)).flatten() {
+        None if is_asked_for => refuse(
+            "indentation needs a Lark grammar with a terminal for line ends and `%declare _INDENT _DEDENT`",
         ),
         Some(_) if options.lexer != Lexer::Contextual => {
             refuse("the grammar declares indentation tokens, which only the contextual lexer makes")

@@ -3,6 +3,7 @@
 mod abnf;
 mod bison;
 mod counts;
+mod ebnf;
 mod fcfg;
 mod lark;
 mod operators;
@@ -47,6 +48,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("abnf", Suite::OfData(abnf::run)),
     ("slow", Suite::OfData(recurring::run)),
     ("re", Suite::Alone(re::run)),
+    ("ebnf", Suite::OfData(ebnf::run)),
     ("precedence", Suite::Alone(operators::run)),
 ];
 

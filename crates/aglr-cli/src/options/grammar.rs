@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, LoadError, ParserBuilder};
 use aglr_formats::report::Severity;
 
+use super::ebnf::EbnfOptions;
 use super::limits::LimitOptions;
 use crate::beside;
 use crate::console::Console;
@@ -17,11 +18,11 @@ const FINDINGS_SHOWN: usize = 3;
 
 #[derive(clap::Args)]
 pub(crate) struct GrammarOptions {
-    /// The grammar: .cfg, .pcfg, .gram, .idlp, .y, .lark, .abnf, or a saved .aglr table
+    /// The grammar: .cfg, .pcfg, .gram, .idlp, .y, .lark, .abnf, .bnf, .ebnf, .gbnf, .jsgf, or a saved .aglr table
     #[arg(value_name = "GRAMMAR")]
     pub(crate) path: PathBuf,
 
-    /// The grammar's format: cfg, pcfg, gram, idlp, yacc, lark or abnf [default: by extension, else by content]
+    /// The grammar's format: cfg, pcfg, gram, idlp, yacc, lark, abnf, ebnf or jsgf [default: by extension, else by content]
     #[arg(long, help_heading = "Grammar")]
     format: Option<Format>,
 
@@ -52,6 +53,13 @@ pub(crate) struct GrammarOptions {
     /// Keep the punctuation and _TERMINALS that a Lark grammar's trees leave out
     #[arg(long, help_heading = "Grammar")]
     keep_all_tokens: bool,
+
+    /// Look for imported grammars in this folder too; may be repeated
+    #[arg(long, value_name = "DIR", help_heading = "Grammar")]
+    import_path: Vec<PathBuf>,
+
+    #[command(flatten)]
+    ebnf: EbnfOptions,
 
     #[command(flatten)]
     limits: LimitOptions,
@@ -97,6 +105,8 @@ impl GrammarOptions {
     /// Reads the grammar without a word.
     pub(crate) fn read(&self) -> Result<GrammarFile, Failure> {
         let mut builder = ParserBuilder::default().limits(self.limits());
+        builder =
+            self.import_path.iter().fold(self.ebnf.apply(builder), ParserBuilder::import_path);
         if let Some(format) = self.format {
             builder = builder.format(format);
         }

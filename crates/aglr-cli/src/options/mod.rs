@@ -1,5 +1,6 @@
 //! The options that several commands share.
 
+mod ebnf;
 mod grammar;
 mod limits;
 mod parser;

@@ -105,7 +105,7 @@ impl<'a> Rules<'a> {
         self.warn_of_prose(start, source, context);
         self.warn_of_additions(source, context);
 
-        let mut rule_set = RuleSet::new(self.arena, named, " / ", &context.budget);
+        let mut rule_set = RuleSet::new(self.arena, named, terminal_name, &context.budget);
         // An RFC may repeat its rules in an appendix, so only a different one is a fault.
         for Redefinition { definition, first, again } in redefinitions {
             if !rule_set.are_alike(&first, &again) {
@@ -114,7 +114,7 @@ impl<'a> Rules<'a> {
                 return Err(source.error(definition.name_span(), message).with_hint(hint));
             }
         }
-        rule_set.lower(start).map_err(|overflow| {
+        rule_set.lower(start).map(|lowered| lowered.builder).map_err(|overflow| {
             let definition = self.list[overflow.rule].definitions.first();
             source.limit(definition.map_or(0..0, |own| own.name_span()), overflow.limit)
         })
@@ -167,7 +167,7 @@ impl<'a> Rules<'a> {
             let Ok(expr) = alternative.expr.try_map(self.arena, |element, place| {
                 Ok::<_, Infallible>(self.resolve_element(element, place, within))
             });
-            choices.push(Choice { expr, line: alternative.line });
+            choices.push(Choice::new(expr, alternative.line));
         }
         choices
     }
@@ -184,7 +184,7 @@ impl<'a> Rules<'a> {
         let class = |class| Expr::leaf(arena, Term::Class(class), place);
         let used = match element {
             Element::Range { low, high, notation } => {
-                return class(Class { ranges: arena.alloc([(low, high)]), notation });
+                return class(Class::new(arena.alloc([(low, high)]), notation));
             }
             Element::Text { text, case_sensitive } => {
                 let classes = text.chars().map(|c| class(character(c, case_sensitive, arena)));
@@ -257,7 +257,13 @@ fn character(c: char, case_sensitive: bool, arena: &Bump) -> Class<'_> {
         arena.alloc([only(c)])
     };
     let prefix = if is_letter && case_sensitive { "%s" } else { "" };
-    Class { ranges, notation: arena.alloc_str(&format!("{prefix}\"{c}\"")) }
+    Class::new(ranges, arena.alloc_str(&format!("{prefix}\"{c}\"")))
+}
+
+/// A class as it was written, in brackets if it unites several.
+fn terminal_name(class: Class<'_>) -> String {
+    let notation = class.notation;
+    if notation.contains(" / ") { format!("({notation})") } else { notation.to_owned() }
 }
 
 fn prose_name(text: &str) -> String {

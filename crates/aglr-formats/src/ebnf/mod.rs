@@ -27,6 +27,6 @@ mod tests;
 
 pub(crate) use expr::{Expr, Form, Kind, Place, Repeat};
 pub(crate) use lower::{Alternative, Lowering, Style};
-pub(crate) use rule_set::RuleSet;
+pub(crate) use rule_set::{Exception, Lowered, RuleSet};
 pub(crate) use side::Use;
-pub(crate) use term::{Choice, Class, NamedRule, Role, Term};
+pub(crate) use term::{Choice, Class, NamedRule, Role, Term, unite};

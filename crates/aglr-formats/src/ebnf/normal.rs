@@ -31,17 +31,10 @@ pub(super) struct Normalizer<'a> {
     non_empty: HashMap<Expr<'a>, Expr<'a>>,
     /// Nested repetitions are joined only up to this count.
     max_count: u64,
-    /// What the format writes between alternatives, for naming a class that unites several.
-    separator: &'static str,
 }
 
 impl<'a> Normalizer<'a> {
-    pub(super) fn new(
-        arena: &'a Bump,
-        nullable_rules: Vec<bool>,
-        max_count: u64,
-        separator: &'static str,
-    ) -> Self {
+    pub(super) fn new(arena: &'a Bump, nullable_rules: Vec<bool>, max_count: u64) -> Self {
         let mut interner = Interner::new(arena);
         let empty = interner.intern(Kind::Sequence(&[]));
         let never = interner.intern(Kind::Choice(&[]));
@@ -54,7 +47,6 @@ impl<'a> Normalizer<'a> {
             nullable_rules,
             non_empty: HashMap::new(),
             max_count: max_count.min(u32::MAX.into()),
-            separator,
         }
     }
 
@@ -62,6 +54,7 @@ impl<'a> Normalizer<'a> {
     pub(super) fn normalize(&mut self, expr: Expr<'a>) -> Expr<'a> {
         let Ok(normal) = expr.fold_shared(|expr, parts| {
             Ok::<_, Infallible>(match expr.kind() {
+                Kind::Leaf(Term::Padded { token, spaces }) => self.padded(token, spaces),
                 Kind::Leaf(_) => self.intern(expr.kind()),
                 Kind::Sequence(_) => self.sequence(&parts),
                 Kind::Choice(_) => self.choice(&parts),
@@ -84,7 +77,9 @@ impl<'a> Normalizer<'a> {
                 _ => std::slice::from_ref(&choice.expr),
             };
             for &expr in flat.iter().filter(|&&expr| seen.insert(expr)) {
-                if let Kind::Leaf(Term::Class(class)) = expr.kind() {
+                if let Kind::Leaf(Term::Class(class)) = expr.kind()
+                    && !class.is_dropped
+                {
                     classes.push(class);
                     if classes.len() > 1 {
                         continue;
@@ -97,10 +92,8 @@ impl<'a> Normalizer<'a> {
         if classes.len() > 1 {
             let ranges = unite(classes.iter().flat_map(|class| class.ranges).copied().collect());
             let notations: Vec<_> = classes.iter().map(|class| class.notation).collect();
-            let class = Class {
-                ranges: self.arena.alloc_slice_copy(&ranges),
-                notation: self.arena.alloc_str(&notations.join(self.separator)),
-            };
+            let notation = self.arena.alloc_str(&notations.join(" / "));
+            let class = Class::new(self.arena.alloc_slice_copy(&ranges), notation);
             merged[first_class].expr = self.intern(Kind::Leaf(Term::Class(class)));
         }
         merged
@@ -140,6 +133,17 @@ impl<'a> Normalizer<'a> {
         result
     }
 
+    fn padded(&mut self, token: Expr<'a>, spaces: usize) -> Expr<'a> {
+        let token = self.normalize(token);
+        if !self.is_nullable(token) {
+            let spaces = self.intern(Kind::Leaf(Term::Rule(spaces)));
+            return self.sequence(&[token, spaces]);
+        }
+        let parts = [self.non_empty(token), self.intern(Kind::Leaf(Term::NonEmptyRule(spaces)))];
+        let with_spaces = self.sequence(&parts);
+        self.choice(&[token, with_spaces])
+    }
+
     fn is_nullable(&self, expr: Expr<'a>) -> bool {
         self.nullable.contains(&expr)
     }
@@ -175,7 +179,7 @@ impl<'a> Normalizer<'a> {
     }
 
     fn choice(&mut self, parts: &[Expr<'a>]) -> Expr<'a> {
-        let merged = self.merge(parts.iter().map(|&expr| Choice { expr, line: 0 }));
+        let merged = self.merge(parts.iter().map(|&expr| Choice::new(expr, 0)));
         if let [only] = merged[..] {
             return only.expr;
         }

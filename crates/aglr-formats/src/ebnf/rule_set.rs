@@ -8,20 +8,36 @@ use super::expr::Expr;
 use super::lower::{Alternative, Lowering, Style};
 use super::normal::Normalizer;
 use super::side::Use;
-use super::term::{Choice, NamedRule, Role, Term, nullable_rules};
-use crate::context::helper;
+use super::term::{Choice, Class, NamedRule, Role, Term, nullable_rules};
 
 /// All rules of a grammar, on their way into a builder.
 pub(crate) struct RuleSet<'a> {
     arena: &'a Bump,
     rules: Vec<NamedRule<'a>>,
-    separator: &'static str,
+    name_class: fn(Class<'_>) -> String,
     normalizer: Normalizer<'a>,
     lowering: Lowering<'a>,
     /// Symbols are made at their first use, since the normal form does away with many classes.
     symbols: HashMap<Term<'a>, Use>,
     /// The non-empty copies that have no rules yet, each with the index of its original.
     pending: Vec<(Nonterminal, usize)>,
+    /// Each nonterminal that was given rules, with the index of the rule that it stands for.
+    defined: Vec<(Nonterminal, usize)>,
+}
+
+/// The plain rules of a [`RuleSet`].
+pub(crate) struct Lowered {
+    pub(crate) builder: GrammarBuilder,
+    /// These nonterminals have the rules of their minuend, from which nothing is taken yet.
+    pub(crate) exceptions: Vec<Exception>,
+}
+
+/// A nonterminal that stands for a [`Role::Exception`].
+pub(crate) struct Exception {
+    pub(crate) symbol: Nonterminal,
+    pub(crate) subtrahend: Nonterminal,
+    /// The index of its rule.
+    pub(crate) rule: usize,
 }
 
 /// A limit that was reached in the rule with this index.
@@ -31,19 +47,21 @@ pub(crate) struct RuleOverflow {
 }
 
 impl<'a> RuleSet<'a> {
-    /// `separator` is what the format writes between alternatives, with its spaces.
+    /// `name_class` names the terminals. Where classes were united, it finds their notations joined
+    /// by ` / `.
     pub(crate) fn new(
         arena: &'a Bump,
         rules: Vec<NamedRule<'a>>,
-        separator: &'static str,
+        name_class: fn(Class<'_>) -> String,
         budget: &Budget,
     ) -> Self {
         let max_count = budget.limits().get(Limit::Repetition);
         RuleSet {
             arena,
-            normalizer: Normalizer::new(arena, nullable_rules(&rules), max_count, separator),
+            normalizer: Normalizer::new(arena, nullable_rules(&rules, budget), max_count),
             rules,
-            separator,
+            name_class,
+            defined: Vec::new(),
             lowering: Lowering::new(arena, Style::Compact, budget.clone()),
             symbols: HashMap::new(),
             pending: Vec::new(),
@@ -59,14 +77,24 @@ impl<'a> RuleSet<'a> {
     }
 
     /// Lowers every rule. The one with the index `start` becomes the start symbol.
-    pub(crate) fn lower(mut self, start: usize) -> Result<GrammarBuilder, RuleOverflow> {
+    pub(crate) fn lower(mut self, start: usize) -> Result<Lowered, RuleOverflow> {
         for rule in 0..self.rules.len() {
             self.lower_rule(rule).map_err(|limit| RuleOverflow { rule, limit })?;
         }
         let start = self.nonterminal(start);
+        let mut exceptions = Vec::new();
+        for (symbol, rule) in std::mem::take(&mut self.defined) {
+            if let Role::Exception { subtrahend } = self.rules[rule].role {
+                exceptions.push(Exception {
+                    symbol,
+                    subtrahend: self.nonterminal(subtrahend),
+                    rule,
+                });
+            }
+        }
         let mut builder = self.lowering.finish();
         builder.start(start);
-        Ok(builder)
+        Ok(Lowered { builder, exceptions })
     }
 
     fn lower_rule(&mut self, index: usize) -> Result<(), LimitError> {
@@ -92,6 +120,7 @@ impl<'a> RuleSet<'a> {
         index: usize,
         normalize: fn(&mut Normalizer<'a>, Expr<'a, Term<'a>>) -> Expr<'a, Term<'a>>,
     ) -> Result<(), LimitError> {
+        self.defined.push((lhs, index));
         let choices = self.rules[index].choices.iter();
         let choices: Vec<_> = choices
             .map(|&choice| Choice { expr: normalize(&mut self.normalizer, choice.expr), ..choice })
@@ -100,6 +129,8 @@ impl<'a> RuleSet<'a> {
         for choice in self.normalizer.merge(choices.into_iter()) {
             let mut info = RuleInfo::default();
             info.line = choice.line;
+            info.weight = choice.weight;
+            info.collapse = self.rules[index].role == Role::Start;
             let expr = choice.expr.map(self.arena, |term| self.symbol(term));
             alternatives.push(Alternative { expr, info });
         }
@@ -122,31 +153,40 @@ impl<'a> RuleSet<'a> {
         let builder = &mut self.lowering.builder;
         let symbol = match term {
             Term::Class(class) => {
-                let terminal = if class.notation.contains(self.separator) {
-                    builder.fresh_terminal(&format!("({})", class.notation))
-                } else {
-                    builder.fresh_terminal(class.notation)
-                };
+                let terminal = builder.fresh_terminal(&(self.name_class)(class));
                 builder.terminal_info(terminal).pattern = Some(Pattern::Chars(class.ranges.into()));
-                Use::from(terminal)
+                Use { symbol: terminal.into(), dropped: class.is_dropped }
             }
+            Term::Word(word) => Use::from(builder.terminal(word)),
             Term::Rule(index) => {
                 let rule = &self.rules[index];
-                let nonterminal = builder.fresh_nonterminal(&rule.name);
-                builder.nonterminal_info(nonterminal).helper = rule.role != Role::Written;
-                Use::from(nonterminal)
+                Use::from(nonterminal(builder, &rule.name, &rule.role))
             }
             Term::NonEmptyRule(index) => {
-                let name = &self.rules[index].name;
-                let copy = helper(builder, &format!("{name}~nonempty"));
-                let info = builder.nonterminal_info(copy);
-                info.inline = false;
-                info.label = Some(name.clone());
+                let rule = &self.rules[index];
+                let role = match &rule.role {
+                    Role::Written => &Role::Copy { label: rule.name.clone() },
+                    other => other,
+                };
+                let copy = nonterminal(builder, &format!("{}~nonempty", rule.name), role);
                 self.pending.push((copy, index));
                 Use::from(copy)
             }
+            Term::Padded { .. } => unreachable!("the normal form spells out white space"),
         };
         self.symbols.insert(term, symbol);
         symbol
     }
+}
+
+/// A new nonterminal that trees and reports treat as its role demands.
+fn nonterminal(builder: &mut GrammarBuilder, name: &str, role: &Role) -> Nonterminal {
+    let nonterminal = builder.fresh_nonterminal(name);
+    let info = builder.nonterminal_info(nonterminal);
+    info.helper = *role != Role::Written;
+    info.inline = matches!(role, Role::Inline | Role::Exception { .. });
+    if let Role::Copy { label } = role {
+        info.label = Some(label.clone());
+    }
+    nonterminal
 }

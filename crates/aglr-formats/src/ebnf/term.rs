@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use aglr_grammar::Budget;
 use aglr_grammar::digraph::Lists;
 
 use super::expr::{Expr, Kind};
@@ -10,10 +11,17 @@ use super::expr::{Expr, Kind};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Term<'a> {
     Class(Class<'a>),
+    Word(&'a str),
     /// The rule with this index.
     Rule(usize),
     /// A rule without its matches of the empty string. Only the normal form has these.
     NonEmptyRule(usize),
+    /// A token and then the rule for white space, unless the token matched nothing: that white space
+    /// belongs to the token before. The normal form has none of these.
+    Padded {
+        token: Expr<'a, Term<'a>>,
+        spaces: usize,
+    },
 }
 
 /// One character from a set. Classes of the same characters are equal, however they are written.
@@ -23,6 +31,8 @@ pub(crate) struct Class<'a> {
     pub(crate) ranges: &'a [(u32, u32)],
     /// How it is written, which names its terminal.
     pub(crate) notation: &'a str,
+    /// Whether trees leave the character out.
+    pub(crate) is_dropped: bool,
 }
 
 /// A nonterminal with all its alternatives.
@@ -40,6 +50,15 @@ pub(crate) enum Role {
     Written,
     /// A description in words. It matches nothing, and the reader has said so.
     Prose,
+    /// Trees give its children to its parent.
+    Inline,
+    /// A variant of the written rule with this name.
+    Copy { label: String },
+    /// It leads to the written rules that may start a sentence, and trees begin with those.
+    Start,
+    /// It is inlined, and must not match what the rule with this index does. The reader takes that
+    /// away once the rules are plain.
+    Exception { subtrahend: usize },
 }
 
 /// One alternative of a [`NamedRule`].
@@ -48,11 +67,24 @@ pub(crate) struct Choice<'a> {
     pub(crate) expr: Expr<'a, Term<'a>>,
     /// The line on which it starts, or 0 if it is built in.
     pub(crate) line: u32,
+    pub(crate) weight: Option<f64>,
+}
+
+impl<'a> Class<'a> {
+    pub(crate) fn new(ranges: &'a [(u32, u32)], notation: &'a str) -> Self {
+        Class { ranges, notation, is_dropped: false }
+    }
+}
+
+impl<'a> Choice<'a> {
+    pub(crate) fn new(expr: Expr<'a, Term<'a>>, line: u32) -> Self {
+        Choice { expr, line, weight: None }
+    }
 }
 
 impl PartialEq for Class<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.ranges == other.ranges
+        self.ranges == other.ranges && self.is_dropped == other.is_dropped
     }
 }
 
@@ -77,18 +109,44 @@ pub(crate) fn unite(mut ranges: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
 
 /// Which rules match the empty string.
 ///
+/// An exception does not if its subtrahend does, which may in turn depend on other exceptions. Each
+/// round settles one more level of those.
+pub(super) fn nullable_rules(rules: &[NamedRule<'_>], budget: &Budget) -> Vec<bool> {
+    let is_exception = |rule: &&NamedRule<'_>| matches!(rule.role, Role::Exception { .. });
+    let mut is_barred = vec![false; rules.len()];
+    let mut rounds_left = rules.iter().filter(is_exception).count();
+    loop {
+        let nullable = nullable_unless(rules, &is_barred);
+        let bars = |rule: &NamedRule<'_>| matches!(rule.role, Role::Exception { subtrahend } if nullable[subtrahend]);
+        let now_barred: Vec<_> = rules.iter().map(bars).collect();
+        // Only an exception within its own subtrahend never settles. The steps after this one
+        // report that, and also that the time is up.
+        if now_barred == is_barred || rounds_left == 0 || budget.check(0).is_err() {
+            return nullable;
+        }
+        is_barred = now_barred;
+        rounds_left -= 1;
+    }
+}
+
+/// Which rules match the empty string, given that some cannot.
+///
 /// Each rule and each operator is a node that waits for some of its parts to be found nullable: a
 /// sequence for all, the others for one. Each part reports once, so the work is linear.
-pub(crate) fn nullable_rules(rules: &[NamedRule<'_>]) -> Vec<bool> {
+fn nullable_unless(rules: &[NamedRule<'_>], is_barred: &[bool]) -> Vec<bool> {
     // The rules are the first nodes, under their own indices.
     let mut missing = vec![1; rules.len()];
     let mut part_of = Vec::new();
-    for (index, rule) in rules.iter().enumerate() {
+    for (index, rule) in rules.iter().enumerate().filter(|&(index, _)| !is_barred[index]) {
         let mut stack: Vec<_> = rule.choices.iter().map(|choice| (choice.expr, index)).collect();
         while let Some((expr, whole)) = stack.pop() {
             let needed = match expr.kind() {
                 Kind::Leaf(Term::Rule(used)) => {
                     part_of.push((used, whole));
+                    continue;
+                }
+                Kind::Leaf(Term::Padded { token, .. }) => {
+                    stack.push((token, whole));
                     continue;
                 }
                 Kind::Leaf(_) => continue,

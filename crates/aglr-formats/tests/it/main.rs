@@ -2,7 +2,9 @@
 
 mod abnf;
 mod cfg;
+mod ebnf;
 mod idlp;
+mod jsgf;
 mod textbook;
 mod treebank;
 mod write;

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
 from typing import (
     IO,
@@ -42,6 +42,11 @@ class _Options(TypedDict, total=False):
     start: str | None
     encoding: str | None
     tokens_file: str | PathLike[str] | None
+    import_paths: Sequence[str | PathLike[str]] | None
+    dialect: str | None
+    spaces: bool
+    lexical: Sequence[str] | None
+    define: dict[str, str] | None
     engine: str
     lexer: Literal["contextual", "dynamic", "complete"]
     resolve: bool
@@ -125,6 +130,9 @@ class Parser:
 
     def to_cfg(self) -> str:
         """The rules and their weights in NLTK's syntax."""
+
+    def to_ebnf(self) -> str:
+        """The rules in the EBNF of the W3C's specifications."""
 
 @final
 class Forest:

@@ -25,6 +25,8 @@ enum Target {
     #[default]
     #[value(alias = "pcfg")]
     Cfg,
+    /// EBNF in the notation of the W3C
+    Ebnf,
 }
 
 impl Convert {
@@ -32,6 +34,7 @@ impl Convert {
         let grammar = self.grammar.load(console)?.grammar;
         let text = match self.to {
             Target::Cfg => aglr_formats::write_cfg(&grammar),
+            Target::Ebnf => aglr_formats::write_ebnf(&grammar),
         };
         console.write_all(text.as_bytes())?;
         Ok(Status::Success)
