@@ -30,6 +30,7 @@
 mod bottom_up;
 mod cycles;
 mod dense;
+mod descent;
 mod earley;
 mod items;
 mod latent;
@@ -44,6 +45,7 @@ pub use aglr_grammar as grammar;
 use aglr_grammar::Grammar;
 pub use aglr_input as input;
 pub use dense::{Best, DenseChart, ExpectedCounts, RankedDerivations};
+pub use descent::{Descent, Searched};
 pub use earley::{EarleyItems, earley_items};
 pub use latent::{CoarseToFine, RuleTensor};
 pub use prefix::{Prefix, PrefixError};

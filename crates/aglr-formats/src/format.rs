@@ -26,6 +26,8 @@ pub enum Format {
     Ebnf,
     /// The JSpeech Grammar Format: `.jsgf`, and a `.gram` with its header.
     Jsgf,
+    /// ANTLR 4, combined or split into a lexer and a parser grammar: `.g4`.
+    Antlr,
 }
 
 /// A name that is not that of a [`Format`].
@@ -44,6 +46,7 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::Fcfg, &["fcfg"]),
     (Format::Ebnf, &["ebnf", "bnf", "gbnf"]),
     (Format::Jsgf, &["jsgf"]),
+    (Format::Antlr, &["antlr", "g4", "antlr4"]),
 ];
 
 impl Format {

@@ -29,6 +29,7 @@
 //! | `lark` | Lark |
 //! | `abnf` | ABNF |
 //! | `ebnf` | BNF, EBNF, GBNF and JSGF, and [`write_ebnf`] |
+//! | `antlr` | ANTLR 4 |
 //! | `snippets` | Reports with the line and a caret. Without it they give the place in numbers |
 
 // Each shared helper serves some of the formats, and so goes unused when those are left out.
@@ -36,6 +37,8 @@
 
 #[cfg(feature = "abnf")]
 mod abnf;
+#[cfg(feature = "antlr")]
+mod antlr;
 #[cfg(feature = "ebnf")]
 mod bnf;
 mod bracketed;
@@ -43,7 +46,7 @@ mod bracketed;
 mod cfg;
 mod context;
 mod dialect;
-#[cfg(any(feature = "abnf", feature = "ebnf", feature = "lark"))]
+#[cfg(any(feature = "abnf", feature = "antlr", feature = "ebnf", feature = "lark"))]
 mod ebnf;
 mod error;
 #[cfg(feature = "fcfg")]

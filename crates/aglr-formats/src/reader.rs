@@ -366,6 +366,8 @@ fn read_rules(
         Format::Ebnf => crate::bnf::read(text, context),
         #[cfg(feature = "ebnf")]
         Format::Jsgf => crate::jsgf::read(text, context),
+        #[cfg(feature = "antlr")]
+        Format::Antlr => crate::antlr::read(text, context),
         #[allow(unreachable_patterns, reason = "reached only when a feature is off")]
         _ => {
             let message = format!("this program was built without the reader for {format}");

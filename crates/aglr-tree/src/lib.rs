@@ -88,7 +88,7 @@ pub use fold::{Semiring, evaluate};
 pub use num_bigint::BigUint;
 pub use packed::{write_drits, write_json, write_listing};
 pub use prune::{Constituent, Reading, prune};
-pub use tree::{Children, Event, Layout, Node, Tree, Walk};
+pub use tree::{Children, Event, Hidden, Layout, Node, Tree, Walk};
 pub use trees::{Trees, best, first, ranked, trees};
 pub use weights::{Posterior, Weighing, expected_counts, logprob, posteriors};
 #[cfg(feature = "sampling")]

@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use aglr_chart::RankedDerivations;
-use aglr_grammar::{Grammar, Limits};
+use aglr_forest::derivation::StepKind;
+use aglr_grammar::{Grammar, Labels, Limits};
 #[cfg(feature = "count")]
 use aglr_tree::Count;
 #[cfg(feature = "sampling")]
@@ -33,6 +34,8 @@ use crate::error::Error;
 #[derive(Clone, Debug)]
 pub struct Forest<'t> {
     shared: aglr_forest::Forest<'t>,
+    /// The first tree, where the grammar has an order of trees.
+    first: Option<Tree<'t>>,
     clock: Clock,
 }
 
@@ -40,7 +43,18 @@ pub struct Forest<'t> {
 /// [`Forest::samples`]. Nothing follows an error.
 pub struct Trees<'t> {
     source: Option<Source<'t>>,
+    /// The forest's first tree, whose hidden tokens all others share.
+    first: Option<Tree<'t>>,
+    first_is: FirstTree,
     clock: Clock,
+}
+
+/// A grammar's first tree is given before the others, and left out where the source comes to it.
+#[derive(Clone, Copy, PartialEq)]
+enum FirstTree {
+    Due,
+    Given,
+    Done,
 }
 
 enum Source<'t> {
@@ -67,14 +81,22 @@ impl<'t> Forest<'t> {
     ///
     /// Fails at a limit, or if a cycle of weight above 1 leaves no best tree.
     pub fn tree(&self) -> Result<Tree<'t>, Error> {
-        Ok(aglr_tree::best(&self.shared, &self.clock.budget())?)
+        match &self.first {
+            Some(first) => Ok(first.clone()),
+            None => Ok(aglr_tree::best(&self.shared, &self.clock.budget())?),
+        }
     }
 
     /// Every tree once, lazily; under weights, the best first. Of infinitely many, each comes at
     /// some time unless infinitely many others outweigh it.
     pub fn trees(&self) -> Trees<'t> {
         let trees = aglr_tree::ranked(&self.shared, self.clock.limits());
-        Trees { source: Some(Source::Ranked(trees.into())), clock: self.clock.clone() }
+        Trees {
+            source: Some(Source::Ranked(trees.into())),
+            first: self.first.clone(),
+            first_is: FirstTree::Due,
+            clock: self.clock.clone(),
+        }
     }
 
     /// An endless run of random trees, which is the same for the same seed and engine.
@@ -85,7 +107,12 @@ impl<'t> Forest<'t> {
     #[cfg(feature = "sampling")]
     pub fn samples(&self, sampling: Sampling, seed: u64) -> Result<Trees<'t>, Error> {
         let samples = aglr_tree::samples(&self.shared, sampling, seed, &self.clock.budget())?;
-        Ok(Trees { source: Some(Source::Sampled(samples.into())), clock: self.clock.clone() })
+        Ok(Trees {
+            source: Some(Source::Sampled(samples.into())),
+            first: self.first.clone(),
+            first_is: FirstTree::Done,
+            clock: self.clock.clone(),
+        })
     }
 
     /// The natural logarithm of the sum of the weights of all trees.
@@ -200,16 +227,24 @@ impl<'t> Forest<'t> {
     /// The same forest under other limits.
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Self {
-        Forest { shared: self.shared.clone(), clock: Clock::PerCall(limits) }
+        Forest { clock: Clock::PerCall(limits), ..self.clone() }
     }
 
     /// The same forest without a lifetime. This copies the text if it was borrowed.
     pub fn into_owned(self) -> Forest<'static> {
-        Forest { shared: self.shared.into_owned(), clock: self.clock }
+        Forest {
+            shared: self.shared.into_owned(),
+            first: self.first.map(Tree::into_owned),
+            clock: self.clock,
+        }
     }
 
     pub(crate) fn new(shared: aglr_forest::Forest<'t>, clock: &Clock) -> Self {
-        Forest { shared, clock: clock.clone() }
+        Forest { shared, first: None, clock: clock.clone() }
+    }
+
+    pub(crate) fn with_first(self, first: Option<Tree<'t>>) -> Self {
+        Forest { first, ..self }
     }
 }
 
@@ -230,6 +265,24 @@ impl<'t> Iterator for Trees<'t> {
     type Item = Result<Tree<'t>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        let Some(first) = self.first.clone() else { return self.next_of_source() };
+        if self.first_is == FirstTree::Due {
+            self.first_is = FirstTree::Given;
+            return Some(Ok(first));
+        }
+        let mut tree = self.next_of_source()?;
+        if self.first_is == FirstTree::Given
+            && tree.as_ref().is_ok_and(|tree| is_same(tree, &first))
+        {
+            self.first_is = FirstTree::Done;
+            tree = self.next_of_source()?;
+        }
+        Some(tree.map(|tree| tree.with_hidden_tokens_of(&first)))
+    }
+}
+
+impl<'t> Trees<'t> {
+    fn next_of_source(&mut self) -> Option<Result<Tree<'t>, Error>> {
         let tree = match self.source.as_mut()? {
             Source::Ranked(trees) => trees.next_within(&self.clock.budget())?.map_err(Error::from),
             #[cfg(feature = "sampling")]
@@ -250,6 +303,27 @@ impl<'t> Iterator for Trees<'t> {
         self.source.take_if(|_| tree.is_err());
         Some(tree)
     }
+}
+
+/// Whether two trees take the same alternatives over the same tokens. The search and a forest may
+/// have one alternative from different variants of a left-recursive rule, which share its line.
+fn is_same(one: &Tree<'_>, other: &Tree<'_>) -> bool {
+    let written = |rule| {
+        let rule = one.grammar().rule(rule);
+        let alternative =
+            one.grammar().extension::<Labels>().and_then(|it| it.alternative(rule.id()));
+        (rule.label(), rule.info().line, rule.rhs().len(), alternative)
+    };
+    let ours = &one.derivation().steps;
+    let theirs = &other.derivation().steps;
+    ours.len() == theirs.len()
+        && ours.iter().zip(theirs.iter()).all(|(ours, theirs)| match (ours.kind(), theirs.kind()) {
+            (StepKind::Rule(a), StepKind::Rule(b)) if a != b => {
+                let is_variant = one.grammar().rule(a).lhs() != one.grammar().rule(b).lhs();
+                is_variant && written(a) == written(b) && ours.size() == theirs.size()
+            }
+            _ => ours == theirs,
+        })
 }
 
 impl std::fmt::Debug for Trees<'_> {

@@ -90,7 +90,7 @@ pub use aglr_tree::explain::{Ambiguity, Verdict};
 #[cfg(feature = "count")]
 pub use aglr_tree::{BigUint, Count};
 pub use aglr_tree::{
-    Children, Constituent, Error as ForestError, Event, Layout, Node, Posterior, Reading, Semiring,
+    Children, Constituent, Error as ForestError, Event, Hidden, Layout, Node, Posterior, Reading, Semiring,
     Tree, Walk,
 };
 pub use aglr_unify::{FeatureRules, Formula, Sequence, Structure, Value};

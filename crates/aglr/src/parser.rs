@@ -55,10 +55,10 @@ impl Parser {
     /// Fails with [`Error::Rejected`] if the input is not a sentence, and otherwise at a limit.
     /// Kipps's engine gives [`Error::Unsuitable`], since it keeps no parses.
     pub fn parse<'t>(&self, input: impl Into<Input<'t>>) -> Result<Forest<'t>, Error> {
-        Ok(Forest::new(
-            self.session(input.into(), |session, input| session.parse(input))?,
-            &self.clock,
-        ))
+        self.session(input.into(), |session, input| {
+            let first = session.first_in_order(&input)?;
+            Ok(Forest::new(session.parse(input)?, &self.clock).with_first(first))
+        })
     }
 
     /// One tree of an input: under weights, the best. This is the quickest way to it.

@@ -74,6 +74,14 @@ impl Session<'_> {
         Ok(self.forest_of(answer))
     }
 
+    /// The first tree, if the grammar has an order of trees. A forest alone cannot tell it.
+    pub(crate) fn first_in_order<'t>(
+        &mut self,
+        input: &Input<'t>,
+    ) -> Result<Option<Tree<'t>>, Error> {
+        self.planner.setup.is_ordered().then(|| self.tree(input.clone())).transpose()
+    }
+
     pub(crate) fn predict(&mut self, input: Input<'_>) -> Result<Prediction, Error> {
         let setup = &self.planner.setup;
         let lattice = self.tokens(Question::Predict, input.0)?;

@@ -1,6 +1,7 @@
 //! `cargo xtask compare`: our answers against those that others published or compute.
 
 mod abnf;
+mod antlr;
 mod bison;
 mod counts;
 mod ebnf;
@@ -49,6 +50,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("slow", Suite::OfData(recurring::run)),
     ("re", Suite::Alone(re::run)),
     ("ebnf", Suite::OfData(ebnf::run)),
+    ("antlr", Suite::OfData(antlr::run)),
     ("precedence", Suite::Alone(operators::run)),
 ];
 

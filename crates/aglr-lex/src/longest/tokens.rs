@@ -44,8 +44,8 @@ impl Tokens {
     }
 
     /// The tokens of the other channels.
-    pub fn hidden(&self) -> &[HiddenToken] {
-        &self.hidden
+    pub fn into_hidden(self) -> Vec<HiddenToken> {
+        self.hidden
     }
 
     /// The first piece of the text that is no token.

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use aglr_forest::Forest;
 use aglr_forest::derivation::{Derivation, Step, StepKind};
+use aglr_grammar::lexer_rules::HiddenToken;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Text;
 
@@ -24,6 +25,7 @@ pub struct Tree<'t> {
     pub(super) tagged: bool,
     weighted: bool,
     pub(super) nearest: OnceLock<Arc<NearestTokens>>,
+    pub(super) hidden: Option<Arc<Vec<HiddenToken>>>,
     pub(super) labels: Option<Arc<Labels>>,
     pub(super) shows_features: bool,
 }
@@ -67,7 +69,7 @@ impl<'t> Tree<'t> {
 
     /// The same tree without a lifetime. This copies the text if it was borrowed.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, derivation, tagged, weighted, nearest, labels, shows_features } =
+        let Tree { grammar, text, derivation, tagged, weighted, nearest, hidden, labels, shows_features } =
             self;
         Tree {
             grammar,
@@ -76,6 +78,7 @@ impl<'t> Tree<'t> {
             tagged,
             weighted,
             nearest,
+            hidden,
             labels,
             shows_features,
         }
@@ -99,6 +102,7 @@ impl<'t> Tree<'t> {
             tagged,
             weighted,
             nearest,
+            hidden: None,
             labels: None,
             shows_features: true,
         }

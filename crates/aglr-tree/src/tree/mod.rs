@@ -7,6 +7,7 @@
 
 mod data;
 mod features;
+mod labels;
 mod node;
 mod print;
 mod shape;
@@ -14,6 +15,7 @@ mod spans;
 mod walk;
 
 pub use self::data::Tree;
+pub use self::labels::Hidden;
 pub use self::node::{Children, Node};
 pub use self::print::Layout;
 pub use self::walk::{Event, Walk};

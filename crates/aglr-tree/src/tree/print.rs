@@ -1,8 +1,9 @@
 //! Trees as text.
 
 use std::fmt;
+use std::ops::Range;
 
-use aglr_grammar::InputKind;
+use aglr_grammar::{InputKind, Labels};
 use aglr_input::visible;
 use aglr_unify::Structure;
 
@@ -35,7 +36,11 @@ pub enum Layout {
     /// The layout of Lark's `pretty()`, in which every line ends with a newline.
     Indent,
     /// One line of nested objects. A token has `terminal`, `text`, `start` and `end`; any other
-    /// node has `label`, `start`, `end` and `children`, and under a feature grammar `features`. Offsets count bytes.
+    /// node has `label`, `start`, `end` and `children`, and under a feature grammar `features`.
+    /// Offsets count bytes.
+    ///
+    /// Under an ANTLR grammar, a node may also have its `alternative`'s label and its `element`
+    /// label, and the root lists any `hidden` tokens, each with its `channel`.
     Json,
 }
 
@@ -58,6 +63,8 @@ struct Printer<'a> {
     separate: bool,
     /// For each open node of an outline, whether a sibling follows it.
     rails: Vec<bool>,
+    /// If the grammar has labels, those of the nodes still to come, the next one last.
+    elements: Option<Vec<Option<&'a str>>>,
 }
 
 impl Tree<'_> {
@@ -106,6 +113,7 @@ fn write(node: Node<'_>, layout: Layout, f: &mut fmt::Formatter<'_>) -> fmt::Res
         words: node.tree.grammar.input_kind() == InputKind::Words,
         separate: false,
         rails: Vec::new(),
+        elements: node.tree.grammar.extension::<Labels>().map(|_| Vec::new()),
     };
     match layout {
         Layout::Brackets => printer.run(Printer::brackets, f),
@@ -262,13 +270,15 @@ impl<'a> Printer<'a> {
                 if let Some(features) = node.shown_features() {
                     self.out.extend([",\"features\":", &features.to_json()]);
                 }
-                self.offsets(node);
+                self.offsets(node.span());
+self.labels(node);
                 self.out.push_str(",\"children\":[");
                 self.separate = false;
             }
             Event::Token(token) if token.is_placeholder() => {
                 self.separator(',');
                 self.out.push_str("null");
+                self.elements.as_mut().map(Vec::pop);
             }
             Event::Token(token) => {
                 self.separator(',');
@@ -276,19 +286,55 @@ impl<'a> Printer<'a> {
                 push_quoted(&mut self.out, token.label());
                 self.out.push_str(",\"text\":");
                 push_quoted(&mut self.out, token.text());
-                self.offsets(token);
+                self.offsets(token.span());
+                self.labels(token);
                 self.out.push('}');
             }
-            Event::Leave(_) => {
-                self.out.push_str("]}");
+            Event::Leave(node) => {
+                self.out.push(']');
+                if self.walk.depth() == 0 && node.place.step() + 1 == node.tree.steps().len() {
+                    self.hidden_tokens(node.tree);
+                }
+                self.out.push('}');
                 self.separate = true;
             }
         }
     }
 
     #[inline]
-    fn offsets(&mut self, node: Node<'a>) {
-        let span = node.span();
+    fn labels(&mut self, node: Node<'a>) {
+        let Some(elements) = &mut self.elements else { return };
+        let element = elements.pop().flatten();
+        elements.extend(node.element_labels().into_iter().rev());
+        for (key, label) in [(",\"alternative\":", node.alternative()), (",\"element\":", element)]
+        {
+            if let Some(label) = label {
+                self.out.push_str(key);
+                push_quoted(&mut self.out, label);
+            }
+        }
+    }
+
+    fn hidden_tokens(&mut self, tree: &Tree<'_>) {
+        for (index, token) in tree.hidden_tokens().enumerate() {
+            self.out.push_str(if index == 0 {
+                ",\"hidden\":[{\"terminal\":"
+            } else {
+                ",{\"terminal\":"
+            });
+            push_quoted(&mut self.out, token.label());
+            self.out.push_str(",\"text\":");
+            push_quoted(&mut self.out, token.text());
+            self.offsets(token.span());
+            self.out.push_str(",\"channel\":");
+            push_quoted(&mut self.out, token.channel());
+            self.out.push('}');
+        }
+        self.out.extend((tree.hidden_tokens().len() > 0).then_some(']'));
+    }
+
+    #[inline]
+    fn offsets(&mut self, span: Range<usize>) {
         self.out.push_str(",\"start\":");
         push_number(&mut self.out, span.start as u32);
         self.out.push_str(",\"end\":");

@@ -15,13 +15,14 @@
 //! | `question.rs`, `step.rs` | The question and the plan as values |
 //! | `setup.rs`, `tables.rs`, `features.rs` | What the rows choose from: the lexer, the LR tables and the features |
 //! | `solver.rs` | The trait that a step's engine implements |
-//! | `lr.rs`, `cached.rs`, `dense.rs`, `latent.rs`, `general.rs`, `unifying.rs` | Its implementations |
+//! | `descent.rs`, `lr.rs`, `cached.rs`, `dense.rs`, `latent.rs`, `general.rs`, `unifying.rs` | Its implementations |
 //!
 //! To add an engine, give it a `Method`, implement `Solver` in a module of its own, add a row to
 //! `rows::ROWS`, and add a line to the table in `tests/it/plan.rs`.
 
 mod cached;
 mod dense;
+mod descent;
 pub(crate) mod features;
 mod general;
 mod latent;

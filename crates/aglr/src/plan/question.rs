@@ -62,6 +62,8 @@ pub enum Method {
     /// For a grammar of latent subcategories: an approximate search, which prunes with the
     /// categories alone and then takes the tree whose rules are the most probable.
     CoarseToFine,
+    /// A memoised depth-first search, which finds the first tree in ANTLR's order without a forest.
+    Descent,
     /// An engine that takes any input. It is never [`Engine::Auto`].
     General(Engine),
 }
@@ -76,6 +78,7 @@ impl fmt::Display for Method {
             Method::Viterbi => "viterbi",
             Method::CoarseToFine => "coarse-to-fine",
             Method::InsideOutside => "inside-outside",
+            Method::Descent => "ordered descent",
             Method::General(engine) => engine.name(),
         })
     }

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use aglr_chart::{CoarseToFine, DenseChart};
+use aglr_chart::{CoarseToFine, DenseChart, Descent};
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
@@ -14,6 +14,7 @@ use aglr_table::Table;
 
 use super::cached::{Cached, needs_priorities};
 use super::dense::Dense;
+use super::descent::FirstInOrder;
 use super::general::General;
 use super::latent::Latent;
 use super::lr::{PlainLr, ResolvedLr};
@@ -38,6 +39,7 @@ const ROWS: &[Row] = &[
     // No other row knows about features.
     unifying,
     // The fast paths, which may decline an input.
+    ordered_descent,
     resolved_lr,
     cached_glr,
     cached_glr_with_beam,
@@ -71,6 +73,19 @@ fn unifying(setup: &Setup, _: Question) -> Option<Step> {
     setup.features.as_ref()?;
     let reason = "the rules have features, which it unifies as it parses";
     Some(Step::new(Method::General(Engine::LeftCorner), reason, |_| Unifying::default()))
+}
+
+/// ANTLR's first tree depends on the order of choices from the top down, which no other engine keeps.
+/// So this step comes first even where an engine was asked for.
+fn ordered_descent(setup: &Setup, question: Question) -> Option<Step> {
+    let is_wanted =
+        question == Question::Tree || (question == Question::Recognize && setup.is_automatic());
+    if !is_wanted || !setup.is_ordered() {
+        return None;
+    }
+    let descent = Descent::new(setup.grammar())?;
+    let reason = "the grammar's first tree is the first that a depth-first search finds";
+    Some(Step::new(Method::Descent, reason, move |_| FirstInOrder::new(descent.clone())))
 }
 
 /// Character grammars are full of conflicts whose every reading succeeds, such as where white space

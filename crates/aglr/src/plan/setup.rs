@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use aglr_forest::{Failure, Runner};
-use aglr_grammar::{Budget, Grammar, InputKind};
+use aglr_grammar::{Budget, Grammar, InputKind, SearchOrder};
 use aglr_gss::TableSource;
 use aglr_input::{Lattice, Vocabulary};
 use aglr_table::Table;
@@ -69,6 +69,13 @@ impl Setup {
     /// Whether precedence or resolving removed actions from the table, and so parses.
     pub(crate) fn is_pruned(&self) -> bool {
         self.lr_table().is_some_and(Table::is_pruned)
+    }
+
+    /// Whether the grammar says which tree is the first, and neither weights nor resolving overrule it.
+    pub(crate) fn is_ordered(&self) -> bool {
+        self.grammar().extension::<SearchOrder>().is_some()
+            && !self.grammar().is_weighted()
+            && !self.is_pruned()
     }
 
     /// Whether the user left the engine open, so that fast paths may answer in its place.

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use aglr_grammar::lexer_rules::LexerRules;
-use aglr_grammar::{Grammar, InputKind, Limit, LimitError};
+use aglr_grammar::{Grammar, InputKind, Limit, LimitError, SearchOrder};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 
 use crate::error::BuildError;
@@ -86,7 +86,10 @@ impl Source<'_> {
         }
         let is_automatic = self.options.engine == Engine::Auto && self.options.preferred.is_none();
         // A large grammar of words is for a natural language, where plain LR would not get far.
-        let may_pay = input_kind != InputKind::Words || self.is_small() || self.saved.is_some();
+        // One with an order of trees is searched from the top, and needs no table for its first.
+        let needs_none =
+            input_kind == InputKind::Words || self.grammar.extension::<SearchOrder>().is_some();
+        let may_pay = !needs_none || self.is_small() || self.saved.is_some();
         Ok(if is_automatic && may_pay { self.optional() } else { None })
     }
 

@@ -35,7 +35,6 @@ pub(crate) enum Style {
     Compact,
     /// Nothing is multiplied out or shared. Each group, option and loop is a helper of its own,
     /// whose rules come in the order in which ANTLR tries them.
-    #[allow(dead_code, reason = "for ANTLR's grammars")]
     Ordered,
 }
 
@@ -56,6 +55,8 @@ pub(crate) struct Overflow {
 pub(crate) struct Lowering<'a> {
     /// The grammar so far, to which the reader adds its symbols.
     pub(crate) builder: GrammarBuilder,
+    /// The helpers of the loops that prefer to stop.
+    pub(crate) lazy_loops: Vec<Nonterminal>,
     style: Style,
     budget: Budget,
     /// The symbols of all rules so far, and whatever else the reader has charged.
@@ -91,6 +92,7 @@ impl<'a> Lowering<'a> {
     pub(crate) fn new(arena: &'a Bump, style: Style, budget: Budget) -> Self {
         Lowering {
             builder: GrammarBuilder::new(),
+            lazy_loops: Vec::new(),
             style,
             budget,
             size: 0,
@@ -142,7 +144,6 @@ impl<'a> Lowering<'a> {
     }
 
     /// One right side that matches what `expr` does, for a reader that adds the rule itself.
-    #[allow(dead_code, reason = "for ANTLR's grammars")]
     pub(crate) fn side(&mut self, expr: Expr<'a, Use>, line: u32) -> Result<Side, Overflow> {
         self.line = line;
         let sides = self.sides(expr)?;

@@ -31,6 +31,7 @@ impl Lowering<'_> {
                     min => self.counted(round.clone(), min, min),
                 };
                 let list = self.helper("loop");
+                self.lazy_loops.extend((repeat.form == Form::Lazy).then_some(list));
                 self.define(list, &first);
                 self.define(list, &product(vec![Side::of(list.into())], &round));
                 vec![Side::of(list.into())]
