@@ -28,6 +28,7 @@ impl Tools {
             ("Marpa", version("perl", &["-MMarpa::R2", "-e", "print $Marpa::R2::VERSION"])),
             ("Bison", version("bison", &["--version"])),
             ("flex", version("flex", &["--version"])),
+            ("ANTLR", version("antlr4", &[])),
             ("NLTK", package("nltk", "nltk")),
             ("Lark", package("lark", "lark")),
             (AGLR_PYTHON, package("aglr", "aglr.nltk")),

@@ -73,6 +73,10 @@ impl Format {
 
     /// The format that a grammar seems to be in, by how its first rule is written.
     pub(crate) fn detect(text: &str) -> Option<Format> {
+        #[cfg(feature = "antlr")]
+        if crate::antlr::is_antlr(text) {
+            return Some(Format::Antlr);
+        }
         let lines = text.split(['\n', '\r']).map(str::trim);
         let lines = lines.filter(|line| !["#", ";", "//"].iter().any(|c| line.starts_with(c)));
         // Looking for a sign first spares a large grammar the walk over its lines.

@@ -57,5 +57,5 @@ pub use extension::Extension;
 pub use grammar::{Grammar, Rule};
 pub use ids::{Nonterminal, RuleId, Symbol, Terminal};
 pub use labels::Labels;
-pub use order::SearchOrder;
 pub use limits::{Budget, Interrupt, Limit, LimitError, Limits, Monitor};
+pub use order::SearchOrder;

@@ -75,6 +75,6 @@ pub use error::LexerError;
 pub use indentation::Indentation;
 pub use indenter::Indenter;
 pub use lexer::{Cache, Lexer, Options};
-pub use longest::{LongestMatch, LongestMatchCache, Tokens};
+pub use longest::{LongestMatch, LongestMatchCache, Spelled, Tokens};
 pub use sampler::Sampler;
 pub use token::{Lengths, Lexed, Lexeme};

@@ -1,6 +1,7 @@
 //! Why there is no grammar, score or sentence.
 
 use aglr_grammar::LimitError;
+use aglr_grammar::lexer_rules::LexerRulesError;
 use aglr_lex::LexerError;
 
 /// Why there is no grammar, score or sentence.
@@ -59,6 +60,13 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn of_lexer_rules(error: LexerRulesError) -> Self {
+        match error {
+            LexerRulesError::Limit(limit) => Error::Limit(limit),
+            other => Error::Pattern(other.to_string()),
+        }
+    }
+
     pub(crate) fn of_lexer(error: LexerError) -> Self {
         match error {
             LexerError::Limit(limit) => Error::Limit(limit),

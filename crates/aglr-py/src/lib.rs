@@ -3,6 +3,7 @@
 //! Doc comments on classes and methods are their docstrings, and `_aglr.pyi` repeats them. Names
 //! that begin with an underscore serve the package's other modules and `pickle`.
 
+mod annotations;
 mod errors;
 mod flat;
 mod forest;
@@ -26,6 +27,7 @@ mod _aglr {
 
     #[pymodule_export]
     use crate::{
+        annotations::HiddenToken,
         forest::Forest,
         lark::{
             builder::Recipes,

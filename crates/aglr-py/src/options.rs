@@ -12,7 +12,7 @@ use pyo3::types::PyDict;
 use crate::errors::{LIMIT_OPTIONS, value_error};
 
 /// The options that have done their work once the grammar is read.
-const FOR_READING: &[&str] = &["format", "start", "encoding", "tokens_file", "import_paths", "dialect", "spaces", "lexical", "define"];
+const FOR_READING: &[&str] = &["format", "start", "encoding", "tokens_file", "flex_file", "import_paths", "dialect", "spaces", "lexical", "define"];
 
 pub(crate) struct Options {
     pub(crate) builder: ParserBuilder,
@@ -64,6 +64,7 @@ impl Options {
                 let definitions = value.extract::<BTreeMap<String, String>>()?.into_iter();
                 definitions.fold(builder, |builder, (name, regex)| builder.define(name, regex))
             }
+            "flex_file" => builder.flex_file(value.extract::<PathBuf>()?),
             "engine" => builder.engine(named(value)?),
             "lexer" => builder.lexer(named(value)?),
             "resolve" => builder.resolve(value.extract()?),

@@ -9,6 +9,7 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyList, PySlice};
 
+use crate::annotations::{Annotations, HiddenToken};
 use crate::flat::{FlatTree, Node, Pickled};
 use crate::position::Position;
 
@@ -32,6 +33,7 @@ struct Parse {
     original: Option<aglr::Tree<'static>>,
     flat: OnceLock<FlatTree>,
     logprob: OnceLock<Option<f64>>,
+    annotations: OnceLock<Annotations>,
 }
 
 #[pymethods]
@@ -88,6 +90,29 @@ impl Tree {
     #[getter]
     fn end_column(&self) -> u32 {
         self.end().column
+    }
+
+    /// Under an ANTLR grammar, the label after `#` of the alternative that made this node.
+    #[getter]
+    fn alternative(&self) -> Option<&str> {
+        self.annotations().alternatives.get(&self.index()).map(String::as_str)
+    }
+
+    /// Under an ANTLR grammar, the label before `=` or `+=` that this node has in its parent.
+    #[getter]
+    fn element(&self) -> Option<&str> {
+        self.annotations().elements.get(&self.index()).map(String::as_str)
+    }
+
+    /// The children whose `element` is this label.
+    fn labelled(&self, label: &str) -> Vec<Tree> {
+        self.children().into_iter().filter(|child| child.element() == Some(label)).collect()
+    }
+
+    /// Of a whole parse, the tokens on other channels than the parser's, such as comments.
+    #[getter]
+    fn hidden_tokens(&self) -> Vec<HiddenToken> {
+        if self.inner_node.is_none() { self.annotations().hidden_tokens() } else { Vec::new() }
     }
 
     /// The text of each token, from left to right.
@@ -155,14 +180,31 @@ impl Tree {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
-        let arguments = (self.flat().pickle(self.index()), self.logprob());
+        let annotations = match self.inner_node {
+            Some(last) => {
+                self.annotations().of_subtree(last + 1 - self.flat().subtree(last).len(), last)
+            }
+            None => self.annotations().clone(),
+        };
+        let arguments = (self.flat().pickle(self.index()), self.logprob(), annotations);
         Ok((py.get_type::<Self>().getattr("_restore")?, arguments))
     }
 
     #[staticmethod]
-    fn _restore(pickled: Pickled, logprob: Option<f64>) -> PyResult<Self> {
+    #[pyo3(signature = (pickled, logprob, annotations = None))]
+    fn _restore(
+        pickled: Pickled,
+        logprob: Option<f64>,
+        annotations: Option<Annotations>,
+    ) -> PyResult<Self> {
         let flat = FlatTree::unpickle(pickled)?;
-        Ok(Tree::root_of(Parse { original: None, flat: flat.into(), logprob: logprob.into() }))
+        let annotations = annotations.unwrap_or_default().into();
+        Ok(Tree::root_of(Parse {
+            original: None,
+            flat: flat.into(),
+            logprob: logprob.into(),
+            annotations,
+        }))
     }
 }
 
@@ -182,6 +224,13 @@ impl Tree {
     fn flat(&self) -> &FlatTree {
         let original = || self.parse.original.as_ref().expect("a tree has one of its two forms");
         self.parse.flat.get_or_init(|| FlatTree::new(original()))
+    }
+
+    fn annotations(&self) -> &Annotations {
+        let original = || self.parse.original.as_ref().expect("an unpickled tree comes with them");
+        self.parse
+            .annotations
+            .get_or_init(|| Annotations::new(original(), |byte| self.flat().position(byte)))
     }
 
     fn index(&self) -> usize {

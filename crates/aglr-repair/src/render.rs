@@ -1,9 +1,10 @@
 //! From changes to edits, and to the repaired input.
 
 use aglr_grammar::backbone::Class;
-use aglr_grammar::{Grammar, InputKind, Terminal};
+use aglr_grammar::{Budget, Grammar, InputKind, Terminal};
 use aglr_input::Span;
 use aglr_lex::Sampler;
+use aglr_lex::{LongestMatch, LongestMatchCache};
 use hashbrown::HashMap;
 
 use crate::edit::{Change, Edit, EditOp};
@@ -14,6 +15,9 @@ pub(crate) struct Speller<'a> {
     pub(crate) grammar: &'a Grammar,
     pub(crate) text: &'a str,
     pub(crate) notation: Notation,
+    /// The lexer, if the grammar has rules for one in place of patterns.
+    pub(crate) own_lexer: Option<&'a LongestMatch>,
+    pub(crate) budget: &'a Budget,
 }
 
 /// How the damaged input is written, and so the repaired one.
@@ -38,6 +42,8 @@ pub(crate) enum Origin {
 pub(crate) enum Spacing {
     WhereLikelyToFuse,
     Always,
+    /// In some modes of a lexer, white space is a token.
+    Never,
 }
 
 /// The repaired text as it is being written.
@@ -54,6 +60,9 @@ impl Speller<'_> {
     pub(crate) fn usable(&self, tokens: &Tokens<'_>) -> Vec<bool> {
         let backbone = self.grammar.backbone();
         let can_occur = |&terminal: &Terminal| {
+            if let Some(lexer) = self.own_lexer {
+                return lexer.can_spell(terminal);
+            }
             let info = self.grammar.terminal_info(terminal);
             let skipped = info.ignored && tokens.lexing.as_ref().is_some_and(|it| it.contextual);
             match (self.grammar.input_kind(), &info.pattern) {
@@ -81,6 +90,7 @@ impl Speller<'_> {
     /// Gives each change its place in the text, and the text that it puts in.
     pub(crate) fn edits(&self, tokens: &mut Tokens<'_>, changes: &[Change]) -> Vec<Edit> {
         let mut spellings = HashMap::new();
+        let mut cache = LongestMatchCache::default();
         let edit = |&Change { op, token, added }: &Change| {
             let mut span = tokens.pieces[token].span.range();
             if op == EditOp::Insert {
@@ -93,7 +103,11 @@ impl Speller<'_> {
                 span.end = span.start;
             }
             let new = added.map_or_else(String::new, |class| {
-                spellings.entry(class).or_insert_with(|| self.spell(tokens, class)).clone()
+                let spell = || {
+                    self.spell_after(&mut cache, &self.text[..span.start], class)
+                        .unwrap_or_else(|| self.spell(tokens, class))
+                };
+                spellings.entry(class).or_insert_with(spell).clone()
             });
             Edit { op, token, old: self.text[span.clone()].to_owned(), span, new }
         };
@@ -123,7 +137,11 @@ impl Speller<'_> {
         spacing: Spacing,
         mut place: impl FnMut(Origin, Span),
     ) -> String {
-        let separator = tokens.lexing.as_mut().map_or("", |lexing| lexing.separator());
+        let separator = match &mut tokens.lexing {
+            Some(lexing) => lexing.separator(),
+            None if self.own_lexer.is_some() => " ",
+            None => "",
+        };
         let text = String::with_capacity(self.text.len() + 16 * edits.len());
         let mut page = Page { text, separator, spacing, seam: false };
         let mut offset = 0;
@@ -170,6 +188,21 @@ impl Speller<'_> {
         text.or(literal).unwrap_or(self.grammar.name(terminal)).to_owned()
     }
 
+    /// The text of a class under the grammar's own lexer, whose mode depends on what is before it.
+    fn spell_after(
+        &self,
+        cache: &mut LongestMatchCache,
+        before: &str,
+        class: Class,
+    ) -> Option<String> {
+        let lexer = self.own_lexer?;
+        let &terminal = self.grammar.backbone().members(class).first()?;
+        // If the budget has run out, parsing the repaired text will say so.
+        let mut after =
+            |before| lexer.spell(cache, before, terminal, None, self.budget).ok().flatten();
+        after(before).or_else(|| after("")).map(|spelled| spelled.text)
+    }
+
     /// A word for the terminal that the input's notation can hold.
     fn word(&self, terminal: Terminal) -> Option<&str> {
         if self.grammar.terminal_info(terminal).recovery {
@@ -193,6 +226,7 @@ impl Page {
             && let Some(left) = self.text.chars().next_back()
             && !left.is_whitespace()
             && !right.is_whitespace()
+            && self.spacing != Spacing::Never
             && (self.spacing == Spacing::Always || may_fuse(left, right))
         {
             self.text.push_str(self.separator);

@@ -6,7 +6,7 @@
 use aglr_grammar::backbone::Class;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError};
 use aglr_input::{Lattice, Span, Token};
-use aglr_lex::Lexer;
+use aglr_lex::{Lexer, LongestMatch};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 
 use crate::bound::{self, Effort};
@@ -38,6 +38,8 @@ pub enum Damaged<'a> {
     WordList(&'a Lattice<'a>),
     /// Text whose tokens are cut already, such as one for each character.
     CutText(&'a Lattice<'a>),
+    /// Text that a longest-match lexer has cut into these tokens.
+    LexedText(&'a Lattice<'a>, &'a LongestMatch),
     /// Text for a parser that takes one terminal at each place, among those that it expects.
     ContextualText(&'a str, &'a Lexer),
     /// Text for a parser that takes every terminal that matches.
@@ -138,6 +140,12 @@ pub fn repair<T, E: From<Error>>(
         if chart_serves && let Some(changes) = solver.search_chart()? {
             match solver.offer_written(&changes, &mut parse)? {
                 Some(repaired) => return Ok(repaired),
+                // The lexer does not ask the parser, so these tokens are a sentence as they are.
+                None if solver.stacks.is_none() && solver.speller.own_lexer.is_some() => {
+                    let edits = solver.speller.edits(&mut solver.tokens, &changes);
+                    let parsed = parse(Candidate::Tokens(solver.lattice(&changes, &edits)?))?;
+                    return Ok(Repaired { edits, parsed: parsed.ok_or(Error::Unwritable)? });
+                }
                 None if solver.stacks.is_none() => return Err(Error::Unwritable.into()),
                 // Precedence or the lexer refuses it. The chart would only find it again, but it
                 // has proved that nothing is cheaper.
@@ -159,7 +167,10 @@ impl<'a> Solver<'a> {
         let backbone = grammar.backbone();
         let mut stacks = table.map(|table| Stacks::new(table, budget));
         let (text, tokens) = match input {
-            Damaged::Sentence(lattice) | Damaged::WordList(lattice) | Damaged::CutText(lattice) => {
+            Damaged::Sentence(lattice)
+            | Damaged::WordList(lattice)
+            | Damaged::CutText(lattice)
+            | Damaged::LexedText(lattice, _) => {
                 (&**lattice.text(), Tokens::of_lattice(backbone, lattice))
             }
             Damaged::ContextualText(text, lexer) | Damaged::DynamicText(text, lexer) => {
@@ -179,7 +190,11 @@ impl<'a> Solver<'a> {
             Damaged::WordList(_) => Notation::WordList,
             _ => Notation::Text,
         };
-        let speller = Speller { grammar, text, notation };
+        let own_lexer = match input {
+            Damaged::LexedText(_, lexer) => Some(lexer),
+            _ => None,
+        };
+        let speller = Speller { grammar, text, notation, own_lexer, budget };
 
         let mut usable = speller.usable(&tokens);
         let mut shortest = Shortest::new(backbone, &usable);
@@ -282,7 +297,7 @@ impl<'a> Solver<'a> {
         let edits = self.speller.edits(&mut self.tokens, changes);
         let mut parsed = None;
         if self.speller.notation == Notation::Text {
-            for spacing in [Spacing::WhereLikelyToFuse, Spacing::Always] {
+            for spacing in [Spacing::WhereLikelyToFuse, Spacing::Always, Spacing::Never] {
                 let text =
                     self.speller.write(&mut self.tokens, changes, &edits, spacing, |_, _| ());
                 parsed = parse(Candidate::Text(text))?;
@@ -300,22 +315,26 @@ impl<'a> Solver<'a> {
         Ok(parsed.map(|parsed| Repaired { edits, parsed }))
     }
 
-    /// The repaired text, with the tokens that the search over stacks read.
+    /// The repaired text, with the tokens that the search read.
     fn lattice(&mut self, changes: &[Change], edits: &[Edit]) -> Result<Lattice<'static>, Error> {
         let mut placed: Vec<(Origin, Span)> = Vec::new();
         let place = |origin, span| placed.push((origin, span));
         let spacing = Spacing::WhereLikelyToFuse;
         let text = self.speller.write(&mut self.tokens, changes, edits, spacing, place);
-        let stacks = self.stacks.as_mut().expect("the changes came from the stacks");
         let backbone = self.speller.grammar.backbone();
         let mut level = Level::START;
         let mut tokens = Vec::new();
         for ((origin, span), at) in placed.into_iter().zip(0..) {
             let kind = match origin {
-                Origin::Kept(token) => self.tokens.kind_after(stacks, level, token as usize)?,
+                Origin::Kept(token) => match &self.stacks {
+                    Some(stacks) => self.tokens.kind_after(stacks, level, token as usize)?,
+                    None => self.tokens.pieces[token as usize].kind,
+                },
                 Origin::Added(class) => Kind::of_class(class),
             };
-            level = stacks.step(level, kind, &self.tokens.kinds)?.ok_or(Error::Unwritable)?;
+            if let Some(stacks) = &mut self.stacks {
+                level = stacks.step(level, kind, &self.tokens.kinds)?.ok_or(Error::Unwritable)?;
+            }
             let classes = self.tokens.kinds.classes(kind);
             let terminals = classes.iter().flat_map(|&class| backbone.members(class));
             tokens.extend(terminals.map(|&terminal| Token::new(Some(terminal), at, at + 1, span)));

@@ -27,7 +27,13 @@ fn the_bounds_hold_and_the_searches_agree_on_longer_inputs() {
         let input = spell(&grammar, &words);
         let lattice = Vocabulary::new(&grammar).sentence(&input);
         let mut tokens = Tokens::of_lattice(backbone, &lattice);
-        let speller = Speller { grammar: &grammar, text: &input, notation: Notation::Sentence };
+        let speller = Speller {
+            grammar: &grammar,
+            text: &input,
+            notation: Notation::Sentence,
+            own_lexer: None,
+            budget: &budget,
+        };
         let usable = speller.usable(&tokens);
         let shortest = Shortest::new(backbone, &usable);
         if shortest.of_sentence(backbone).is_none() {

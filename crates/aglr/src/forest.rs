@@ -257,7 +257,12 @@ impl<'t> AsRef<aglr_forest::Forest<'t>> for Forest<'t> {
 
 impl<'t> Trees<'t> {
     pub(crate) fn of_chart(ranked: Box<RankedDerivations<'t>>, clock: &Clock) -> Self {
-        Trees { source: Some(Source::Chart(ranked)), clock: clock.clone() }
+        Trees {
+            source: Some(Source::Chart(ranked)),
+            first: None,
+            first_is: FirstTree::Done,
+            clock: clock.clone(),
+        }
     }
 }
 

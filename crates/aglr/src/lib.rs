@@ -90,8 +90,8 @@ pub use aglr_tree::explain::{Ambiguity, Verdict};
 #[cfg(feature = "count")]
 pub use aglr_tree::{BigUint, Count};
 pub use aglr_tree::{
-    Children, Constituent, Error as ForestError, Event, Hidden, Layout, Node, Posterior, Reading, Semiring,
-    Tree, Walk,
+    Children, Constituent, Error as ForestError, Event, Hidden, Layout, Node, Posterior, Reading,
+    Semiring, Tree, Walk,
 };
 pub use aglr_unify::{FeatureRules, Formula, Sequence, Structure, Value};
 pub use batch::{Batch, Turn};

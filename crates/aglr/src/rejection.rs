@@ -6,9 +6,10 @@ use std::sync::OnceLock;
 
 use aglr_features::FeatureClash;
 use aglr_forest::Stuck;
+use aglr_grammar::lexer_rules::LexerRules;
 use aglr_grammar::{Grammar, InputKind, Terminal};
 use aglr_gss::hybrid::{self, Found};
-use aglr_input::{Lattice, Vocabulary, line_and_column, quote, visible};
+use aglr_input::{Lattice, Token, Vocabulary, line_and_column, quote, visible};
 
 /// A message names at most this many of the expected terminals.
 const NAMED: usize = 8;
@@ -187,7 +188,10 @@ impl Rejection {
     /// The rejection of a lattice, in which the engine got as far as `stuck`.
     pub(crate) fn of_lattice(vocabulary: &Vocabulary, input: &Lattice<'_>, stuck: &Stuck) -> Self {
         let text = input.text();
-        let leaving = input.tokens().iter().filter(|token| token.from == stuck.position);
+        let end = end_terminal(vocabulary.grammar());
+        let is_text = |token: &&Token| end.is_none() || token.terminal != end;
+        let leaving =
+            input.tokens().iter().filter(is_text).filter(|token| token.from == stuck.position);
         let (fault, span) = match leaving.min_by_key(|token| token.terminal.is_none()) {
             Some(token) if token.terminal.is_some() => (Fault::Unexpected, token.span.range()),
             Some(token) if input.is_tagged() => (Fault::Unknown, tag_of(text, token.span.range())),
@@ -275,6 +279,11 @@ impl fmt::Debug for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}: {self}", self.line(), self.column())
     }
+}
+
+/// The terminal that stands for the end of the input, if the grammar's rules let more follow it.
+pub(crate) fn end_terminal(grammar: &Grammar) -> Option<Terminal> {
+    grammar.extension::<LexerRules>()?.end_terminal
 }
 
 /// The distinct names of some terminals, sorted, without those that no input is meant to hold.

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use aglr_grammar::Terminal;
 use aglr_input::{Lattice, Token, Vocabulary};
 use aglr_repair::{Candidate, Damaged, Edit, Repaired};
+use aglr_tree::Tree;
 
 use crate::error::Error;
 use crate::forest::Forest;
@@ -44,11 +45,17 @@ impl Parser {
                 return Err(Error::Unsuitable(reason.to_owned()));
             }
             if let Some(forest) = parses(session, input.clone())? {
-                let forest = Forest::new(forest.into_owned(), self.clock());
+                let first = session.first_in_order(&input)?.map(Tree::into_owned);
+                let forest = Forest::new(forest.into_owned(), self.clock()).with_first(first);
                 return Ok(Repair { edits: Vec::new(), forest });
             }
             let Repaired { edits, parsed, .. } = search(session, input.0)?;
-            Ok(Repair { edits, forest: Forest::new(parsed, self.clock()) })
+            // A repair that no text spells has only its forest.
+            let first = match session.first_in_order(&Input(Form::Text(parsed.text().clone()))) {
+                Err(Error::Rejected(_)) => None,
+                other => other?,
+            };
+            Ok(Repair { edits, forest: Forest::new(parsed, self.clock()).with_first(first) })
         })
     }
 }
@@ -90,6 +97,11 @@ fn search(
     let damaged = match (&input, &setup.scanner) {
         (Form::Text(text), Scanner::Contextual(lexer)) => Damaged::ContextualText(text, lexer),
         (Form::Text(text), Scanner::Dynamic(lexer, _)) => Damaged::DynamicText(text, lexer),
+        (Form::Text(_), Scanner::LongestMatch(lexer)) => {
+            // As a prefix, the text gets no tokens for its end, which no edit could touch.
+            lattice = session.tokens(Question::Predict, input.clone())?;
+            Damaged::LexedText(&lattice, lexer)
+        }
         (_, scanner) => {
             lattice = session.tokens(Question::Forest, input.clone())?;
             match (&input, scanner) {

@@ -16,6 +16,7 @@ use crate::plan::setup::Setup;
 use crate::plan::solver::{Answer, Solver, Task};
 use crate::plan::step::{Attempt, Plan, Step};
 use crate::prediction::{Prediction, Weigher};
+use crate::rejection::end_terminal;
 use crate::tokenizer::Tokenizer;
 
 /// Is told of every step that is tried.
@@ -84,15 +85,25 @@ impl Session<'_> {
 
     pub(crate) fn predict(&mut self, input: Input<'_>) -> Result<Prediction, Error> {
         let setup = &self.planner.setup;
-        let lattice = self.tokens(Question::Predict, input.0)?;
+        let lattice = self.tokens(Question::Predict, input.0.clone())?;
         // Prefix probabilities are defined for one token after another, not for any lattice.
         let is_stepwise = lattice.tokens().iter().all(|token| token.to == token.from + 1)
             && matches!(lattice.finals(), [end] if end.at == lattice.last_position());
         let weighed = is_stepwise && setup.grammar().is_weighted();
         let tokens = weighed.then(|| lattice.tokens().to_vec());
-        let Answer::Outlook(outlook) = self.answer(Question::Predict, lattice.into())? else {
+        let Answer::Outlook(mut outlook) = self.answer(Question::Predict, lattice.into())? else {
             unreachable!("a prefix is answered with its outlook");
         };
+        // ANTLR's `EOF` is nothing that could be typed. It only means that the input may be whole.
+        if let Some(end) =
+            end_terminal(setup.grammar()).filter(|end| outlook.expected.contains(end))
+        {
+            outlook.expected.retain(|&terminal| terminal != end);
+            outlook.complete = match self.recognize(input) {
+                Err(Error::Rejected(_)) => false,
+                verdict => verdict.map(|()| true)?,
+            };
+        }
         let prediction = Prediction::unweighted(setup, &outlook);
         let Some(tokens) = tokens else { return Ok(prediction) };
         self.scratch.weigher.truncate(0);

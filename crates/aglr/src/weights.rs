@@ -24,9 +24,12 @@ impl Parser {
     /// If the input is rejected, or a limit is reached.
     pub fn trees<'t>(&self, input: impl Into<Input<'t>>) -> Result<Trees<'t>, Error> {
         self.session(input.into(), |session, input| {
+            let first = session.first_in_order(&input)?;
             Ok(match session.answer(Question::Ranked, input)? {
                 Answer::Ranked(ranked) => Trees::of_chart(ranked, self.clock()),
-                other => Forest::new(session.forest_of(other), self.clock()).trees(),
+                other => {
+                    Forest::new(session.forest_of(other), self.clock()).with_first(first).trees()
+                }
             })
         })
     }

@@ -47,6 +47,23 @@ pub fn text(summary: Summary, grammar: &Path, input: &Path) -> Result<Report> {
     Ok(Report { load, parse, answer })
 }
 
+/// The answer is the checksum of RunAntlr.java.
+pub fn antlr(grammar: &Path, start: &str, input: &Path, warm: bool) -> Result<Report> {
+    let text = fs::read_to_string(input)?;
+    let (parser, load) = timed(|| Parser::builder().start(start).build_file(grammar));
+    let parser = parser?;
+    let (tree, parse) = passes(warm, || parser.tree(&text));
+    let mut checksum = crc32fast::Hasher::new();
+    for event in tree?.walk() {
+        checksum.update(match event {
+            Event::Enter(node) => node.label().as_bytes(),
+            Event::Token(token) => token.text().as_bytes(),
+            Event::Leave(_) => b")",
+        });
+    }
+    Ok(Report { load, parse, answer: vec![checksum.finalize().into()] })
+}
+
 /// The result for each line, or none if it is rejected.
 fn each<'t, T>(
     text: &'t str,

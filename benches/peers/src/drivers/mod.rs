@@ -34,6 +34,14 @@ pub enum Driver {
         grammar: PathBuf,
         input: PathBuf,
     },
+    /// aglr with an ANTLR grammar.
+    Antlr {
+        grammar: PathBuf,
+        start: String,
+        input: PathBuf,
+        #[arg(long)]
+        warm: bool,
+    },
     Gearley {
         question: Question,
         numbered: PathBuf,
@@ -87,6 +95,9 @@ impl Driver {
                 aglr::sentences(question, &grammar, &input, warm)
             }
             Driver::Text { summary, grammar, input } => aglr::text(summary, &grammar, &input),
+            Driver::Antlr { grammar, start, input, warm } => {
+                aglr::antlr(&grammar, &start, &input, warm)
+            }
             Driver::Gearley { question, numbered, warm } => gearley::run(question, &numbered, warm),
             Driver::Rustemo { input } => rustemo::run(&input),
             Driver::TreeSitter { input } => tree_sitter::run(&input),

@@ -1,5 +1,6 @@
 //! The work: each suite measures some contestants and adds its rows.
 
+mod antlr;
 mod lark_class;
 mod table;
 mod text;
@@ -21,6 +22,7 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("hcl", text::hcl),
     ("abnf", text::abnf),
     ("mixed", text::mixed),
+    ("antlr", antlr::antlr),
     ("treebank", treebank::treebank),
     ("python", words::python),
     ("lark-class", lark_class::lark_class),

@@ -18,11 +18,11 @@ const FINDINGS_SHOWN: usize = 3;
 
 #[derive(clap::Args)]
 pub(crate) struct GrammarOptions {
-    /// The grammar: .cfg, .pcfg, .gram, .idlp, .y, .lark, .abnf, .bnf, .ebnf, .gbnf, .jsgf, or a saved .aglr table
+    /// The grammar: .cfg, .pcfg, .gram, .idlp, .y, .g4, .lark, .abnf, .bnf, .ebnf, .gbnf, .jsgf, or a saved .aglr table
     #[arg(value_name = "GRAMMAR")]
     pub(crate) path: PathBuf,
 
-    /// The grammar's format: cfg, pcfg, gram, idlp, yacc, lark, abnf, ebnf or jsgf [default: by extension, else by content]
+    /// The grammar's format: cfg, pcfg, gram, idlp, yacc, antlr, lark, abnf, ebnf or jsgf [default: by extension, else by content]
     #[arg(long, help_heading = "Grammar")]
     format: Option<Format>,
 

@@ -24,7 +24,7 @@ mod start;
 mod tokens;
 mod unicode;
 
-use aglr_grammar::{GrammarBuilder, InputKind};
+use aglr_grammar::{GrammarBuilder, InputKind, Limits};
 use bumpalo::Bump;
 
 use self::analysis::Analysis;
@@ -33,6 +33,14 @@ use self::tokens::TokenTypes;
 use crate::ReadError;
 use crate::context::Context;
 use crate::ebnf::{Lowering, Style};
+use crate::source::Source;
+
+/// Whether a text begins with `grammar Name;`, after any comments.
+pub(crate) fn is_antlr(text: &str) -> bool {
+    let arena = Bump::new();
+    let scanner = scan::Scanner::new(Source { text, path: None }, 0, &arena);
+    parse::Parser::new(scanner, &Limits::default()).declaration().is_ok()
+}
 
 pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuilder, ReadError> {
     let arena = Bump::new();

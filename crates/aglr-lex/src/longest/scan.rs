@@ -118,7 +118,9 @@ impl<'a> Scan<'a> {
     }
 
     pub(super) fn tokenize(mut self) -> Result<Tokens, LimitError> {
-        if self.read_text()?.is_continue() {
+        let flow = self.read_text()?;
+        self.tokens.modes = self.stack.iter().copied().chain([self.mode]).collect();
+        if flow.is_continue() {
             self.read_end()?;
         }
         Ok(self.tokens)

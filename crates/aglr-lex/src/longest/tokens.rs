@@ -14,6 +14,8 @@ pub struct Tokens {
     pub(super) hidden: Vec<HiddenToken>,
     pub(super) errors: Vec<ErrorToken>,
     pub(super) end_terminal: Option<Terminal>,
+    /// The stack of modes at the end of the text, the current one last.
+    pub(super) modes: Vec<usize>,
 }
 
 /// Something else that a token may be.

@@ -2,7 +2,7 @@
 
 use aglr_grammar::bits::set_bit;
 use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern, Terminal};
-use aglr_lex::{Cache, Indentation, Lexed, Lexer, Sampler};
+use aglr_lex::{Cache, Indentation, Lexed, Lexer, LongestMatch, LongestMatchCache, Sampler};
 use rand::Rng;
 
 use crate::Error;
@@ -17,6 +17,14 @@ pub(super) struct Speller {
     /// Only a grammar of text has one.
     lexer: Option<Box<Lexing>>,
     layout: Option<Layout>,
+    /// A lexer from flex or ANTLR, which spells terminals itself.
+    own_lexer: Option<Box<OwnLexer>>,
+}
+
+#[derive(Debug)]
+struct OwnLexer {
+    lexer: LongestMatch,
+    cache: LongestMatchCache,
 }
 
 #[derive(Debug)]
@@ -41,6 +49,19 @@ enum Spelling {
 
 impl Speller {
     pub(super) fn new(grammar: &Grammar, limits: &Limits) -> Result<Self, Error> {
+        if let Some(lexer) =
+            LongestMatch::new(grammar, limits, false).map_err(Error::of_lexer_rules)?
+        {
+            // The fixed text is what is left where the lexer can read nothing as the terminal.
+            let fallback = |terminal| {
+                let is_end = lexer.rules().end_terminal == Some(terminal);
+                let text = if is_end { "" } else { grammar.name(terminal) };
+                (is_end || lexer.can_spell(terminal)).then(|| Spelling::Fixed(text.to_owned()))
+            };
+            let spellings = grammar.terminals().map(fallback).collect();
+            let own_lexer = Some(Box::new(OwnLexer { lexer, cache: LongestMatchCache::default() }));
+            return Ok(Speller { spellings, separator: " ", lexer: None, layout: None, own_lexer });
+        }
         let mut separator = if grammar.input_kind() == InputKind::Words { " " } else { "" };
         let mut lexer = None;
         let mut layout = None;
@@ -63,7 +84,7 @@ impl Speller {
             lexer = Some(Box::new(Lexing { lexer: new, cache }));
         }
         let spellings = grammar.terminals().map(|terminal| spelling(grammar, terminal)).collect();
-        Ok(Speller { spellings, separator, lexer, layout })
+        Ok(Speller { spellings, separator, lexer, layout, own_lexer: None })
     }
 
     pub(super) fn can_spell(&self, terminal: Terminal) -> bool {
@@ -85,6 +106,16 @@ impl Speller {
         let mut depth = 0usize;
         let mut is_line_start = true;
         for &terminal in tokens {
+            if let Some(OwnLexer { lexer, cache }) = self.own_lexer.as_deref_mut() {
+                let mut below = |count| random.random_range(0..count);
+                if let Some(spelled) =
+                    lexer.spell(cache, &text, terminal, Some(&mut below), budget)?
+                {
+                    text.extend([spelled.gap, &spelled.text]);
+                    is_line_start = false;
+                    continue;
+                }
+            }
             if let Some(Layout { terminals, .. }) =
                 self.layout.as_ref().filter(|it| it.has(terminal))
             {

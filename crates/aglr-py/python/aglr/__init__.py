@@ -7,7 +7,7 @@
 `aglr.nltk` and `aglr.lark` replace NLTK's and Lark's parsers, and `aglr.dask` works on a cluster.
 """
 
-from ._aglr import Forest, Online, Parser, Tree, induce
+from ._aglr import Forest, HiddenToken, Online, Parser, Tree, induce
 from ._aglr import __version__ as __version__
 from ._errors import Error, GrammarError, LimitError, ParseError
 
@@ -15,6 +15,7 @@ __all__ = [
     "Error",
     "Forest",
     "GrammarError",
+    "HiddenToken",
     "LimitError",
     "Online",
     "ParseError",

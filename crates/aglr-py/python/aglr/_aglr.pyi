@@ -47,6 +47,7 @@ class _Options(TypedDict, total=False):
     spaces: bool
     lexical: Sequence[str] | None
     define: dict[str, str] | None
+    flex_file: str | PathLike[str] | None
     engine: str
     lexer: Literal["contextual", "dynamic", "complete"]
     resolve: bool
@@ -156,6 +157,34 @@ class Forest:
     def __iter__(self) -> Iterator[Tree]: ...
 
 @final
+class HiddenToken:
+    """A token on another channel than the parser's, such as a comment under an ANTLR grammar."""
+
+    @property
+    def label(self) -> str:
+        """The name of its terminal."""
+
+    @property
+    def text(self) -> str:
+        """Its text."""
+
+    @property
+    def channel(self) -> str:
+        """The name of its channel, such as `HIDDEN`."""
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Where `text` starts and ends, in characters."""
+
+    @property
+    def line(self) -> int:
+        """The line on which `text` starts, from 1."""
+
+    @property
+    def column(self) -> int:
+        """The column at which `text` starts, in characters from 1."""
+
+@final
 class Tree:
     """A parse, or a node of one. `str` gives Penn brackets, and a notebook draws it.
 
@@ -198,6 +227,21 @@ class Tree:
     @property
     def end_column(self) -> int:
         """The column of the place just after `text`."""
+
+    @property
+    def alternative(self) -> str | None:
+        """Under an ANTLR grammar, the label after `#` of the alternative that made this node."""
+
+    @property
+    def element(self) -> str | None:
+        """Under an ANTLR grammar, the label before `=` or `+=` that this node has in its parent."""
+
+    def labelled(self, label: str) -> list[Tree]:
+        """The children whose `element` is this label."""
+
+    @property
+    def hidden_tokens(self) -> list[HiddenToken]:
+        """Of a whole parse, the tokens on other channels than the parser's, such as comments."""
 
     def leaves(self) -> list[str]:
         """The text of each token, from left to right."""

@@ -69,8 +69,17 @@ impl<'t> Tree<'t> {
 
     /// The same tree without a lifetime. This copies the text if it was borrowed.
     pub fn into_owned(self) -> Tree<'static> {
-        let Tree { grammar, text, derivation, tagged, weighted, nearest, hidden, labels, shows_features } =
-            self;
+        let Tree {
+            grammar,
+            text,
+            derivation,
+            tagged,
+            weighted,
+            nearest,
+            hidden,
+            labels,
+            shows_features,
+        } = self;
         Tree {
             grammar,
             text: text.into_owned(),

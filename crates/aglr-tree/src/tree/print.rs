@@ -271,7 +271,7 @@ impl<'a> Printer<'a> {
                     self.out.extend([",\"features\":", &features.to_json()]);
                 }
                 self.offsets(node.span());
-self.labels(node);
+                self.labels(node);
                 self.out.push_str(",\"children\":[");
                 self.separate = false;
             }

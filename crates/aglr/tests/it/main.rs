@@ -1,5 +1,7 @@
 //! The library, used as an outside program uses it. Each case runs on every engine.
 
+mod antlr;
+mod antlr_order;
 mod api;
 mod flex;
 mod long;

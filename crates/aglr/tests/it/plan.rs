@@ -12,6 +12,7 @@ const WEIGHTED: &str = "S -> S 'a' [0.4] | 'a' 'a' [0.3] | 'a' [0.3]";
 const RIGHT_RECURSIVE: &str = "T -> S 'a' 'a' \n S -> 'a' S | 'a'";
 const PRECEDENCE: &str = "%left 'a'\n%%\ns: s 'a' s | 'a';";
 const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
+const ORDERED: &str = "grammar G; s : 'a'+ ; SPACE : ' ' -> skip ;";
 const CHARACTERS: &str = "s = *(w \"a\" w)\nw = *\" \"\n";
 const LAST_IS_SPECIAL: &str = "s = l \" a\"\nl = \"a\" *\" a\"\n";
 const MAY_STAY_OPEN: &str = "s = 1*c \"a\"\nc = \"a \" d\nd = \"a \" / \"a \" d\n";
@@ -78,6 +79,8 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("characters, growing ambiguity", auto(), MAY_STAY_OPEN, Tree, 3000),
         row("text, dynamic lexer", auto().lexer(Lexer::Dynamic), TEXT, Tree, 3),
         row("text, dynamic lexer, rejected", auto().lexer(Lexer::Dynamic), TEXT, Recognize, 0),
+        row("ordered", auto(), ORDERED, Tree, 3),
+        row("ordered and rejected", auto(), ORDERED, Tree, 0),
         row("engine named", auto().engine(Engine::Yaglr), DETERMINISTIC, Forest, 3),
         row("engine and beam", auto().engine(Engine::Earley).beam(9.0), WEIGHTED, Tree, 3),
         row("engine preferred", auto().prefer(Engine::Drit), DETERMINISTIC, Trace, 3),
@@ -108,6 +111,8 @@ fn each_row_is_planned_and_reports_what_answered() {
         characters, growing ambiguity, Tree: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, earley, left-corner] => [plain LR with conflicts resolved declined, cached GLR declined, cached GLR with a beam declined, plain LR declined, left-corner answered]
         text, dynamic lexer, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
         text, dynamic lexer, rejected, Recognize: [cached GLR, cached GLR with a beam, plain LR, left-corner] => [cached GLR answered]
+        ordered, Tree: [ordered descent, plain LR, left-corner] => [ordered descent answered]
+        ordered and rejected, Tree: [ordered descent, plain LR, left-corner] => [ordered descent declined, plain LR answered]
         engine named, Forest: [yaglr] => [yaglr answered]
         engine and beam, Tree: [viterbi, earley] => [viterbi answered]
         engine preferred, Trace: [drit] => [drit answered]

@@ -185,6 +185,12 @@ fn lexer_rule(rule: &Analysed, nesting: Nesting, unknown: &[Outcome]) -> LexerRu
             paths.clone().next().map_or(Vec::new(), |path| path.mode_changes.clone())
         }
     };
+    // `"("+ depth += yyleng;` counts each bracket.
+    if let (Nesting::Deepens(_), TextExpr::Repeat { part, min: 1, .. }) =
+        (nesting, &rule.matcher.pattern)
+    {
+        new.pattern = (**part).clone();
+    }
     new.keep = paths.clone().next_back().and_then(|path| path.keep).unwrap_or(Keep::AllBut(0));
     new.outcomes.clear();
     for path in paths {

@@ -1,0 +1,5 @@
+%token NAME NUMBER STRING
+%%
+settings : %empty | settings setting ;
+setting  : NAME '=' value ';' ;
+value    : NUMBER | STRING ;
