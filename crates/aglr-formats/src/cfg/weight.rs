@@ -8,13 +8,14 @@ use crate::source::Source;
 pub(super) const MISSING_WEIGHT: &str =
     "this rule has no weight, though others have, so it weighs 1";
 
-/// Reads a decimal number, or a fraction such as `1/3`. An error points at `span`.
+/// Reads a decimal number, a fraction such as `1/3`, or `40%`. An error points at `span`.
 pub(super) fn parse_weight(
     written: &str,
     span: Range<usize>,
     source: Source<'_>,
 ) -> Result<f64, ReadError> {
     let error = |fault| source.error(span.clone(), format!("the weight `{written}` {fault}"));
+    let is_bracketed = source.text[span.start..].starts_with('[');
     let significand = written.split(['e', 'E', '/']).next().unwrap_or_default();
     match value_of(written) {
         Some(weight) if weight < 0.0 => {
@@ -27,7 +28,7 @@ pub(super) fn parse_weight(
         // `abs` turns -0 into 0.
         Some(weight) if weight.is_finite() => Ok(weight.abs()),
         Some(_) => Err(error("is not a finite number")),
-        None => Err(error("is not a number").with_hint(hint(written))),
+        None => Err(error("is not a number").with_hint(hint(written, is_bracketed))),
     }
 }
 
@@ -35,7 +36,10 @@ pub(super) fn parse_weight(
 pub(super) fn value_of(written: &str) -> Option<f64> {
     match written.split_once('/') {
         Some((above, below)) => Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?),
-        None => written.parse().ok(),
+        None => match written.strip_suffix('%') {
+            Some(percent) => Some(percent.parse::<f64>().ok()? / 100.0),
+            None => written.parse().ok(),
+        },
     }
 }
 
@@ -50,16 +54,18 @@ pub(super) fn is_numeral(text: &str) -> bool {
 
 /// Whether text is a number that is not written as a whole one.
 pub(super) fn is_fractional(text: &str) -> bool {
-    is_numeral(text) && text.trim_end_matches('.').contains(['.', ',', '/', 'e', 'E'])
+    is_numeral(text) && text.trim_end_matches('.').contains(['.', ',', '/', '%', 'e', 'E'])
 }
 
 pub(super) const FEATURES_HINT: &str = "features belong in a .fcfg file, or need --format fcfg";
 
-fn hint(written: &str) -> &'static str {
+fn hint(written: &str, is_bracketed: bool) -> &'static str {
     if written.contains('=') || written.starts_with(['+', '?']) {
         FEATURES_HINT
     } else if written.starts_with(|c: char| c.is_ascii_digit()) {
         "write a decimal number with a point, such as [0.25] or [1e-5]"
+    } else if !is_bracketed {
+        "each rule needs a number in the place where the others have one"
     } else {
         "square brackets hold a weight; for an optional part, write one alternative without it"
     }

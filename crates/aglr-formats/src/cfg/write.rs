@@ -1,14 +1,19 @@
 //! Writing any grammar in NLTK's syntax.
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 
 use aglr_grammar::{Grammar, InputKind, Pattern, Rule, Symbol, Terminal};
 use aglr_unify::FeatureRules;
+use hashbrown::HashMap;
 
 use super::spell::{DIRECTIVE_PREFIX, Spellings, literal, quoted};
 
 /// A range of up to this many characters is written as a word for each.
 const MAX_LISTED: u32 = 256;
+
+/// A class of more pieces than this is written with the blocks that it shares with other classes.
+const MAX_PIECES: usize = 64;
 
 /// The grammar as a `.cfg` file, or as a `.pcfg` file if it has weights.
 ///
@@ -43,6 +48,29 @@ struct Writer<'g> {
     terminals: Vec<String>,
     /// Rules and directives that come after the grammar's own rules.
     appendix: String,
+}
+
+/// The code points, cut into pieces that no character class tells apart.
+struct Pieces {
+    /// Piece `i` is the code points from `cuts[i]` up to `cuts[i + 1]`.
+    cuts: Vec<u32>,
+    /// The helper nonterminal of each block of pieces that has been written.
+    blocks: HashMap<Range<usize>, String>,
+}
+
+impl Pieces {
+    /// The indices of the pieces that make up an inclusive range of code points.
+    fn within(&self, low: u32, high: u32) -> Range<usize> {
+        self.cuts.partition_point(|&cut| cut < low)..self.cuts.partition_point(|&cut| cut <= high)
+    }
+
+    fn words(&self, piece: usize) -> Vec<String> {
+        let codes = self.cuts[piece]..self.cuts[piece + 1];
+        match codes.end - codes.start > MAX_LISTED {
+            true => vec![format!("'%x{:02X}-{:02X}'", codes.start, codes.end - 1)],
+            false => codes.map(character).collect(),
+        }
+    }
 }
 
 impl<'g> Writer<'g> {
@@ -134,33 +162,70 @@ impl<'g> Writer<'g> {
         cuts.push(0x80);
         cuts.sort_unstable();
         cuts.dedup();
+        let mut pieces = Pieces { cuts, blocks: HashMap::new() };
         for terminal in grammar.terminals() {
-            let mut words = Vec::new();
+            let mut choices = Vec::new();
             for &(low, high) in ranges(grammar, terminal) {
-                let within = &cuts[cuts.partition_point(|&cut| cut < low)..];
-                for piece in within.windows(2).take_while(|piece| piece[0] <= high) {
-                    if piece[1] - piece[0] > MAX_LISTED {
-                        words.push(format!("'%x{:02X}-{:02X}'", piece[0], piece[1] - 1));
-                    } else {
-                        words.extend((piece[0]..piece[1]).map(character));
-                    }
+                let within = pieces.within(low, high);
+                if within.len() > MAX_PIECES {
+                    choices.extend(self.blocks(within, &mut pieces)?);
+                } else {
+                    choices.extend(within.flat_map(|piece| pieces.words(piece)));
                 }
             }
-            let written =
-                if words.len() == 1 { words.remove(0) } else { self.class(terminal, words)? };
+            let written = match choices.len() {
+                1 => choices.remove(0),
+                _ => self.choice(grammar.name(terminal), choices)?,
+            };
             self.terminals.push(written);
         }
         Ok(())
     }
 
-    /// Writes a helper nonterminal that is any of the `words`, and returns its name.
-    fn class(&mut self, terminal: Terminal, words: Vec<String>) -> Result<String, fmt::Error> {
-        let notation = self.grammar.name(terminal);
+    /// Covers a run of pieces with aligned blocks whose lengths are powers of two, as in a segment
+    /// tree. If each of n overlapping ranges listed its own pieces, the file would grow as n².
+    fn blocks(
+        &mut self,
+        run: Range<usize>,
+        pieces: &mut Pieces,
+    ) -> Result<Vec<String>, fmt::Error> {
+        let mut blocks = Vec::new();
+        let mut start = run.start;
+        while start < run.end {
+            let length = 1 << start.trailing_zeros().min((run.end - start).ilog2());
+            blocks.push(self.block(start..start + length, pieces)?);
+            start += length;
+        }
+        Ok(blocks)
+    }
+
+    /// The helper for an aligned block of pieces, which is written when it is first needed.
+    fn block(&mut self, block: Range<usize>, pieces: &mut Pieces) -> Result<String, fmt::Error> {
+        if let Some(name) = pieces.blocks.get(&block) {
+            return Ok(name.clone());
+        }
+        let middle = block.start.midpoint(block.end);
+        let choices = match block.len() {
+            1 => pieces.words(block.start),
+            _ => vec![
+                self.block(block.start..middle, pieces)?,
+                self.block(middle..block.end, pieces)?,
+            ],
+        };
+        let notation = format!("x{:X}-{:X}", pieces.cuts[block.start], pieces.cuts[block.end] - 1);
+        let name = self.choice(&notation, choices)?;
+        pieces.blocks.insert(block, name.clone());
+        Ok(name)
+    }
+
+    /// Writes a helper nonterminal that is any of the `choices`, and returns its name, which
+    /// recalls the `notation` if that is short.
+    fn choice(&mut self, notation: &str, choices: Vec<String>) -> Result<String, fmt::Error> {
         let short = notation.len() <= 16 && !notation.contains(' ');
         let hint: String = notation.chars().filter(|&c| c.is_alphanumeric() || c == '-').collect();
         let name = self.names.fresh(&if short { format!("char-{hint}") } else { "chars".into() });
         let weight = if self.grammar.is_weighted() { " [1.0]" } else { "" };
-        for line in words.chunks(16) {
+        for line in choices.chunks(16) {
             let line = line.join(&format!("{weight} | "));
             writeln!(self.appendix, "{name} -> {line}{weight}")?;
         }

@@ -83,6 +83,7 @@ fn weights_wherever_they_stand() {
             "S -> 1.0 A A\nA -> 0.25 a | 0.75 7",
             "S ; 1.0\nS -> A A ; 1.0\nA -> a ; 0.25\nA -> 7 ; 0.75",
             "S -> A A # 1\nA -> 'a' #0.25 rare\nA -> '7' # 7.5e-1",
+            "S -> A A [100%]\nA -> a [25%] | 7 [75%]",
             "S → A A[1]\nA → a [.25] | 7 [ 0.75 ]",
         ],
     );
@@ -96,6 +97,7 @@ fn weights_wherever_they_stand() {
     );
     assert!(messages("S -> 'a' # 0.5\nS -> 'b'\nS -> 'c'")[0].contains("not read as a weight"));
     fails(Cfg, "S -> 'a' | 'b' # 0.5", (1, 18), "several alternatives");
+    fails(Cfg, "1 S A A\nNA A a\n1 A b", (2, 1), "`NA` is not a number");
     fails(Cfg, "S -> a -0.7\nS -> b -0.2", (1, 8), "logarithm");
     fails(Cfg, "S -> a 0,5\nS -> b 0,5", (1, 8), "with a point");
 }

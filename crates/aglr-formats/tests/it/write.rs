@@ -67,3 +67,20 @@ fn names_that_nltk_reads_are_kept() {
         "%start NP₁\nNP₁ -> Ⅷ\nⅧ ->\n"
     );
 }
+
+#[test]
+fn overlapping_ranges_share_their_pieces() {
+    let nested = |count: u32| {
+        let ranges =
+            (0..count).map(|n| format!("%x{:X}-{:X} t", 0x4E00 + n, 0x4E00 + 2 * count - n));
+        let text = format!("s = {}\nt = \"\"", ranges.collect::<Vec<_>>().join(" / "));
+        load(Format::Abnf, &text).grammar
+    };
+    let length = |count| write_cfg(&nested(count)).len();
+    assert!(length(3000) < 20 * length(300));
+    let grammar = nested(50);
+    let again = load(Format::Cfg, &write_cfg(&grammar)).grammar;
+    for input in ('\u{4DFF}'..'\u{4E67}').step_by(3).map(String::from) {
+        assert_eq!(count(&again, &input), count(&grammar, &input), "{input}");
+    }
+}

@@ -152,11 +152,15 @@ impl<'a> Layout<'a> {
             (_, Some(lhs)) if tokens[0].kind == Kind::Bar => (self.begin(lhs).lhs, &tokens[1..]),
             (Some(arrow), _) => (self.head(&tokens[..arrow], tokens[arrow])?, &tokens[arrow + 1..]),
             (None, Some(lhs)) if ends_with_bar => (lhs, tokens),
-            (None, _) => {
+            (None, previous) => {
                 let at = tokens.get(1).map_or(tokens[0].span().end, |token| token.start);
-                return Err(self.source.expected(at, "`->`").with_hint(
-                    "to continue a rule, start the line with `|` or end the last with `\\`",
-                ));
+                let hint = match previous {
+                    Some(_) => {
+                        "to continue a rule, start the line with `|` or end the last with `\\`"
+                    }
+                    None => "write `S -> NP VP`, or `0.5 S NP VP` with spaces or tabs between",
+                };
+                return Err(self.source.expected(at, "`->`").with_hint(hint));
             }
         };
         for &token in right_sides {
@@ -270,7 +274,7 @@ fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
 
 fn weight_column(text: &str) -> Option<WeightColumn> {
     // A first line of one field may name the start symbol.
-    let rules = lines(text).skip_while(|line| fields(line).count() == 1);
+    let rules = lines(text).skip_while(|line| fields(line).count() == 1).take(100);
     let first = rules.clone().next()?;
     // Further down an arrow may be a word, but the first line may be `TOP ; 1.0`.
     let has_arrow = |line: &str| ARROWS.iter().any(|arrow| line.contains(arrow));
@@ -282,11 +286,11 @@ fn weight_column(text: &str) -> Option<WeightColumn> {
         let uncommented = line.split_once('#').map_or(line, |(rule, _)| rule);
         is_weight(fields(line).next_back()) || is_weight(fields(uncommented).next_back())
     };
-    if rules.clone().all(|line| is_weight(fields(line).next())) {
-        Some(WeightColumn::First)
-    } else {
-        rules.clone().all(ends_with_weight).then_some(WeightColumn::Last)
-    }
+    // Most lines decide, so that one with a faulty weight gets an error about its weight.
+    let first_count = rules.clone().filter(|line| is_weight(fields(line).next())).count();
+    let last_count = rules.clone().filter(|line| ends_with_weight(line)).count();
+    let column = if first_count >= last_count { WeightColumn::First } else { WeightColumn::Last };
+    (first_count.max(last_count) * 2 > rules.count()).then_some(column)
 }
 
 /// The left sides that have spaces around them.

@@ -60,7 +60,8 @@ pub(super) fn read(text: &str, context: &mut Context<'_>) -> Result<Reading, Rea
         }
         let mut info = RuleInfo::default();
         info.line = rule.line;
-        info.weight = rule.weight.map(|it| parse_weight(it.text, it.span(), source)).transpose()?;
+        info.weight =
+            rule.weight.map(|it| parse_weight(it.text.trim(), it.span(), source)).transpose()?;
         builder.rule_with(lhs, &rhs, info);
     }
 
