@@ -11,6 +11,7 @@ use crate::account::Account;
 use crate::console::Console;
 use crate::delivery::{Delivery, Done, Rejected};
 use crate::inputs::{InputOptions, Item, Syntax, Unreadable};
+use crate::lattices::{FstReader, LatticeOptions};
 use crate::memory;
 use crate::options::ParserOptions;
 use crate::question::{Job, Question, Trouble};
@@ -31,9 +32,8 @@ pub(crate) struct EachOptions {
     #[arg(long, help_heading = "Input")]
     repair: bool,
 
-    /// Take all ways through a lattice's empty arcs as one, with the sum of their weights
-    #[arg(long, help_heading = "Input")]
-    merge_empty: bool,
+    #[command(flatten)]
+    lattices: LatticeOptions,
 
     /// The number of threads [default: all cores]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Parser")]
@@ -49,6 +49,7 @@ struct Session<'a, Q> {
     options: &'a EachOptions,
     console: &'a Console,
     parser: Parser,
+    fst_reader: FstReader,
     question: &'a Q,
     /// There is one under `--stats`.
     tally: Option<Tally>,
@@ -57,11 +58,12 @@ struct Session<'a, Q> {
 impl EachOptions {
     pub(crate) fn run(&self, console: &Console, question: &impl Question) -> Outcome {
         self.parser.grammar.look_beside(console, || self.inputs.samples());
-        let parser = self
-            .parser
-            .build(console, |builder| question.adjust(builder.merge_empty(self.merge_empty)))?;
+        let parser = self.parser.build(console, |builder| {
+            question.adjust(builder.merge_empty(self.lattices.merge_empty))
+        })?;
         let tally = self.parser.stats.then(Tally::default);
-        let session = Session { options: self, console, parser, question, tally };
+        let fst_reader = self.lattices.fst_reader()?;
+        let session = Session { options: self, console, parser, fst_reader, question, tally };
         let limits = session.parser.limits();
         let kind = session.parser.grammar().input_kind();
         let items = self.inputs.items(kind, self.parser.grammar.encoding, limits);
@@ -98,6 +100,9 @@ impl<Q: Question> Session<'_, Q> {
         }
         if index > 0 && self.question.is_multiline() {
             _ = reply.line("");
+        }
+        if let Some(key) = item.key.as_ref().filter(|_| self.options.lattices.keys) {
+            _ = write!(reply, "{key} ");
         }
         // If the output fails, delivering it will tell.
         _ = match &item.text {
@@ -161,7 +166,13 @@ impl<Q: Question> Session<'_, Q> {
         let input = match self.options.inputs.syntax {
             Syntax::Plain => text.into(),
             Syntax::Tagged => Input::tagged(text),
-            Syntax::Fst => parser.read_fst(text)?.into(),
+            Syntax::Fst => {
+                let note = |note| {
+                    self.remark(done, Severity::Note, format_args!("{}: {note}", item.source))
+                };
+                let lattice = self.fst_reader.read(&parser, text, note);
+                lattice.map_err(|error| error.at_line(item.line))?.into()
+            }
             Syntax::Slf => parser.read_slf(text)?.into(),
         };
         let mut job = Job::new(parser, input, self.options.parser.stats);
@@ -245,7 +256,7 @@ impl<Q: Question> Session<'_, Q> {
     fn report(&self, item: &Item, text: &str, rejection: &Rejection) -> Report {
         if matches!(self.options.inputs.syntax, Syntax::Fst | Syntax::Slf) {
             let message =
-                format!("{}: no path of the lattice is a sentence: {rejection}", item.source);
+                format!("{}: no path of the lattice is a sentence: {rejection}", item.place());
             return Report { message, ..Report::default() };
         }
         let mut excerpt = Excerpt::new(text, rejection.span());

@@ -50,7 +50,7 @@ pub(crate) enum Syntax {
     Plain,
     /// word/TAG pairs, whose tags are the terminals
     Tagged,
-    /// One lattice a file, in OpenFst's or Kaldi's text format
+    /// A lattice in OpenFst's text format, or a Kaldi text archive of lattices
     Fst,
     /// One lattice a file, in HTK's standard lattice format
     Slf,
@@ -61,6 +61,8 @@ pub(crate) struct Item {
     pub(crate) source: Arc<str>,
     /// The line on which it starts.
     pub(crate) line: usize,
+    /// The key of an utterance in a Kaldi archive.
+    pub(crate) key: Option<String>,
     pub(crate) text: Result<String, Unreadable>,
     /// What was assumed about the encoding.
     pub(crate) assumed: Option<String>,
@@ -132,6 +134,9 @@ impl InputOptions {
                 Ok((reader, _)) if by_line => {
                     Box::new(lines(source, reader, encoding, kind, limits))
                 }
+                Ok((reader, size)) if self.syntax == Syntax::Fst => {
+                    Box::new(utterances(whole(&source, reader, size, encoding, limits)).into_iter())
+                }
                 Ok((reader, size)) => {
                     Box::new(std::iter::once(whole(&source, reader, size, encoding, limits)))
                 }
@@ -191,9 +196,13 @@ impl InputOptions {
 }
 
 impl Item {
-    /// The file, and the line unless the input is all of it.
+    /// The file, with the utterance's key or the line unless the input is all of it.
     pub(crate) fn place(&self) -> String {
-        if self.whole { self.source.to_string() } else { format!("{}:{}", self.source, self.line) }
+        match &self.key {
+            Some(key) => format!("{}: {key}", self.source),
+            None if self.whole => self.source.to_string(),
+            None => format!("{}:{}", self.source, self.line),
+        }
     }
 
     fn new(source: &Arc<str>, line: usize, text: Result<String, Unreadable>) -> Self {
@@ -201,6 +210,7 @@ impl Item {
             source: source.clone(),
             line,
             text,
+            key: None,
             assumed: None,
             whole: false,
             last_for_now: false,
@@ -251,6 +261,20 @@ fn lines(
             ..Item::new(&source, reader.line_number().max(1), text)
         })
     })
+}
+
+/// Cuts a file that is a Kaldi archive into one input for each utterance.
+fn utterances(mut file: Item) -> Vec<Item> {
+    let Ok(archive) = &file.text else { return vec![file] };
+    let keyed = aglr_input::utterances(archive).filter(|utterance| utterance.key.is_some());
+    let items = keyed.map(|utterance| Item {
+        key: utterance.key.map(str::to_owned),
+        assumed: file.assumed.take(),
+        whole: true,
+        ..Item::new(&file.source, utterance.line, Ok(utterance.text.to_owned()))
+    });
+    let items: Vec<_> = items.collect();
+    if items.is_empty() { vec![file] } else { items }
 }
 
 fn whole(

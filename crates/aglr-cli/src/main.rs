@@ -8,6 +8,7 @@ mod delivery;
 mod each;
 mod files;
 mod inputs;
+mod lattices;
 mod memory;
 mod options;
 mod question;

@@ -71,7 +71,8 @@ impl<'a> Reply<'a> {
         }
         let source = Value::from(&*self.item.source);
         let line = self.item.line;
-        write!(self, "{{\"source\":{source},\"line\":{line},\"accepted\":{accepted}")
+        write!(self, "{{\"source\":{source},\"line\":{line},\"accepted\":{accepted}")?;
+        self.item.key.as_deref().map_or(Ok(()), |key| self.field("key", key))
     }
 
     /// Adds a field to the line of JSON, if there is one.

@@ -45,7 +45,7 @@ pub use encoding::{Assumption, DecodeError, Decoded, Encoding, UnknownEncoding, 
 pub use encoding::{LineError, LineReader, uncompress};
 pub use guess::{Guess, GuessKind};
 pub use lattice::{Final, Lattice, Token};
-pub use lattice_file::{LatticeError, LatticeReader};
+pub use lattice_file::{FstKind, LatticeError, LatticeReader, SymbolTable, Utterance, utterances};
 pub use text::line_and_column;
 pub use text::{Span, Text};
 pub use tidy::{is_invisible, quote, tidy, visible};

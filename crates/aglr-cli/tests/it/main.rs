@@ -3,6 +3,7 @@
 mod contract;
 mod docs;
 mod edges;
+mod lattices;
 mod learn;
 mod limits;
 #[cfg(unix)]

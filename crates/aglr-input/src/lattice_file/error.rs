@@ -48,6 +48,16 @@ impl LatticeError {
         self.limit
     }
 
+    /// The same error, for text that was cut from a file at the start of `line`, as an
+    /// [`Utterance`](crate::Utterance) is. The span still refers to that text.
+    #[must_use]
+    pub fn at_line(mut self, line: usize) -> Self {
+        if let Some(place) = &mut self.place {
+            place.line += line.saturating_sub(1);
+        }
+        self
+    }
+
     pub(super) fn new(message: impl Into<String>) -> Self {
         LatticeError { message: message.into(), place: None, limit: None }
     }

@@ -3,9 +3,11 @@
 use aglr_grammar::{Limit, Limits};
 
 use super::error::LatticeError;
+use super::fst::{self, FstKind, Labels};
 use super::graph::Graph;
 use super::positions::into_lattice;
-use super::{fst, slf};
+use super::slf;
+use super::symbols::SymbolTable;
 use crate::{Lattice, Vocabulary};
 
 /// Reads lattices in OpenFst's and Kaldi's formats and in HTK's Standard Lattice Format.
@@ -32,12 +34,20 @@ pub struct LatticeReader<'v> {
     vocabulary: &'v Vocabulary,
     limits: Limits,
     merge: bool,
+    symbols: Option<&'v SymbolTable>,
+    kind: Option<FstKind>,
 }
 
 impl<'v> LatticeReader<'v> {
     /// A reader that looks words up in `vocabulary`.
     pub fn new(vocabulary: &'v Vocabulary) -> Self {
-        LatticeReader { vocabulary, limits: Limits::default(), merge: false }
+        LatticeReader {
+            vocabulary,
+            limits: Limits::default(),
+            merge: false,
+            symbols: None,
+            kind: None,
+        }
     }
 
     /// Sets the limits on the file's size, and on the memory and time for removing empty arcs.
@@ -55,14 +65,33 @@ impl<'v> LatticeReader<'v> {
         LatticeReader { merge, ..self }
     }
 
+    /// Makes [`fst`](Self::fst) take labels that are numbers for the words of this table.
+    #[must_use]
+    pub fn symbols(self, symbols: &'v SymbolTable) -> Self {
+        LatticeReader { symbols: Some(symbols), ..self }
+    }
+
+    /// Tells [`fst`](Self::fst) whether arcs have an output label, which it otherwise guesses.
+    #[must_use]
+    pub fn kind(self, kind: FstKind) -> Self {
+        LatticeReader { kind: Some(kind), ..self }
+    }
+
+    /// What a user should be told about a text for [`fst`](Self::fst): that it had to guess the
+    /// kind, or that the labels are numbers which need a symbol table.
+    pub fn fst_notes(&self, text: &str) -> Vec<&'static str> {
+        fst::notes(text, self.labels(), self.kind)
+    }
+
     /// Reads an acceptor, or the output side of a transducer, as `fstprint` or Kaldi writes it.
-    /// Costs are negative natural logarithms.
+    /// Costs are negative natural logarithms. [`utterances`](crate::utterances) cuts an archive of
+    /// several lattices into texts for this.
     ///
     /// # Errors
     ///
     /// If the text is not in this format, its arcs form a cycle, or a limit is reached.
     pub fn fst<'t>(&self, text: &'t str) -> Result<Lattice<'t>, LatticeError> {
-        let graph = fst::read(self.graph(text)?, self.vocabulary)?;
+        let graph = fst::read(self.graph(text)?, self.labels(), self.kind)?;
         into_lattice(graph, self.vocabulary, self.merge)
     }
 
@@ -74,6 +103,10 @@ impl<'v> LatticeReader<'v> {
     pub fn slf<'t>(&self, text: &'t str) -> Result<Lattice<'t>, LatticeError> {
         let graph = slf::read(self.graph(text)?, self.vocabulary)?;
         into_lattice(graph, self.vocabulary, self.merge)
+    }
+
+    fn labels(&self) -> Labels<'v> {
+        Labels { vocabulary: self.vocabulary, symbols: self.symbols }
     }
 
     fn graph<'t>(&self, text: &'t str) -> Result<Graph<'t>, LatticeError> {

@@ -181,3 +181,49 @@ fn faults_have_their_line() {
     }
     assert!(reader.fst("VERSION=1.0").unwrap_err().message().contains("--input slf"));
 }
+
+#[test]
+fn archives_are_cut_at_their_keys() {
+    let archive = "7 \r\n0 1 a\r\n1\r\n\r\nempty \r\n\r\n9 \r\n0 1 a x\r\n1 0,0,\r\n\r\n";
+    let found: Vec<_> = utterances(archive).collect();
+    let keys: Vec<_> = found.iter().map(|it| (it.key.unwrap(), it.line)).collect();
+    assert_eq!(keys, [("7", 1), ("empty", 5), ("9", 7)]);
+    assert_eq!(found.iter().map(|it| it.text).collect::<String>(), archive);
+    let vocabulary = vocabulary();
+    let reader = LatticeReader::new(&vocabulary).kind(FstKind::Acceptor);
+    assert_eq!(paths(&reader.fst(found[0].text).unwrap()), ["a 0.00"]);
+    assert_eq!(reader.fst(found[2].text).unwrap_err().at_line(found[2].line).line(), Some(8));
+    let plain: Vec<_> = utterances("0 1 a\n\n1\n").map(|it| it.key).collect();
+    assert_eq!(plain, [None]);
+}
+
+#[test]
+fn numbers_need_their_symbol_table() {
+    let text = "u\n0 1 4 1,1,\n1 2 0\n2 3 5\n3 4 6\n4\n";
+    let vocabulary = vocabulary();
+    let reader = LatticeReader::new(&vocabulary);
+    assert!(reader.fst_notes(text)[0].contains("--symbols"));
+    let table = "<eps> 0\na\t4\n#0 5\n</s> 6\n".parse().unwrap();
+    let reader = reader.symbols(&table);
+    assert!(reader.fst_notes(text).is_empty());
+    assert_eq!(paths(&reader.fst(text).unwrap()), ["a 2.00"]);
+    assert_eq!(reader.fst("0 1 4\n1 2 9\n2").unwrap_err().line(), Some(2));
+    for table in ["a 1\nb", "a 1\nb 1"] {
+        assert_eq!(table.parse::<SymbolTable>().unwrap_err().line(), Some(2));
+    }
+}
+
+#[test]
+fn a_whole_number_is_an_output_or_a_cost() {
+    let text = "0 1 1 5\n1\n";
+    for (word, note, path) in [("5", "its word", "5 0.00"), ("1", "its cost", "1 5.00")] {
+        let vocabulary = vocabulary_of(word);
+        let reader = LatticeReader::new(&vocabulary);
+        assert!(reader.fst_notes(text)[0].contains(note));
+        assert!(reader.fst_notes("0 1 1 5.5\n1\n").is_empty());
+        assert_eq!(paths(&reader.fst(text).unwrap()), [path]);
+        let told = reader.kind(FstKind::Transducer);
+        assert!(told.fst_notes(text).is_empty());
+        assert_eq!(paths(&told.fst(text).unwrap()), ["5 0.00"]);
+    }
+}

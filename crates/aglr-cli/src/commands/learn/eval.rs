@@ -1,6 +1,5 @@
 //! `aglr eval`.
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -10,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::treebank::TreebankOptions;
 use crate::console::Console;
+use crate::options::parse_file;
 use crate::status::{Failure, Outcome, Status};
 
 /// Score parses against a treebank: labelled precision, recall and F1, as evalb does
@@ -42,7 +42,7 @@ impl Eval {
         let test = self.treebank.read(&self.test, console)?;
         let gold_name = self.gold.display();
         let test_name = self.test.display();
-        let params = self.params()?;
+        let params = self.params.as_deref().map(parse_file).transpose()?.unwrap_or_default();
         let scores = aglr_prob::score_with(&gold, &test, &params).map_err(|error| {
             Failure::fault(format_args!("cannot score {test_name} against {gold_name}: {error}"))
         })?;
@@ -66,16 +66,6 @@ impl Eval {
             print(&scores, &params, console)?
         }
         Ok(if score.mismatches.is_empty() { Status::Success } else { Status::Rejected })
-    }
-
-    fn params(&self) -> Result<Params, Failure> {
-        let Some(path) = &self.params else { return Ok(Params::default()) };
-        let failed = |error: &dyn Display| {
-            Failure::fault(format_args!("cannot read `{}`: {error}", path.display()))
-        };
-        let bytes = std::fs::read(path).map_err(|error| failed(&error))?;
-        let decoded = aglr_input::decode(&bytes, None).map_err(|error| failed(&error))?;
-        decoded.text.parse().map_err(|error| failed(&error))
     }
 }
 
