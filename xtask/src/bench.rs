@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use xtask::in_repository;
+use xtask::cargo;
 
 /// Run the criterion benchmarks, the papers' experiments, or a race against other parsers
 #[derive(clap::Args)]
@@ -58,13 +58,6 @@ impl Bench {
             }
         }
     }
-}
-
-/// A cargo command on the package in a folder of the repository.
-fn cargo(args: &[&str], package: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.args(args).arg("--manifest-path").arg(in_repository(package).join("Cargo.toml"));
-    command
 }
 
 fn finish(command: &mut Command) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod bench;
 mod compare;
+mod dist;
 mod papers;
 mod tables;
 
@@ -13,6 +14,7 @@ use clap::Parser;
 enum Chore {
     Compare(compare::Compare),
     Bench(bench::Bench),
+    Dist(dist::Dist),
     GenTable(tables::GenTable),
 }
 
@@ -20,6 +22,7 @@ fn main() -> Result<()> {
     match Chore::parse() {
         Chore::Compare(compare) => compare.run(),
         Chore::Bench(bench) => bench.run(),
+        Chore::Dist(dist) => dist.run(),
         Chore::GenTable(tables) => tables.run(),
     }
 }

@@ -1,6 +1,6 @@
 //! Answering one question for each input, in parallel and in order.
 
-use std::io;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Instant;
 

@@ -5,6 +5,7 @@ mod count;
 mod explain;
 mod forest;
 mod learn;
+mod man;
 mod metered;
 mod next;
 mod parse;
@@ -77,6 +78,7 @@ pub(crate) enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    Man(man::Man),
 }
 
 impl Command {
@@ -94,6 +96,7 @@ impl Command {
             Command::Repl(command) => command.run(console),
             Command::Check(command) => command.run(console),
             Command::Table(command) => command.run(console),
+            Command::Man(command) => command.run(command_for_help()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut Cli::command(), "aglr", &mut script);

@@ -65,3 +65,12 @@ fn shell(script: &str, folder: &Path) -> String {
         Command::new("sh").args(["-c", &script]).env("PATH", path).current_dir(folder).output();
     String::from_utf8(output.unwrap().stdout).unwrap()
 }
+
+#[test]
+fn each_command_has_a_man_page() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(crate::aglr(&["man", folder.path().to_str().unwrap()], "").status, 0);
+    let page = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(page("aglr.1").contains(r"aglr\-parse(1)"));
+    assert!(page("aglr-parse.1").contains(r"\-\-trees"));
+}
