@@ -90,8 +90,13 @@ impl Bench {
 
     /// Runs a peer whose answer is the reference, and then aglr, which must agree.
     pub fn measure_both(&mut self, work: &str, ours: Trial, peer: Trial) -> (Entry, Entry) {
-        let peer = self.measure_with(work, peer, &|_| Ok(()));
+        let peer = self.measure_reference(work, peer);
         (self.measure_against(work, ours, &peer, &compare), peer)
+    }
+
+    /// Runs a trial whose answer others are to be checked against.
+    pub fn measure_reference(&mut self, work: &str, trial: Trial) -> Entry {
+        self.measure_with(work, trial, &|_| Ok(()))
     }
 
     /// Runs a trial whose answer can be checked only against another entry's.

@@ -1,6 +1,7 @@
 //! The contestants that are Rust libraries. The harness starts itself again to run each.
 
 mod aglr;
+mod conflicts;
 mod gearley;
 mod numbered;
 mod rustemo;
@@ -42,6 +43,8 @@ pub enum Driver {
         #[arg(long)]
         warm: bool,
     },
+    /// aglr on a text of a grammar that is full of conflicts.
+    Conflicts(conflicts::Conflicts),
     Gearley {
         question: Question,
         numbered: PathBuf,
@@ -98,6 +101,7 @@ impl Driver {
             Driver::Antlr { grammar, start, input, warm } => {
                 aglr::antlr(&grammar, &start, &input, warm)
             }
+            Driver::Conflicts(conflicts) => conflicts.run(),
             Driver::Gearley { question, numbered, warm } => gearley::run(question, &numbered, warm),
             Driver::Rustemo { input } => rustemo::run(&input),
             Driver::TreeSitter { input } => tree_sitter::run(&input),

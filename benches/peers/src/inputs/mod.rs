@@ -1,5 +1,6 @@
 //! The inputs, and the answers that follow from how they were made.
 
+pub mod dhall;
 pub mod json;
 pub mod programs;
 pub mod sentences;

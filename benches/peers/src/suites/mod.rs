@@ -1,6 +1,7 @@
 //! The work: each suite measures some contestants and adds its rows.
 
 mod antlr;
+mod conflicts;
 mod lark_class;
 mod table;
 mod text;
@@ -21,6 +22,7 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("sql", text::sql),
     ("hcl", text::hcl),
     ("abnf", text::abnf),
+    ("conflicts", conflicts::conflicts),
     ("mixed", text::mixed),
     ("antlr", antlr::antlr),
     ("treebank", treebank::treebank),
