@@ -14,6 +14,7 @@ use regex_automata::util::primitives::StateID;
 use regex_syntax::hir::{self, Class, Hir};
 
 use crate::backtrack::Backtracker;
+use crate::empty::{has_loop_that_ends_early, may_be_empty};
 use crate::error::LexerError;
 use crate::leaves::{Fault, Leaves, class_of, fixed_width};
 
@@ -126,7 +127,9 @@ impl Translator {
                 let source = format!("{}{source}", if ignore_case { "(?i)" } else { "" });
                 let tree = Expr::parse_tree(&source);
                 let tree = tree.map_err(|error| Fault::Pattern(error.to_string()))?;
-                if fits_nfa(&tree.expr) {
+                // A pattern that may be empty goes the usual way, on which it is refused.
+                let ends_early = has_loop_that_ends_early(&tree.expr) && !may_be_empty(&tree.expr);
+                if fits_nfa(&tree.expr) && !ends_early {
                     self.translate(&tree.expr, &mut guards)?
                 } else {
                     let outline = self.body(&outline(&tree.expr))?;

@@ -50,6 +50,7 @@ mod context;
 mod contextual;
 mod dfa;
 mod dynamic;
+mod empty;
 mod error;
 mod indentation;
 mod indenter;

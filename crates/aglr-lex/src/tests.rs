@@ -105,6 +105,13 @@ fn groups_are_read_again() {
 }
 
 #[test]
+fn an_empty_turn_ends_a_loop() {
+    assert_eq!(lex(&[r"A: /x(?:[a-z]*|\d)+", "1"], !0, "xa1"), "A 1 End");
+    assert_eq!(lex(&[r"A: /x(?:(?=1)|.){0,3}", "1"], !0, "xa1"), "A 1 End");
+    assert_eq!(lex(&[r"A: /x(?:\d|[a-z]*)+", "1"], !0, "xa1"), "A End");
+}
+
+#[test]
 fn large_counts_need_no_automaton() {
     assert_eq!(lex(&[r"W: /\w{2,20000}"], !0, &"é".repeat(20_003)), "W W End");
 }

@@ -20,17 +20,17 @@ use super::freeze::Freezer;
 use super::graph::Graph;
 use super::layer::{HEAD_LAYERS, Head, Layer, LayerId, LayerVertex, LayeredStack, Layers};
 use super::preference::Preference;
+use super::runs::Runs;
 use super::stepper::{Allowance, Stepper};
 use crate::hybrid::{Found, Halt, Rejection};
 
-/// The operations that misses may take before any text has earned more, and the most that unspent
-/// earnings carry over to the next input.
+/// The operations that misses may take on any input, and the most that carries over to the next.
 const INITIAL_CREDIT: usize = 1 << 20;
-/// What each byte read earns.
-const CREDIT_PER_BYTE: usize = 8;
-/// A hit earns its step's operations divided by this. A miss costs about three times what the step
-/// costs a parser without a cache, so two hits pay for it.
-const HITS_PER_MISS: usize = 2;
+/// What each byte of an input adds to that. A long text has more time to pay its misses back.
+const CREDIT_PER_BYTE: usize = 3;
+/// A hit earns its step's operations divided by this, as a miss costs several times what the step
+/// costs a parser without a cache.
+const HITS_PER_MISS: usize = 4;
 
 /// The cache may always grow to this size, and a long input may add so much for each byte.
 const CAPACITY: usize = 32 << 20;
@@ -126,7 +126,7 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    pub(super) fn new(table: &Table, preference: Preference, events: Events) -> Self {
+    pub(super) fn new(table: &Table, preference: Preference, runs: Runs, events: Events) -> Self {
         Automaton {
             events,
             cells: Vec::new(),
@@ -142,7 +142,7 @@ impl Automaton {
             layers: Layers::default(),
             heads: Vec::new(),
             head_ids: HashMap::new(),
-            stepper: Stepper::new(table, preference),
+            stepper: Stepper::new(table, preference, runs),
             freezer: Freezer::default(),
             credit: INITIAL_CREDIT,
             spent: 0,
@@ -161,8 +161,17 @@ impl Automaton {
 
     /// An empty cache with the same credit.
     pub(super) fn fresh(&self) -> Self {
-        let empty = Automaton::new(self.table(), self.stepper.preference, self.events.fresh());
-        Automaton { credit: self.credit, ..empty }
+        Automaton { credit: self.credit, ..self.sibling(self.stepper.runs) }
+    }
+
+    /// An empty cache for the same table and events.
+    pub(super) fn sibling(&self, runs: Runs) -> Self {
+        Automaton::new(self.table(), self.stepper.preference, runs, self.events.fresh())
+    }
+
+    /// Whether some move drops a reading, so that a rejection may be wrong.
+    pub(super) fn has_closed_run(&self) -> bool {
+        self.stepper.has_closed_run
     }
 
     /// The stack before the first token of a text.
@@ -178,17 +187,16 @@ impl Automaton {
     /// Settles the account of an input. Many short inputs that all miss thus get no more credit
     /// than one long one.
     pub(super) fn end(&mut self, cursor: &Cursor<'_>) {
-        self.credit = self.allowance(cursor, cursor.text_len).work.min(INITIAL_CREDIT);
+        self.credit = self.allowance(cursor).work.min(INITIAL_CREDIT);
     }
 
-    /// Takes the step for an event at an offset of the text. Returns `None`, and leaves the cursor
-    /// as it is, if no stack takes the event.
+    /// Takes the step for an event. Returns `None`, and leaves the cursor as it is, if no stack
+    /// takes the event.
     #[inline(always)]
     pub(super) fn step(
         &mut self,
         cursor: &mut Cursor<'_>,
         event: EventId,
-        offset: usize,
     ) -> Result<Option<MoveId>, Halt> {
         let mut cell = self.cell(Address::Start { head: cursor.head, event });
         if cell >= ASK {
@@ -199,12 +207,7 @@ impl Automaton {
                 cell = self.cell(Address::Answer { question: cell, layer });
             }
             if cell == UNKNOWN {
-                cell = self.compute(
-                    cursor.head,
-                    &cursor.below,
-                    event,
-                    self.allowance(cursor, offset),
-                )?;
+                cell = self.compute(cursor.head, &cursor.below, event, self.allowance(cursor))?;
             }
             if cell >= ASK {
                 return Ok(None);
@@ -272,11 +275,8 @@ impl Automaton {
         found: Found,
         span: Span,
     ) -> Halt {
-        if self.stepper.preference == Preference::Shallow {
-            return Halt::GaveUp;
-        }
         let head = self.heads[cursor.head.index()];
-        let allowance = self.allowance(cursor, cursor.text_len);
+        let allowance = self.allowance(cursor);
         let stack = LayeredStack { layers: &self.layers, head, below: &cursor.below };
         let states = match self.stepper.reachable_states(stack, allowance) {
             Ok(states) => states,
@@ -337,11 +337,11 @@ impl Automaton {
     }
 
     #[cold]
-    fn allowance<'a>(&self, cursor: &Cursor<'a>, offset: usize) -> Allowance<'a> {
+    fn allowance<'a>(&self, cursor: &Cursor<'a>) -> Allowance<'a> {
         let saved = usize::try_from(cursor.work).unwrap_or(usize::MAX).saturating_sub(self.spent);
         let earned = self
             .credit
-            .saturating_add(offset.saturating_mul(CREDIT_PER_BYTE))
+            .saturating_add(cursor.text_len.saturating_mul(CREDIT_PER_BYTE))
             .saturating_add(saved / HITS_PER_MISS);
         Allowance {
             budget: cursor.budget,

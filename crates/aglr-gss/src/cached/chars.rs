@@ -34,7 +34,7 @@ pub(super) fn read<const RECORD: bool>(
         let end = text.ceil_char_boundary(start + CHECK_INTERVAL);
         for (offset, c) in text[start..end].char_indices() {
             let event = EventId::new(alphabet.atom_of(c).index() + 1);
-            match automaton.step(cursor, event, start + offset)? {
+            match automaton.step(cursor, event)? {
                 Some(id) if RECORD => trail.push(id),
                 Some(_) => {}
                 None => return reject(automaton, cursor, alphabet, text, start + offset),
@@ -42,7 +42,7 @@ pub(super) fn read<const RECORD: bool>(
         }
         start = end;
     }
-    match automaton.step(cursor, EventId::new(0), text.len())? {
+    match automaton.step(cursor, EventId::new(0))? {
         Some(id) if RECORD => trail.push(id),
         Some(_) => {}
         None => return reject(automaton, cursor, alphabet, text, text.len()),

@@ -116,7 +116,7 @@ impl DynamicReader {
             };
             let taken = if let Some(token) = only {
                 // Terminals of text never share a class.
-                let taken = automaton.step(cursor, EventId::new(token.terminal.index() + 1), at)?;
+                let taken = automaton.step(cursor, EventId::new(token.terminal.index() + 1))?;
                 if RECORD {
                     record.spans.push(token.span);
                 }
@@ -214,7 +214,7 @@ impl DynamicReader {
             _ => automaton.events.intern(event),
         };
 
-        let Some(taken) = automaton.step(cursor, id, *at)? else { return Ok(None) };
+        let Some(taken) = automaton.step(cursor, id)? else { return Ok(None) };
         let mut offsets = automaton.slots(taken).iter().map(|&slot| ends[slot as usize]);
         let from = *at;
         *at = offsets.next().expect("a move leaves some top");

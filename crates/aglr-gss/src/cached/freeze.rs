@@ -4,7 +4,6 @@
 //! equal layers however they came about. The layers that the step has read are all written anew,
 //! without their dead vertices; those further down are not touched.
 
-use super::beam;
 use super::cover::Covers;
 use super::graph::{Graph, Kind, VertexId};
 use super::layer::{HEAD_LAYERS, Head, Layer, LayerId, LayerVertex, LayeredStack, Layers, Link};
@@ -57,9 +56,6 @@ impl Freezer {
         preference: Preference,
         allowance: Allowance<'_>,
     ) -> Result<(), Halt> {
-        if preference == Preference::Shallow {
-            beam::narrow(graph);
-        }
         self.covers.start();
         self.notes.clear();
         self.frontier.clear();
@@ -81,7 +77,7 @@ impl Freezer {
             }
             if !matches!(graph.vertex(vertex).kind, Kind::Old(_)) {
                 sort_edges(graph, vertex);
-                if preference != Preference::Priority {
+                if preference == Preference::Any {
                     self.covers.prune(graph, vertex, stack);
                 }
             }

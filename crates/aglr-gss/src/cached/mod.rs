@@ -13,22 +13,21 @@
 //!
 //! **Invariant:** the layers hold exactly the sequences of LR states that ordinary GLR has at that
 //! position. Verdicts and errors are therefore exact. Only derivations are dropped, where a
-//! preferred one has the same future.
+//! preferred one has the same future. The one exception is in `runs.rs`; after it, a rejected text
+//! is read again without.
 //!
-//! Where ambiguity grows with the input, no step comes back. The parser then gives up early,
-//! and may be tried again with [`Preference::Shallow`], which alone departs from the invariant.
+//! Where ambiguity grows with the input, no step comes back. The parser then gives up early.
 //!
 //! | File | Holds |
 //! |---|---|
 //! | `layer.rs`, `event.rs` | The stack and the input, without positions |
 //! | `automaton.rs` | The cache, and when to give up |
-//! | `graph.rs`, `stepper.rs`, `targets.rs` | A miss: load layers, reduce and shift |
-//! | `cover.rs`, `beam.rs`, `freeze.rs` | The rest of a miss: drop edges, write layers |
+//! | `graph.rs`, `stepper.rs`, `targets.rs`, `runs.rs` | A miss: load layers, reduce and shift |
+//! | `cover.rs`, `freeze.rs` | The rest of a miss: drop edges, write layers |
 //! | `preference.rs`, `retrace.rs` | Which tree is kept, and how it is read off |
 //! | `chars.rs`, `dynamic.rs`, `positions.rs`, `parser.rs` | The loops over a text |
 
 mod automaton;
-mod beam;
 mod chars;
 mod cover;
 mod dynamic;
@@ -40,6 +39,7 @@ mod parser;
 mod positions;
 mod preference;
 mod retrace;
+mod runs;
 mod stepper;
 mod targets;
 #[cfg(test)]

@@ -12,6 +12,7 @@ use super::chars::{self, CharSpans};
 use super::dynamic::{self, DynamicReader, Record};
 use super::preference::Preference;
 use super::retrace::{Retracer, Trail};
+use super::runs::Runs;
 use crate::hybrid::Halt;
 use crate::tomita::forest::cyclic_nonterminals;
 
@@ -23,6 +24,8 @@ pub struct CachedGlr {
     automaton: Automaton,
     retracer: Retracer,
     reader: Reader,
+    /// The parser that keeps runs open, for the texts that this one may have rejected wrongly.
+    exact: Option<Box<CachedGlr>>,
 }
 
 enum Reader {
@@ -41,13 +44,15 @@ impl CachedGlr {
                 || !cyclic_nonterminals(table.grammar()).contains(&true))
     }
 
-    /// A parser that reads one token for each character. The table must [suit](Self::suits) it.
-    pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>, preference: Preference) -> Self {
+    /// A parser that reads one token for each character, and finds [any](Preference::Any) tree. The
+    /// table must [suit](Self::suits) it.
+    pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>) -> Self {
         let events = chars::events(table.grammar(), &alphabet);
         CachedGlr {
-            automaton: Automaton::new(table, preference, events),
+            automaton: Automaton::new(table, Preference::Any, Runs::CloseEarly, events),
             retracer: Retracer::default(),
             reader: Reader::Chars(alphabet),
+            exact: None,
         }
     }
 
@@ -59,9 +64,15 @@ impl CachedGlr {
         preference: Preference,
     ) -> Self {
         CachedGlr {
-            automaton: Automaton::new(table, preference, dynamic::events(table.grammar())),
+            automaton: Automaton::new(
+                table,
+                preference,
+                Runs::KeepOpen,
+                dynamic::events(table.grammar()),
+            ),
             retracer: Retracer::default(),
             reader: Reader::Dynamic(Box::new(DynamicReader::new(lexer, lengths))),
+            exact: None,
         }
     }
 
@@ -72,7 +83,10 @@ impl CachedGlr {
     /// If the text is no sentence, a limit is reached, or steps come back too seldom for the cache
     /// to pay, in which case the parser gives up.
     pub fn recognize(&mut self, text: &str, budget: &Budget) -> Result<(), Halt> {
-        self.read::<false>(text, &mut Record::default(), budget).map(drop)
+        match self.read::<false>(text, &mut Record::default(), budget) {
+            Ok(_) => Ok(()),
+            Err(halt) => self.second_opinion(halt)?.recognize(text, budget),
+        }
     }
 
     /// The preferred tree of a text.
@@ -84,8 +98,14 @@ impl CachedGlr {
         // Room that is never written costs nothing, and growing an array would copy it.
         let moves = text.len().min(MOST_RESERVED) + 1;
         let mut record = Record { trail: Trail::with_capacity(moves), spans: Vec::new() };
-        let last = self.read::<true>(text, &mut record, budget)?;
-        let CachedGlr { automaton, retracer, reader } = self;
+        let last = match self.read::<true>(text, &mut record, budget) {
+            Ok(last) => last,
+            Err(halt) => {
+                drop(record);
+                return self.second_opinion(halt)?.derivation(text, budget);
+            }
+        };
+        let CachedGlr { automaton, retracer, reader, .. } = self;
         let Record { trail, spans } = record;
         let budget = &budget.holding(size_of_val(&spans[..]));
         match reader {
@@ -98,7 +118,26 @@ impl CachedGlr {
 
     /// The memory that the cache takes.
     pub fn bytes(&self) -> usize {
-        self.automaton.bytes() + self.retracer.bytes()
+        let exact = self.exact.as_ref().map_or(0, |exact| exact.bytes());
+        self.automaton.bytes() + self.retracer.bytes() + exact
+    }
+
+    /// The parser that must read a text again after this halt. The error is a halt that stands.
+    fn second_opinion(&mut self, halt: Halt) -> Result<&mut CachedGlr, Halt> {
+        let (Halt::Rejected(_), Reader::Chars(alphabet)) = (&halt, &self.reader) else {
+            return Err(halt);
+        };
+        if !self.automaton.has_closed_run() {
+            return Err(halt);
+        }
+        Ok(self.exact.get_or_insert_with(|| {
+            Box::new(CachedGlr {
+                automaton: self.automaton.sibling(Runs::KeepOpen),
+                retracer: Retracer::default(),
+                reader: Reader::Chars(alphabet.clone()),
+                exact: None,
+            })
+        }))
     }
 
     /// Reads a text, and returns the head after its end.

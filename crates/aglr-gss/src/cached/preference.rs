@@ -19,9 +19,6 @@ pub enum Preference {
     /// Any tree will do. It takes the earliest rule, with its first children as short as they can
     /// be, except that of two stacks with the same states only the one that began earlier is kept.
     Any,
-    /// As `Any`, but stacks that are much deeper than the shallowest are dropped, to keep ambiguity
-    /// from growing. The parser may thus miss every parse, and never rejects: it gives up instead.
-    Shallow,
     /// The tree of Lark's Earley parser: the greatest sum of priorities, then at each node the
     /// earliest rule, then the last child as short as it can be, or as long if it is a token.
     Priority,
@@ -33,7 +30,6 @@ impl Preference {
     pub(super) fn score_of_rule(self, grammar: &Grammar, rule: RuleId, children: i64) -> i64 {
         match self {
             Preference::Any => 0,
-            Preference::Shallow => -1,
             Preference::Priority => children + i64::from(grammar.rule(rule).info().priority),
         }
     }
@@ -41,7 +37,6 @@ impl Preference {
     pub(super) fn score_of_token(self, grammar: &Grammar, class: Class) -> i64 {
         match (self, grammar.backbone().members(class)) {
             (Preference::Priority, &[terminal]) => grammar.terminal_info(terminal).priority.into(),
-            (Preference::Shallow, _) => -1,
             _ => 0,
         }
     }
@@ -52,7 +47,7 @@ impl Preference {
         let mut pairs = boundaries(graph, a).into_iter().zip(boundaries(graph, b));
         let differ = |(a, b): &(Boundary, Boundary)| a.depth != b.depth;
         let decisive = match self {
-            Preference::Any | Preference::Shallow => pairs.find(differ),
+            Preference::Any => pairs.find(differ),
             Preference::Priority => pairs.rfind(differ),
         };
         let Some((a, b)) = decisive else { return Ordering::Equal };

@@ -20,6 +20,7 @@ use super::event::Event;
 use super::graph::{Edge, EdgeId, Graph, Kind, Origin, Split, Suffix, SuffixId, VertexId, reset};
 use super::layer::LayeredStack;
 use super::preference::Preference;
+use super::runs::{Runs, closable_states};
 use super::targets::Targets;
 use crate::hybrid::Halt;
 use crate::tomita::forest::cyclic_nonterminals;
@@ -33,7 +34,11 @@ const SEARCHED_EDGES: usize = 8;
 pub(super) struct Stepper {
     pub(super) table: Table,
     pub(super) preference: Preference,
+    pub(super) runs: Runs,
+    /// Whether any step so far has dropped a reading by closing a run.
+    pub(super) has_closed_run: bool,
     pub(super) graph: Graph,
+    closable: Vec<bool>,
     grammar: Grammar,
     targets: Targets,
     /// For each nonterminal, whether it can derive just itself.
@@ -63,10 +68,13 @@ pub(super) struct Allowance<'a> {
 }
 
 impl Stepper {
-    pub(super) fn new(table: &Table, preference: Preference) -> Self {
+    pub(super) fn new(table: &Table, preference: Preference, runs: Runs) -> Self {
         Stepper {
             table: table.clone(),
             preference,
+            runs,
+            has_closed_run: false,
+            closable: closable_states(table, runs),
             graph: Graph::default(),
             cyclic: cyclic_nonterminals(table.grammar()),
             current: Vec::new(),
@@ -171,8 +179,7 @@ impl Stepper {
         let rest = self.graph.suffix(split.rest);
         let edge = self.graph.edge(split.first);
         let item = Item::new(rest.item.index() - 1);
-        let score =
-            if self.preference == Preference::Priority { rest.score + edge.score } else { 0 };
+        let score = rest.score + edge.score;
         let offered = Suffix { item, vertex: edge.to, score, split: Some(split) };
         let unused = SuffixId::new(self.graph.suffixes.len());
         // A rule ends at one vertex, which has one edge to each target. So its first pop meets no
@@ -261,6 +268,17 @@ impl Stepper {
             }
         }
         let grammar = &self.grammar;
+        let backbone = grammar.backbone();
+        let is_in_run = |graph: &Graph, vertex: VertexId| {
+            graph.vertex(vertex).kind == Kind::Goto
+                && self.closable[graph.vertex(vertex).state.index()]
+        };
+        let closes_runs = self.current.iter().any(|&vertex| is_in_run(graph, vertex))
+            && stack.layer(0).vertices.iter().any(|top| {
+                let shifts =
+                    |class| self.table.target(top.state, backbone.class_sym(class)).is_some();
+                top.slot == 0 && event.offers.iter().any(|offer| shifts(offer.class))
+            });
         for (offer, place) in event.offers.iter().zip(0..) {
             // Ignored text may let one terminal reach one end from two starts.
             if event.offers[..place as usize].contains(offer) {
@@ -271,11 +289,11 @@ impl Stepper {
                 let from = graph.vertex(to).state;
                 let state = match offer.class {
                     Class::END => (from == StateId::ACCEPT).then_some(from),
-                    class => {
-                        self.targets.get(&self.table, from, grammar.backbone().class_sym(class))
-                    }
+                    class => self.targets.get(&self.table, from, backbone.class_sym(class)),
                 };
-                if let Some(state) = state {
+                if state.is_some() && closes_runs && is_in_run(graph, to) {
+                    self.has_closed_run = true;
+                } else if let Some(state) = state {
                     let top = find_top(graph, offer.slot, state);
                     graph.add_edge(top, Edge { to, score, origin: Origin::Shifted(place) });
                 }

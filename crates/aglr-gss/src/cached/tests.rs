@@ -247,7 +247,7 @@ fn with_characters(builder: GrammarBuilder) -> Grammar {
 }
 
 fn for_chars(grammar: &Grammar) -> CachedGlr {
-    CachedGlr::for_chars(&table(grammar, 0), Alphabet::new(grammar, false).into(), Preference::Any)
+    CachedGlr::for_chars(&table(grammar, 0), Alphabet::new(grammar, false).into())
 }
 
 #[test]
@@ -262,8 +262,7 @@ fn characters_give_the_verdict_a_tree_and_the_exact_error() {
         let grammar = with_characters(in_lists(&inner, wide));
         let table = table(&grammar, seed / 10);
         let alphabet = Arc::new(Alphabet::new(&grammar, false));
-        let mut parser = CachedGlr::for_chars(&table, alphabet.clone(), Preference::Any);
-        let mut shallow = CachedGlr::for_chars(&table, alphabet.clone(), Preference::Shallow);
+        let mut parser = CachedGlr::for_chars(&table, alphabet.clone());
         let mut uncached = Hybrid::for_chars(&table, alphabet);
         let pieces = pieces(&mut random, &inner, |random, name| {
             let choices = characters(name);
@@ -277,12 +276,6 @@ fn characters_give_the_verdict_a_tree_and_the_exact_error() {
         for units in [1, 2, 20, 3] {
             let text = random_text(&mut random, &pieces, units, wide);
             let definition = Definition::new(&grammar, &text, &matcher);
-            match shallow.derivation(&text, &budget) {
-                Ok(derivation) => definition.check_tree(&derivation.steps),
-                Err(halt) => assert!(
-                    matches!(halt, Halt::GaveUp) && (units > 3 || wide || !definition.accepts())
-                ),
-            }
             match parser.derivation(&text, &budget) {
                 Ok(derivation) => {
                     definition.check_tree(&derivation.steps);
@@ -412,15 +405,22 @@ fn a_conflict_that_comes_back_is_not_computed_again() {
 }
 
 #[test]
-fn a_bracket_that_may_stay_open_needs_the_beam() {
-    let rules = "S -> S U | U ; U -> x | ( C ; C -> ) | x C | ( C | ) C";
-    let grammar = with_characters(aglr_testkit::grammar(rules).to_builder());
-    let text = "x(xx)xxx".repeat(3000);
+fn a_run_closes_early_but_stays_open_if_it_must() {
+    let rules = "S -> S U | U ; U -> x | ( C ; C -> - ) | X C ; X -> x | y | - | ( | )";
+    let mut parser = for_chars(&with_characters(aglr_testkit::grammar(rules).to_builder()));
     let budget = Budget::default();
-    assert!(matches!(for_chars(&grammar).recognize(&text, &budget), Err(Halt::GaveUp)));
-    let alphabet = Alphabet::new(&grammar, false).into();
-    let mut shallow = CachedGlr::for_chars(&table(&grammar, 0), alphabet, Preference::Shallow);
-    assert!(shallow.derivation(&text, &budget).is_ok());
+    assert!(parser.derivation(&"x(x-y-)xxx".repeat(3000), &budget).is_ok());
+    // Only a comment can hold `y`.
+    assert!(parser.derivation("(x-)y-)", &budget).is_ok());
+    let rejected = parser.recognize("(x-)y", &budget);
+    assert!(matches!(rejected, Err(Halt::Rejected(rejection)) if rejection.index == 5));
+}
+
+#[test]
+fn ambiguity_that_grows_is_given_up() {
+    let rules = "S -> x S x | x S | x";
+    let mut parser = for_chars(&with_characters(aglr_testkit::grammar(rules).to_builder()));
+    assert!(matches!(parser.recognize(&"x".repeat(20_000), &Budget::default()), Err(Halt::GaveUp)));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::program::{Backtracker, Op, Slot};
+use crate::empty::may_be_empty;
 use crate::leaves::{Fault, Leaves, fixed_width, look};
 
 /// Jumps must fit in 32 bits, whatever the limits say.
@@ -176,14 +177,4 @@ fn enclosed(head: impl FnOnce(i32) -> Op, body: &[Op]) -> Vec<Op> {
 
 fn length(ops: &[Op]) -> i32 {
     ops.len() as i32
-}
-
-fn may_be_empty(expr: &Expr) -> bool {
-    match expr {
-        Expr::Concat(parts) => parts.iter().all(may_be_empty),
-        Expr::Alt(parts) => parts.iter().any(may_be_empty),
-        Expr::Group(inner) | Expr::AtomicGroup(inner) => may_be_empty(inner),
-        Expr::Repeat { child, lo, .. } => *lo == 0 || may_be_empty(child),
-        other => fixed_width(other).is_none_or(|width| width == 0),
-    }
 }

@@ -1,5 +1,5 @@
 //! Terminals that no automaton can match: those with back-references, atomic groups or conditions,
-//! and those whose counts would make it huge.
+//! those whose counts would make it huge, and those with a loop that an empty turn must end.
 //!
 //! The matcher of `fancy-regex` cannot be stopped by a clock, keeps at most a million choices open,
 //! and finds only the preferred match. Hence this one, after Cox, "Regular Expression Matching: the

@@ -1,4 +1,4 @@
-//! The fast paths that remember GLR steps, for character grammars and the dynamic lexers.
+//! The fast path that remembers GLR steps, for character grammars and the dynamic lexers.
 
 use aglr_gss::cached::{CachedGlr, Preference};
 use aglr_gss::hybrid::Halt;
@@ -13,21 +13,17 @@ use crate::scanner::Scanner;
 
 /// Caches of steps, each made when it is first needed. This declines an input whose steps do not
 /// come back.
+#[derive(Default)]
 pub(super) struct Cached {
-    /// The preference where any tree will do.
-    free_choice: Preference,
     any: Option<CachedGlr>,
     by_priority: Option<CachedGlr>,
 }
 
-/// Whether a question must be answered with the tree that Lark's priorities choose.
-pub(super) fn needs_priorities(setup: &Setup, question: Question) -> bool {
-    question == Question::Tree && setup.by_priority
-}
-
-impl Cached {
-    pub(super) fn new(free_choice: Preference) -> Self {
-        Cached { free_choice, any: None, by_priority: None }
+/// Which tree a question needs. A verdict is the same with any, and cheapest so.
+pub(super) fn preference(setup: &Setup, question: Question) -> Preference {
+    match question {
+        Question::Tree if setup.by_priority => Preference::Priority,
+        _ => Preference::Any,
     }
 }
 
@@ -35,10 +31,10 @@ impl Solver for Cached {
     fn solve<'t>(&mut self, task: &mut Task<'_, 't>) -> Result<Option<Answer<'t>>, Error> {
         let Task { setup, question, budget, .. } = *task;
         let Some(text) = task.raw_text() else { return Ok(None) };
-        let parser = match needs_priorities(setup, question) {
-            true => self.by_priority.get_or_insert_with(|| new_parser(setup, Preference::Priority)),
-            false => self.any.get_or_insert_with(|| new_parser(setup, self.free_choice)),
-        };
+        let preference = preference(setup, question);
+        let parser =
+            if preference == Preference::Any { &mut self.any } else { &mut self.by_priority };
+        let parser = parser.get_or_insert_with(|| new_parser(setup, preference));
         let outcome = match question {
             Question::Recognize => parser.recognize(text, budget).map(|()| Answer::Accepted),
             _ => parser.derivation(text, budget).map(|derivation| {
@@ -63,7 +59,7 @@ impl Solver for Cached {
 fn new_parser(setup: &Setup, preference: Preference) -> CachedGlr {
     let table = setup.lr_table().expect("cached GLR is planned only where there is a table");
     match &setup.scanner {
-        Scanner::Chars(alphabet) => CachedGlr::for_chars(table, alphabet.clone(), preference),
+        Scanner::Chars(alphabet) => CachedGlr::for_chars(table, alphabet.clone()),
         Scanner::Dynamic(lexer, lengths) => {
             CachedGlr::for_text(table, lexer.clone(), *lengths, preference)
         }

@@ -1,9 +1,12 @@
 //! The fast paths that run plain LR, with the lexer fused in where the input is raw text.
 
+use std::sync::Arc;
+
 use aglr_forest::{Failure, Stuck};
 use aglr_grammar::Budget;
 use aglr_gss::hybrid::{Halt, Hybrid};
 use aglr_input::Text;
+use aglr_lex::Lexer;
 use aglr_table::Table;
 
 use super::question::Question;
@@ -54,6 +57,11 @@ impl Solver for PlainLr {
 impl ResolvedLr {
     pub(super) fn new(setup: &Setup, resolved: &Table) -> Self {
         ResolvedLr(setup.scanner.hybrid(resolved))
+    }
+
+    /// Reads with the contextual lexer, whichever lexer the parser has.
+    pub(super) fn with_lexer(resolved: &Table, lexer: Arc<Lexer>) -> Self {
+        ResolvedLr(Hybrid::for_text(resolved, lexer))
     }
 }
 

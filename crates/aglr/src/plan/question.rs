@@ -53,8 +53,6 @@ pub enum Method {
     PlainLr,
     /// GLR that remembers its steps, and so pays for each conflict once. It keeps one reading.
     CachedGlr,
-    /// The same with only the shallowest stacks, where any one parse will do.
-    CachedGlrWithBeam,
     /// A dense chart of best scores, which finds the best trees without a forest.
     Viterbi,
     /// A dense chart of sums, which finds probabilities without a forest.
@@ -73,7 +71,6 @@ impl fmt::Display for Method {
         f.pad(match self {
             Method::ResolvedLr => "plain LR with conflicts resolved",
             Method::CachedGlr => "cached GLR",
-            Method::CachedGlrWithBeam => "cached GLR with a beam",
             Method::PlainLr => "plain LR",
             Method::Viterbi => "viterbi",
             Method::CoarseToFine => "coarse-to-fine",

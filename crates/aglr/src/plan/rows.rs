@@ -9,10 +9,10 @@ use aglr_chart::{CoarseToFine, DenseChart, Descent};
 use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Grammar, InputKind};
-use aglr_gss::cached::{CachedGlr, Preference};
+use aglr_gss::cached::CachedGlr;
 use aglr_table::Table;
 
-use super::cached::{Cached, needs_priorities};
+use super::cached::{self, Cached};
 use super::dense::Dense;
 use super::descent::FirstInOrder;
 use super::general::General;
@@ -41,8 +41,8 @@ const ROWS: &[Row] = &[
     // The fast paths, which may decline an input.
     ordered_descent,
     resolved_lr,
+    contextual_lexer_first,
     cached_glr,
-    cached_glr_with_beam,
     coarse_to_fine,
     dense_chart,
     plain_lr,
@@ -106,6 +106,19 @@ fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
     Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))
 }
 
+/// The contextual lexer's token is always one of the dynamic lexer's, so whatever it accepts is a
+/// sentence. This stays linear where the readings of the dynamic lexer multiply, as when every
+/// keyword is also a name.
+fn contextual_lexer_first(setup: &Setup, question: Question) -> Option<Step> {
+    let Scanner::Dynamic(lexer, _) = &setup.scanner else { return None };
+    let is_wanted = question == Question::Recognize && setup.is_automatic();
+    let table = setup.lr_table().filter(|_| is_wanted)?.resolved();
+    let lexer = lexer.clone();
+    let reason = "any parse will do, and the contextual lexer's tokens usually give one";
+    let new_solver = move |_: &Setup| ResolvedLr::with_lexer(&table, lexer.clone());
+    Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))
+}
+
 /// Where every character or token is in doubt, the same few conflicts come back all through a text.
 /// The cache keeps one reading, so it serves neither forests nor weights.
 fn cached_glr(setup: &Setup, question: Question) -> Option<Step> {
@@ -119,19 +132,9 @@ fn cached_glr(setup: &Setup, question: Question) -> Option<Step> {
         Scanner::Dynamic(..) => "the input need fork only where two terminals really match",
         _ => return None,
     };
-    let preference =
-        if needs_priorities(setup, question) { Preference::Priority } else { Preference::Any };
-    let step = Step::new(Method::CachedGlr, reason, |_| Cached::new(Preference::Any));
+    let preference = cached::preference(setup, question);
+    let step = Step::new(Method::CachedGlr, reason, |_| Cached::default());
     CachedGlr::suits(table, preference).then(|| step.only_for(Inputs::RawText))
-}
-
-/// The cache gives up where ambiguity grows with the text, as when a comment may close at any later
-/// closing mark. The readings that keep such a bracket open can be dropped if any parse will do.
-fn cached_glr_with_beam(setup: &Setup, question: Question) -> Option<Step> {
-    cached_glr(setup, question).filter(|_| !needs_priorities(setup, question))?;
-    let reason = "any parse will do, and the shallowest stacks usually have one";
-    let step = Step::new(Method::CachedGlrWithBeam, reason, |_| Cached::new(Preference::Shallow));
-    Some(step.only_for(Inputs::RawText))
 }
 
 /// Under latent subcategories, one tree has many derivations, and the best derivation is a poor guide

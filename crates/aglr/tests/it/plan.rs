@@ -15,7 +15,6 @@ const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
 const ORDERED: &str = "grammar G; s : 'a'+ ; SPACE : ' ' -> skip ;";
 const CHARACTERS: &str = "s = *(w \"a\" w)\nw = *\" \"\n";
 const LAST_IS_SPECIAL: &str = "s = l \" a\"\nl = \"a\" *\" a\"\n";
-const MAY_STAY_OPEN: &str = "s = 1*c \"a\"\nc = \"a \" d\nd = \"a \" / \"a \" d\n";
 
 /// One line of the table: the methods that are planned, and those that ran on `tokens` times `a`.
 fn row(
@@ -76,7 +75,6 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("characters", auto(), CHARACTERS, Recognize, 3),
         row("characters", auto(), CHARACTERS, Forest, 3),
         row("characters, resolving fails", auto(), LAST_IS_SPECIAL, Tree, 3),
-        row("characters, growing ambiguity", auto(), MAY_STAY_OPEN, Tree, 3000),
         row("text, dynamic lexer", auto().lexer(Lexer::Dynamic), TEXT, Tree, 3),
         row("text, dynamic lexer, rejected", auto().lexer(Lexer::Dynamic), TEXT, Recognize, 0),
         row("ordered", auto(), ORDERED, Tree, 3),
@@ -105,12 +103,11 @@ fn each_row_is_planned_and_reports_what_answered() {
         text, LALR named, Forest: [plain LR, drit] => [plain LR answered]
         text, SLR named, Forest: [plain LR, drit] => [plain LR answered]
         ambiguous, LR(1) named, Forest: [plain LR, drit] => [drit answered]
-        characters, Recognize: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, left-corner] => [plain LR with conflicts resolved answered]
+        characters, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved answered]
         characters, Forest: [plain LR, left-corner] => [plain LR answered]
-        characters, resolving fails, Tree: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
-        characters, growing ambiguity, Tree: [plain LR with conflicts resolved, cached GLR, cached GLR with a beam, plain LR, earley, left-corner] => [plain LR with conflicts resolved declined, cached GLR declined, cached GLR with a beam declined, plain LR declined, left-corner answered]
+        characters, resolving fails, Tree: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
         text, dynamic lexer, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
-        text, dynamic lexer, rejected, Recognize: [cached GLR, cached GLR with a beam, plain LR, left-corner] => [cached GLR answered]
+        text, dynamic lexer, rejected, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
         ordered, Tree: [ordered descent, plain LR, left-corner] => [ordered descent answered]
         ordered and rejected, Tree: [ordered descent, plain LR, left-corner] => [ordered descent declined, plain LR answered]
         engine named, Forest: [yaglr] => [yaglr answered]
