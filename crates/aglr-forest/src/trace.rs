@@ -27,28 +27,44 @@ struct Stage {
 /// One stage in the notation of the engine's paper.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
-    /// Titled lists of lines, such as actions, ancestors tables and drits.
-    pub sections: Vec<(&'static str, Vec<String>)>,
-    /// The stage's vertices in a drawing: a name that no other stage uses, and a label.
-    pub vertices: Vec<(String, String)>,
-    /// Arrows between vertices of this or earlier stages, by name, each with a label.
-    pub edges: Vec<(String, String, String)>,
+    sections: Vec<Section>,
+    vertices: Vec<Vertex>,
+    edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+struct Section {
+    title: &'static str,
+    lines: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Vertex {
+    name: String,
+    label: String,
+}
+
+#[derive(Clone, Debug)]
+struct Edge {
+    from: String,
+    to: String,
+    label: String,
 }
 
 impl Snapshot {
     /// Adds a titled list of lines, such as actions, ancestors tables or drits.
     pub fn section(&mut self, title: &'static str, lines: Vec<String>) {
-        self.sections.push((title, lines));
+        self.sections.push(Section { title, lines });
     }
 
     /// Adds a vertex to the drawing, under a name that no other stage uses.
     pub fn vertex(&mut self, name: String, label: String) {
-        self.vertices.push((name, label));
+        self.vertices.push(Vertex { name, label });
     }
 
     /// Adds an arrow between two vertices of this or earlier stages.
     pub fn edge(&mut self, from: String, to: String, label: String) {
-        self.edges.push((from, to, label));
+        self.edges.push(Edge { from, to, label });
     }
 }
 
@@ -68,11 +84,11 @@ impl Trace {
                 dot,
                 "  subgraph cluster_{position} {{\n    label={title};\n    color=gray;"
             );
-            for (name, label) in &stage.vertices {
+            for Vertex { name, label } in &stage.vertices {
                 _ = writeln!(dot, "    {} [label={}];", DotString(name), DotString(label));
             }
             dot += "  }\n";
-            for (from, to, label) in &stage.edges {
+            for Edge { from, to, label } in &stage.edges {
                 _ = writeln!(
                     dot,
                     "  {} -> {} [label={}];",
@@ -86,9 +102,9 @@ impl Trace {
     }
 
     pub(crate) fn push(&mut self, words: String, stage: Snapshot) {
-        let lines = stage.sections.iter().flat_map(|(_, lines)| lines);
-        let vertices = stage.vertices.iter().flat_map(|(name, label)| [name, label]);
-        let edges = stage.edges.iter().flat_map(|(from, to, label)| [from, to, label]);
+        let lines = stage.sections.iter().flat_map(|Section { lines, .. }| lines);
+        let vertices = stage.vertices.iter().flat_map(|Vertex { name, label }| [name, label]);
+        let edges = stage.edges.iter().flat_map(|Edge { from, to, label }| [from, to, label]);
         let texts = lines.chain(vertices).chain(edges).chain([&words]);
         // Most texts are short, so what the allocator and the lists add to each is most of it.
         self.bytes += texts.map(|text| 3 * size_of::<String>() + text.capacity()).sum::<usize>();
@@ -101,7 +117,9 @@ impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (position, Stage { words, snapshot: stage }) in self.stages.iter().enumerate() {
             writeln!(f, "Stage U{position}{}{words}", if words.is_empty() { "" } else { ": " })?;
-            for (title, lines) in stage.sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+            for Section { title, lines } in
+                stage.sections.iter().filter(|Section { lines, .. }| !lines.is_empty())
+            {
                 writeln!(f, "  {title}")?;
                 lines.iter().try_for_each(|line| writeln!(f, "    {line}"))?;
             }

@@ -43,6 +43,7 @@ mod limits;
 mod lookahead;
 mod names;
 mod order;
+mod recursion;
 mod section;
 pub mod shortest;
 mod word_classes;

@@ -17,8 +17,8 @@ use std::sync::Arc;
 use aglr_forest::engine::Store;
 use aglr_forest::sets::{Set, SetArena, SetTable};
 use aglr_forest::spans::{Schema, SpanStore};
-use aglr_grammar::Grammar;
 use aglr_grammar::backbone::Item;
+use aglr_grammar::{Grammar, Nonterminal};
 use aglr_input::{Final, Token};
 use aglr_table::automaton::Reduction;
 
@@ -37,6 +37,8 @@ pub(crate) struct Drits {
     /// The positions of one top's ancestors, by distance, and the arena that they are frozen in.
     gathered: SetTable,
     scratch: SetArena,
+    /// Scratch: the parents of one top.
+    parents: Vec<VertexId>,
 }
 
 impl Drits {
@@ -51,6 +53,7 @@ impl Drits {
             store: SpanStore::new(suffixes),
             gathered: SetTable::new(DEPTH as usize),
             scratch: SetArena::default(),
+            parents: Vec::new(),
         }
     }
 
@@ -76,7 +79,11 @@ impl Drits {
     }
 
     pub(crate) fn take_store(&mut self, finals: &[Final]) -> Box<dyn Store> {
-        self.store.take().finish(finals)
+        self.take_spans().finish(finals)
+    }
+
+    pub(crate) fn take_spans(&mut self) -> SpanStore {
+        self.store.take()
     }
 
     pub(crate) fn to_store(&self, finals: &[Final]) -> Box<dyn Store> {
@@ -102,23 +109,33 @@ impl Drits {
 
     /// Makes the drits of a top's reductions. Returns the number of table entries that it read.
     #[inline]
-    fn add_top(&mut self, id: VertexId, top: Top, tops: &Tops, stack: &Stack) -> usize {
+    fn add_top(&mut self, id: VertexId, top: Top, tops: &Tops, stack: &mut Stack) -> usize {
         let reach = top.longest.min(DEPTH) as usize;
         let reductions = tops.popping(top);
         let mut positions = [Set::default(); DEPTH as usize];
-        let mut parents = stack.earlier_parents(id);
-        let Some(first) = parents.next() else { return 0 };
-        if parents.next().is_none() {
-            positions[0] = stack.own(first).positions;
-            (1..reach).for_each(|k| positions[k] = stack.table(first)[k].positions);
+        // A top with many parents has its own table by now. That serves unless an edge covers no
+        // input, since nothing is popped along such an edge.
+        if let Some(own) = stack.table(id).get(1..=reach)
+            && !stack.arena().contains(own[0].positions, stack.stages())
+        {
+            (0..reach).for_each(|k| positions[k] = own[k].positions);
             self.add_reductions(reductions, &positions, stack.arena());
             return reach;
         }
-        let mut read = 0;
-        let stages = stack.earlier_parents(id).map(|parent| stack.vertex(parent).stage);
-        self.gathered.extend(0, stages.inspect(|_| read += reach));
+        self.parents.clear();
+        self.parents.extend(stack.earlier_parents(id));
         if reach > 1 {
-            for parent in stack.earlier_parents(id) {
+            self.parents.iter().for_each(|&parent| _ = stack.fill(parent, reach as u32));
+        }
+        if let [only] = self.parents[..] {
+            positions[0] = stack.own(only).positions;
+            (1..reach).for_each(|k| positions[k] = stack.table(only)[k].positions);
+            self.add_reductions(reductions, &positions, stack.arena());
+            return reach;
+        }
+        self.gathered.extend(0, self.parents.iter().map(|&parent| stack.vertex(parent).stage));
+        if reach > 1 {
+            for &parent in &self.parents {
                 for (ancestors, k) in stack.table(parent)[1..reach].iter().zip(1..) {
                     self.gathered.union(k, ancestors.positions, stack.arena());
                 }
@@ -129,7 +146,7 @@ impl Drits {
         self.add_reductions(reductions, &positions, &scratch);
         scratch.truncate(0);
         self.scratch = scratch;
-        read
+        self.parents.len() * reach
     }
 
     /// `positions` are those of the ancestors at the distances 1, 2, ….
@@ -144,6 +161,10 @@ impl Drits {
 }
 
 impl Recorder for Drits {
+    fn given(&mut self, lhs: Nonterminal, from: u32) {
+        self.current.insert(lhs.index(), from);
+    }
+
     fn walked(&mut self, item: Item, from: u32) {
         self.add(item, Set::single(from), &SetArena::default());
     }
@@ -151,7 +172,7 @@ impl Recorder for Drits {
     #[inline]
     fn finish_stage(&mut self, arriving: &[Token], tops: &Tops, stack: &mut Stack) -> usize {
         let mut steps = 0;
-        for (place, id) in stack.stage(stack.stages()).map(VertexId::new).enumerate() {
+        for (place, id) in (0..tops.len()).zip(stack.stage(stack.stages()).map(VertexId::new)) {
             if tops.get(place).longest > 0 {
                 steps += self.add_top(id, tops.get(place), tops, stack);
             }
@@ -179,5 +200,28 @@ impl Recorder for Drits {
 
     fn bytes(&self) -> usize {
         self.store.bytes() + self.current.bytes()
+    }
+}
+
+/// Drit where a forest is wanted, and Kipps's recogniser where it is not.
+impl Recorder for Option<Drits> {
+    fn given(&mut self, lhs: Nonterminal, from: u32) {
+        self.iter_mut().for_each(|drits| drits.given(lhs, from));
+    }
+
+    fn walked(&mut self, item: Item, from: u32) {
+        self.iter_mut().for_each(|drits| drits.walked(item, from));
+    }
+
+    fn finish_stage(&mut self, arriving: &[Token], tops: &Tops, stack: &mut Stack) -> usize {
+        self.as_mut().map_or(0, |drits| drits.finish_stage(arriving, tops, stack))
+    }
+
+    fn truncate(&mut self, stages: usize) {
+        self.iter_mut().for_each(|drits| drits.truncate(stages));
+    }
+
+    fn bytes(&self) -> usize {
+        self.as_ref().map_or(0, Drits::bytes)
     }
 }

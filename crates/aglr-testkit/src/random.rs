@@ -1,6 +1,6 @@
 //! Seeded random grammars, sentences and lattices.
 
-use aglr_grammar::{Grammar, GrammarBuilder, Symbol, Terminal};
+use aglr_grammar::{Grammar, GrammarBuilder, Nonterminal, Symbol, Terminal};
 use aglr_input::{Final, Lattice, Token};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -44,6 +44,48 @@ impl Random {
             }
         }
         builder.build().expect("the start symbol has a rule")
+    }
+
+    /// A grammar of lists of statements, each a sentence of a [`grammar`](Self::grammar) that may also
+    /// nest in brackets. It has a rule of more than 8 symbols, and more than 64 classes of words.
+    pub fn large_grammar(&mut self) -> Grammar {
+        let inner = self.grammar();
+        let mut builder = inner.to_builder();
+        let list = builder.nonterminal("List");
+        let statement = builder.nonterminal("Statement");
+        let [end, open, close, long] =
+            ["end", "open", "close", "long"].map(|name| Symbol::from(builder.terminal(name)));
+        let content = Symbol::from(inner.start());
+        let any = |random: &mut Random| {
+            Symbol::from(Nonterminal::new(random.below(inner.nonterminals().count())))
+        };
+        let pair =
+            [[list.into(), statement.into()], [statement.into(), list.into()]][self.below(2)];
+        builder.rule(list, &pair);
+        builder.rule(list, &[statement.into()]);
+        builder.rule(statement, &[content, end]);
+        builder.rule(inner.start(), &[open, list.into(), close]);
+        let separators = [long; 10].map(|word| if self.below(3) == 0 { any(self) } else { word });
+        builder.rule(inner.start(), &[&[any(self), long], &separators[..]].concat());
+        for index in 0..66 {
+            let keyword = builder.terminal(&format!("k{index}"));
+            builder.rule(statement, &[keyword.into(), content, end]);
+        }
+        builder.start(list);
+        builder.build().expect("the start symbol has a rule")
+    }
+
+    /// Statements of a [`large_grammar`](Self::large_grammar), about `length` words in all, unless
+    /// its statements derive nothing.
+    pub fn long_sentence(&mut self, grammar: &Grammar, length: usize) -> Vec<Terminal> {
+        let mut words = Vec::new();
+        for _ in 0..4 * length {
+            if words.len() < length {
+                let longest = (0..6).filter_map(|_| self.derive(grammar, 24)).max_by_key(Vec::len);
+                words.extend(longest.unwrap_or_default());
+            }
+        }
+        words
     }
 
     /// As [`grammar`](Self::grammar), with weights that sum to 1 for each nonterminal.

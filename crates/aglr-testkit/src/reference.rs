@@ -70,7 +70,8 @@ impl<'g> Reference<'g> {
         self.trees_below(self.root, repeats, &mut Vec::new())
     }
 
-    pub(crate) fn families(&self) -> &Families {
+    /// The nonterminals that occur in some parse, each with its rules and their children.
+    pub fn families(&self) -> &Families {
         &self.families
     }
 

@@ -112,7 +112,7 @@ impl ParserBuilder {
     }
 
     /// Sets the kind of table for the general LR engines, which by default build SLR states as the
-    /// input needs them. [`Engine::Auto`] keeps its fast paths, and falls back on [`Engine::Drit`].
+    /// input needs them. It does not change what [`Engine::Auto`] chooses.
     ///
     /// Precedence and resolving are always applied to exact look-ahead, so with them
     /// [`TableKind::Lr0`] and [`TableKind::Slr`] mean [`TableKind::Lalr`].

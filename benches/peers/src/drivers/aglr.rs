@@ -81,7 +81,7 @@ fn answers<T>(results: Vec<Option<T>>, rejected: f64, answer: impl Fn(&T) -> f64
 }
 
 /// The logarithm of a decimal number, which may be beyond the range of a float.
-fn log_of(digits: &str) -> f64 {
+pub fn log_of(digits: &str) -> f64 {
     let fraction = format!("0.{digits}").parse().unwrap_or(f64::NAN);
     fraction.ln() + digits.len() as f64 * std::f64::consts::LN_10
 }

@@ -6,6 +6,7 @@ mod gearley;
 mod numbered;
 mod rustemo;
 mod tree_sitter;
+mod walk;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -45,6 +46,7 @@ pub enum Driver {
     },
     /// aglr on a text of a grammar that is full of conflicts.
     Conflicts(conflicts::Conflicts),
+    Walk(walk::Walk),
     Gearley {
         question: Question,
         numbered: PathBuf,
@@ -102,6 +104,7 @@ impl Driver {
                 aglr::antlr(&grammar, &start, &input, warm)
             }
             Driver::Conflicts(conflicts) => conflicts.run(),
+            Driver::Walk(walk) => walk.run(),
             Driver::Gearley { question, numbered, warm } => gearley::run(question, &numbered, warm),
             Driver::Rustemo { input } => rustemo::run(&input),
             Driver::TreeSitter { input } => tree_sitter::run(&input),

@@ -3,6 +3,7 @@
 mod antlr;
 mod conflicts;
 mod lark_class;
+mod stretches;
 mod table;
 mod text;
 mod threads;
@@ -25,6 +26,10 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("conflicts", conflicts::conflicts),
     ("mixed", text::mixed),
     ("antlr", antlr::antlr),
+    ("sum", stretches::sum),
+    ("recursion", stretches::recursion),
+    ("drit", stretches::drit),
+    ("c", stretches::c),
     ("treebank", treebank::treebank),
     ("python", words::python),
     ("lark-class", lark_class::lark_class),

@@ -13,6 +13,7 @@ use aglr_input::{Final, Token};
 use super::goals::{Goals, Waiting};
 use super::rules::{ClassFilter, Corner, Rules};
 use super::trace;
+use super::viable::Viable;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LeftCorner {
@@ -20,6 +21,8 @@ pub(crate) struct LeftCorner {
     goals: Goals,
     store: SpanStore,
     stage: Stage,
+    viable_corners: Viable<Corner>,
+    viable_edges: Viable<(Sym, Key)>,
     meter: Meter,
 }
 
@@ -55,6 +58,8 @@ impl LeftCorner {
             store: SpanStore::new(rules.schema.clone()),
             stage: Stage { spans, agenda: Vec::new(), skipped: Vec::new() },
             rules: Arc::new(rules),
+            viable_corners: Viable::default(),
+            viable_edges: Viable::default(),
             meter: Meter::default(),
         }
     }
@@ -84,13 +89,16 @@ impl LeftCorner {
             let corners = rules.corners.get(sym.index());
             let passed =
                 corners.len() == 1 && waiting.is_none() && context.backbone.as_class(sym).is_none();
-            for &Corner { lhs, prefix } in corners {
+            let viable = self.viable_corners.corners(rules, sym, lookahead);
+            for &Corner { lhs, prefix } in viable {
                 if passed || self.goals.allows(from, lhs) {
                     self.stage.add(context, prefix, Set::single(from));
                     alive = true;
                 }
             }
-            self.meter.add(waiting.map_or(0, <[_]>::len) + corners.len());
+            // Whether the position is alive must not depend on the look-ahead.
+            alive = alive || corners.iter().any(|corner| self.goals.allows(from, corner.lhs));
+            self.meter.add(waiting.map_or(0, <[_]>::len) + viable.len());
             if self.meter.tick() {
                 budget.check(self.bytes())?;
             }
@@ -112,7 +120,7 @@ impl LeftCorner {
             // A prefix that the next token cannot continue is in no tree, and is not stored.
             let mut useful =
                 prefix.complete || prefix.has_nullable_edge || key.index() < backbone.sym_count();
-            for &(sym, next) in rules.edges.get(key.index()) {
+            for &(sym, next) in self.viable_edges.edges(rules, key, lookahead) {
                 if rules.first[sym.index()].meets(next_classes)
                     && backbone.can_begin(sym, lookahead)
                 {

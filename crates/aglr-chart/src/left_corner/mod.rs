@@ -32,5 +32,6 @@ mod engine;
 mod goals;
 pub(crate) mod rules;
 mod trace;
+mod viable;
 
 pub(crate) use self::engine::LeftCorner;

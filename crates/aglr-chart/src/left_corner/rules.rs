@@ -52,9 +52,11 @@ pub(crate) struct ClassFilter(u64);
 impl ClassFilter {
     const ALL: ClassFilter = ClassFilter(u64::MAX);
 
+    #[inline]
     pub(crate) fn of_lookahead(lookahead: Lookahead<'_>) -> ClassFilter {
         match lookahead {
             Lookahead::Any => ClassFilter::ALL,
+            Lookahead::OneOf(&[class]) => ClassFilter::of_class(class),
             Lookahead::OneOf(classes) => {
                 ClassFilter::union(classes.iter().map(|&class| ClassFilter::of_class(class)))
             }
@@ -80,6 +82,13 @@ impl ClassFilter {
 }
 
 impl Rules {
+    /// Whether a symbol can begin with the next token.
+    #[inline]
+    pub(super) fn can_begin(&self, sym: Sym, lookahead: Lookahead<'_>) -> bool {
+        self.first[sym.index()].meets(ClassFilter::of_lookahead(lookahead))
+            && self.schema.grammar().backbone().can_begin(sym, lookahead)
+    }
+
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let backbone = grammar.backbone();
         let (schema, edges) = Schema::trie(grammar);

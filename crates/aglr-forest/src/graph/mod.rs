@@ -17,6 +17,7 @@
 mod derive;
 mod join;
 mod node;
+mod order;
 mod sppf;
 mod unfolder;
 

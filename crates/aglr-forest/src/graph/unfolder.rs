@@ -3,14 +3,18 @@
 use std::ops::Range;
 
 use aglr_grammar::bits::set_bit;
-use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::{Budget, Limit, LimitError, RuleId};
 use aglr_input::{Final, Token};
 
 use super::join::{Link, Pairs};
 use super::node::{Node, NodeId, NodeKind};
+use super::order::{Order, order};
 use super::sppf::{Bounds, Graph, NONE, StoredBundle};
 use crate::meter::{Meter, bytes_of};
+
+/// The nodes that there is room for at first. Growing to this size would take a tenth of the time
+/// of unfolding a short sentence.
+const FIRST_ROOM: usize = 256;
 
 /// Collects the nodes that a root reaches.
 ///
@@ -59,11 +63,11 @@ impl<'b> Unfolder<'b> {
     /// An unfolder whose root will be the first handle that it visits.
     pub(crate) fn without_root(budget: &'b Budget) -> Self {
         let graph = Graph {
-            nodes: Vec::new(),
-            bounds: Vec::new(),
-            bundles: Vec::new(),
+            nodes: Vec::with_capacity(FIRST_ROOM),
+            bounds: Vec::with_capacity(FIRST_ROOM),
+            bundles: Vec::with_capacity(FIRST_ROOM),
             links: Vec::new(),
-            tokens: Vec::new(),
+            tokens: Vec::with_capacity(FIRST_ROOM / 8),
             finals: Vec::new(),
             cycles: Vec::new(),
             root: NodeId::new(0),
@@ -71,7 +75,7 @@ impl<'b> Unfolder<'b> {
         };
         Unfolder {
             graph,
-            handles: Vec::new(),
+            handles: Vec::with_capacity(FIRST_ROOM),
             seen: Vec::new(),
             paired: Vec::new(),
             meter: Meter::default(),
@@ -179,8 +183,8 @@ impl<'b> Unfolder<'b> {
         let Unfolder { mut graph, handles, seen, paired, .. } = self;
         // This is where memory peaks, so each array goes as soon as it can.
         drop(handles);
-        let order;
-        (order, graph.cycles) = children_first(&graph);
+        let Order { nodes: order, cycles } = order(&graph);
+        graph.cycles = cycles;
         graph.nodes = order.iter().map(|&old| graph.nodes[old as usize]).collect();
         graph.bounds = order.iter().map(|&old| graph.bounds[old as usize]).collect();
         let mut renumbered = vec![0; order.len()];
@@ -197,6 +201,8 @@ impl<'b> Unfolder<'b> {
         for link in &mut graph.links {
             link.node = new(seen.get(link.node as usize).map_or(NONE, |seen| seen.wrapping_sub(1)));
         }
+        // Many small forests may be kept at once, as in training.
+        graph.bundles.shrink_to(2 * graph.bundles.len());
         Graph { root: NodeId::new(new(0) as usize), ..graph }
     }
 
@@ -204,7 +210,7 @@ impl<'b> Unfolder<'b> {
     #[inline]
     pub(crate) fn visit(&mut self, handle: u32) -> u32 {
         if handle as usize >= self.seen.len() {
-            self.seen.resize(handle as usize + 1, 0);
+            self.make_room_for(handle);
         }
         let seen = &mut self.seen[handle as usize];
         if *seen == 0 {
@@ -212,6 +218,11 @@ impl<'b> Unfolder<'b> {
             *seen = self.handles.len() as u32;
         }
         *seen - 1
+    }
+
+    #[cold]
+    fn make_room_for(&mut self, handle: u32) {
+        self.seen.resize(handle as usize + 2 * FIRST_ROOM, 0);
     }
 
     #[inline]
@@ -235,50 +246,4 @@ fn all_set(bits: &[u64], range: Range<usize>) -> bool {
         let above = if word == last { u64::MAX << ((range.end - 1) % 64) << 1 } else { 0 };
         bits[word] | below | above == u64::MAX
     })
-}
-
-/// The nodes in their final order, and the cycles as ranges of that.
-fn children_first(graph: &Graph) -> (Vec<u32>, Vec<Range<usize>>) {
-    let edges = same_span_edges(graph);
-    let components = Components::of(&edges);
-    let has_loops = edges.iter().zip(0..).any(|(children, node)| children.contains(&node));
-    let edges = has_loops.then_some(edges);
-    let by_span = by_span(&graph.nodes, &components);
-    let mut order = Vec::with_capacity(graph.nodes.len());
-    let mut cycles = Vec::new();
-    for component in by_span.iter().flatten().map(|&index| components.get(index as usize)) {
-        let loops = |edges| Components::is_cyclic(component, edges);
-        if component.len() > 1 || edges.as_ref().is_some_and(loops) {
-            cycles.push(order.len()..order.len() + component.len());
-        }
-        component.iter().for_each(|&node| order.push(node));
-    }
-    (order, cycles)
-}
-
-/// From each node to its children that are as long as it is. All others are shorter, so only these
-/// can be out of order or on a cycle.
-fn same_span_edges(graph: &Graph) -> Lists<u32> {
-    let mut edges = Lists::default();
-    for (node, &Bounds { start, end }) in graph.nodes.iter().zip(&graph.bounds) {
-        let same_span = |&child: &u32| {
-            graph.nodes.get(child as usize).is_some_and(|c| (c.from, c.to) == (node.from, node.to))
-        };
-        let single = graph.bundles[start as usize..end as usize].iter().filter(|b| b.left_len == 0);
-        edges.push(single.flat_map(|bundle| [bundle.left, bundle.right]).filter(same_span));
-    }
-    edges
-}
-
-/// The indices of the components by the length of their span, then by its start, and otherwise in
-/// their own order.
-fn by_span(nodes: &[Node], components: &Lists<u32>) -> Lists<u32> {
-    let positions = nodes[0].to as usize + 1;
-    let spans = (0..components.len()).map(|index| {
-        let node = nodes[components.get(index)[0] as usize];
-        (node.from as usize, (node.to - node.from, index as u32))
-    });
-    let by_start = Lists::group(positions, spans);
-    let lengths = (0..positions).flat_map(|start| by_start.get(start));
-    Lists::group(positions, lengths.map(|&(length, index)| (length as usize, index)))
 }

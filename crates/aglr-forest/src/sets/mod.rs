@@ -66,6 +66,11 @@ mod tests {
                 }
                 model.extend(members);
             }
+            for (key, model) in keys.iter().zip(&models) {
+                let index = model.last().map_or(0, |member| member / 64);
+                let bits = model.range(64 * index..).map(|member| 1 << (member % 64)).sum();
+                assert_eq!((table.word(*key, index), table.word(*key, index + 1)), (bits, 0));
+            }
             let mut drained = Vec::new();
             table.drain(&mut arena, |key, set| drained.push((key, set)));
             assert!(drained.is_sorted_by_key(|&(key, _)| key));

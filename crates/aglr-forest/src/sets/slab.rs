@@ -48,6 +48,15 @@ impl Slab {
         &mut self.words[first as usize..][..len]
     }
 
+    /// The word with this index.
+    #[inline]
+    pub(super) fn word(&self, index: u32) -> u64 {
+        match self.list.as_deref().filter(|list| !list.indices.is_empty()) {
+            Some(list) => list.indices.binary_search(&index).map_or(0, |at| list.words[at]),
+            None => self.words.get(index as usize).copied().unwrap_or(0),
+        }
+    }
+
     /// Moves the set to the arena. `runs` is scratch.
     #[inline(never)]
     pub(super) fn freeze(&mut self, arena: &mut SetArena, runs: &mut Vec<Run>) -> Set {

@@ -58,6 +58,21 @@ impl SetTable {
         self.cells.len() * size_of::<Cell>() + slabs
     }
 
+    /// The members from `64 * index` to before `64 * (index + 1)`, as the bits of a word.
+    #[inline]
+    pub fn word(&self, key: usize, index: u32) -> u64 {
+        match self.cells[key] {
+            Cell { slab: 0, word, bits } => {
+                if word == index {
+                    bits
+                } else {
+                    0
+                }
+            }
+            Cell { slab, .. } => self.slabs[slab as usize - 1].word(index),
+        }
+    }
+
     /// Adds a member, and says whether it is new.
     #[inline]
     pub fn insert(&mut self, key: usize, member: u32) -> bool {
@@ -127,9 +142,10 @@ impl SetTable {
         self.take_cells(|_, _, _| {});
     }
 
-    /// Adds all members of a set, and reports the new bits of each word that may have some.
+    /// Adds all members of a set, and reports the index and the new bits of each
+    /// [`word`](Self::word) that may have some, ascending.
     #[inline]
-    fn union_words(
+    pub fn union_words(
         &mut self,
         key: usize,
         set: Set,

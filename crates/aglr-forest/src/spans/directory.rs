@@ -32,10 +32,14 @@ struct Block {
 }
 
 impl Directory {
-    /// An empty directory, whose first links will begin at `first`.
-    pub(super) fn new(first: usize) -> Self {
-        let (keys, blocks) = Default::default();
-        Directory { bounds: vec![0], keys, firsts: vec![first as u32], blocks, width: 0 }
+    /// An empty directory, whose first links will begin at `first`, with room for so many positions
+    /// and keys.
+    pub(super) fn new(first: usize, positions: usize, keys: usize) -> Self {
+        let mut bounds = Vec::with_capacity(positions + 1);
+        let mut firsts = Vec::with_capacity(keys + 1);
+        bounds.push(0);
+        firsts.push(first as u32);
+        Directory { bounds, keys: Vec::with_capacity(keys), firsts, blocks: Vec::new(), width: 0 }
     }
 
     /// Adds a key to the open position, with the links up to `end`.
@@ -109,7 +113,7 @@ mod tests {
 
     #[test]
     fn ranking_finds_what_searching_does() {
-        let mut directory = Directory::new(5);
+        let mut directory = Directory::new(5, 0, 0);
         for at in 0..10 {
             for key in (at..300).step_by(at + 1) {
                 directory.push(Key::new(key), 5 + 2 * (directory.keys.len() + 1));

@@ -8,7 +8,7 @@ use aglr_grammar::{Budget, Limit, LimitError};
 use super::directory::Directory;
 use super::store::SpanStore;
 use crate::graph::Link;
-use crate::meter::{Meter, bytes_of};
+use crate::meter::bytes_of;
 use crate::schema::Key;
 
 /// Numbers the facts by end, then key, then start. A fact's number is its handle, and also the
@@ -29,19 +29,26 @@ impl Columns {
     ) -> Result<Self, LimitError> {
         /// Links by end and by start, key and end, and the scratch for sorting.
         const BYTES_PER_FACT: usize = 40;
-        let mut by_end = Directory::new(0);
-        let mut facts = Vec::new();
-        let mut meter = Meter::default();
+        const FACTS_UNCHECKED: usize = 4096;
+        let mut by_end = Directory::new(0, store.columns(), store.entries.len());
+        let mut facts = Vec::with_capacity(store.entries.len() * 3 / 2);
+        links.reserve(facts.capacity());
+        let mut next_check = FACTS_UNCHECKED;
         for to in 0..store.columns() as u32 {
             for entry in store.column(to) {
-                let before = links.len();
-                let starts = store.arena.members(entry.starts).zip(links.len() as u32..);
-                links.extend(starts.map(|(at, node)| Link { at, node }));
-                facts.resize(links.len(), (entry.key, to));
+                let mut add = |at| {
+                    links.push(Link { at, node: facts.len() as u32 });
+                    facts.push((entry.key, to));
+                };
+                match entry.starts.only() {
+                    Some(start) => add(start),
+                    None => store.arena.members(entry.starts).for_each(add),
+                }
                 by_end.push(entry.key, links.len());
-                meter.add(links.len() - before);
-                if meter.tick() {
+                // The limit is far off until the links are many, and short sentences never read the clock.
+                if links.len() >= next_check {
                     budget.check(store.bytes() + links.len() * BYTES_PER_FACT)?;
+                    next_check = links.len() + FACTS_UNCHECKED;
                 }
             }
             by_end.end_position();
@@ -89,7 +96,7 @@ impl Columns {
         let by_start = Lists::group(store.columns(), by_start);
         drop(entries);
 
-        let mut rows = Directory::new(links.len());
+        let mut rows = Directory::new(links.len(), store.columns(), keys.len());
         links.reserve_exact(self.len());
         for row in by_start.iter() {
             for facts in row.chunk_by(|a, b| a.0 == b.0) {

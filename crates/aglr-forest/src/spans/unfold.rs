@@ -20,6 +20,9 @@ use crate::schema::Key;
 /// Up to this many candidates for a split are looked up one by one and stored as families.
 const FEW: usize = 4;
 
+/// In a store with fewer facts, even many candidates are looked up one by one for a while.
+const SMALL_STORE: usize = 1 << 16;
+
 /// Unfolds the facts of a store into a graph that may also have nodes of the caller's.
 ///
 /// The caller names the [`root`](Self::root), and takes handles from
@@ -35,8 +38,10 @@ pub struct Unfolding<'a> {
     columns: Columns,
     /// Built for the first node with many splits; most sentences have none.
     rows: Option<Directory>,
-    extras: Vec<Extra>,
-    extra_handles: HashMap<Extra, u32>,
+    /// The splits that may still be tried one by one before building the rows pays.
+    splits_left: usize,
+    empties: Vec<Empty>,
+    empty_handles: HashMap<Empty, u32>,
 }
 
 /// Whose node a handle of an [`Unfolding`] is.
@@ -48,12 +53,12 @@ pub enum Handle {
     Own(u32),
 }
 
-/// The nodes of a store that are not facts. Their handles follow those of the facts, and alternate
-/// with the caller's, since neither side knows in advance how many it needs.
+/// A key over an empty span. The handles of these follow those of the facts and then the tokens, and
+/// alternate with the caller's, since neither side knows in advance how many it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Extra {
-    Token(usize),
-    Empty { key: Key, at: u32 },
+struct Empty {
+    key: Key,
+    at: u32,
 }
 
 /// The two children of a part.
@@ -113,10 +118,11 @@ impl<'a> Unfolding<'a> {
             store,
             positions,
             out,
+            splits_left: columns.len() / 2,
             columns,
             rows: None,
-            extras: Vec::new(),
-            extra_handles: HashMap::new(),
+            empties: Vec::new(),
+            empty_handles: HashMap::new(),
         })
     }
 
@@ -133,9 +139,9 @@ impl<'a> Unfolding<'a> {
     #[inline]
     pub fn next_handle(&mut self, held: impl FnOnce() -> usize) -> Result<Option<u32>, LimitError> {
         self.out.next(|| {
-            let extras = bytes_of(&self.extras) + self.extra_handles.allocation_size();
+            let empties = bytes_of(&self.empties) + self.empty_handles.allocation_size();
             let rows = self.rows.as_ref().map_or(0, Directory::bytes);
-            self.store.bytes() + self.columns.bytes() + rows + extras + held()
+            self.store.bytes() + self.columns.bytes() + rows + empties + held()
         })
     }
 
@@ -154,13 +160,13 @@ impl<'a> Unfolding<'a> {
     /// The handle of the caller's node with this number. Numbers should be small.
     #[inline]
     pub fn own_handle(&self, number: u32) -> u32 {
-        self.columns.len() as u32 + 2 * number + 1
+        self.stored() as u32 + 2 * number + 1
     }
 
     /// Whose node a handle is.
     #[inline]
     pub fn owner(&self, handle: u32) -> Handle {
-        match handle.checked_sub(self.columns.len() as u32) {
+        match handle.checked_sub(self.stored() as u32) {
             Some(beyond) if beyond % 2 == 1 => Handle::Own(beyond / 2),
             _ => Handle::Store,
         }
@@ -175,9 +181,12 @@ impl<'a> Unfolding<'a> {
             let from = self.out.links()[handle].at;
             return self.describe_span(key, from, to);
         };
-        match self.extras[beyond / 2] {
-            Extra::Empty { key, at } => self.describe_span(key, at, at),
-            Extra::Token(index) => self.token(index),
+        match handle.checked_sub(self.stored()) {
+            None => self.token(beyond),
+            Some(index) => {
+                let Empty { key, at } = self.empties[index / 2];
+                self.describe_span(key, at, at);
+            }
         }
     }
 
@@ -186,6 +195,17 @@ impl<'a> Unfolding<'a> {
         // The index is dropped first, because memory peaks while the nodes are ordered.
         let out = { self }.out;
         out.finish()
+    }
+
+    /// The number of facts and tokens.
+    #[inline]
+    fn stored(&self) -> usize {
+        self.columns.len() + self.store.tokens.len()
+    }
+
+    #[inline]
+    fn token_handle(&self, index: usize) -> u32 {
+        (self.columns.len() + index) as u32
     }
 
     #[inline]
@@ -235,7 +255,7 @@ impl<'a> Unfolding<'a> {
                 }
                 self.node(NodeKind::Part, from, to);
                 for token in tokens {
-                    let leaf = self.extra(Extra::Token(token));
+                    let leaf = self.token_handle(token);
                     self.out.family(None, None, Some(leaf));
                 }
             }
@@ -248,7 +268,7 @@ impl<'a> Unfolding<'a> {
         // The words of one class have rules of their own, so each token is a family.
         if let (Some(class), Some(rule)) = (store.only_class(part), rule) {
             for token in store.tokens_of(class, from, to) {
-                let leaf = self.extra(Extra::Token(token));
+                let leaf = self.token_handle(token);
                 self.out.family(Some(store.lexical_rule(rule, token)), None, Some(leaf));
             }
             return;
@@ -290,7 +310,12 @@ impl<'a> Unfolding<'a> {
     fn add_inner_splits(&mut self, rule: Option<RuleId>, children: Children, from: u32, to: u32) {
         let rights = self.columns.get(children.right, to);
         let mut rights = between(self.out.links(), rights, from + 1, to);
-        if rights.len() > FEW {
+        if rights.len() > FEW
+            && rights.len() <= self.splits_left
+            && self.columns.len() < SMALL_STORE
+        {
+            self.splits_left -= rights.len();
+        } else if rights.len() > FEW {
             let links = self.out.links();
             let rows = self.rows.get_or_insert_with(|| self.columns.rows(self.store, links));
             let least = links[rights.start].at;
@@ -324,11 +349,7 @@ impl<'a> Unfolding<'a> {
     #[inline]
     fn handle(&mut self, key: Key, from: u32, to: u32) -> Option<u32> {
         if from == to {
-            return self
-                .store
-                .schema
-                .nullable(key)
-                .then(|| self.extra(Extra::Empty { key, at: from }));
+            return self.store.schema.nullable(key).then(|| self.empty(Empty { key, at: from }));
         }
         let facts = self.columns.get(key, to);
         let place =
@@ -336,10 +357,11 @@ impl<'a> Unfolding<'a> {
         Some((facts.start + place) as u32)
     }
 
-    fn extra(&mut self, extra: Extra) -> u32 {
-        *self.extra_handles.entry(extra).or_insert_with(|| {
-            self.extras.push(extra);
-            (self.columns.len() + 2 * (self.extras.len() - 1)) as u32
+    fn empty(&mut self, empty: Empty) -> u32 {
+        let fresh = (self.stored() + 2 * self.empties.len()) as u32;
+        *self.empty_handles.entry(empty).or_insert_with(|| {
+            self.empties.push(empty);
+            fresh
         })
     }
 }

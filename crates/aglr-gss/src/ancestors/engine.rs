@@ -2,20 +2,25 @@
 //!
 //! Invariant: within a stage, each nonterminal is pushed on each vertex at most once, and each new
 //! edge that covers some input starts its top's reductions exactly once.
+//!
+//! Departure: edges are made a set at a time where that is possible. If a top's nonterminal is to be
+//! pushed on all parents of the top's model (see the `stack` module), those edges are one union, and
+//! each of their reductions is one look at the model's table. Under `S → S S S | S S | b` a stage
+//! then takes a few dozen unions, however long the input is.
 
 use aglr_forest::Runner;
 use aglr_forest::engine::{Engine, Meter, Store};
-use aglr_forest::sets::SetTable;
 use aglr_forest::trace::Snapshot;
 use aglr_grammar::backbone::{Lookahead, Sym};
-use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
+use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 use aglr_table::automaton::{Automaton, StateId};
 
+use super::agenda::Agenda;
 use super::recorder::Recorder;
-use super::stack::{Stack, Vertex, VertexId};
+use super::stack::{DEPTH, Stack, Vertex, VertexId, WIDE};
 use super::trace::Tracer;
-use super::walk::{DEPTH, Walk};
+use super::walk::Walk;
 use crate::source::{self, TableSource};
 use crate::tops::Tops;
 
@@ -28,12 +33,25 @@ pub(crate) struct AncestorsEngine<R> {
     pub(crate) recorder: R,
     /// The vertices of the unfinished stage, in the stack's order.
     tops: Tops,
-    /// For each nonterminal, the vertices that it has been pushed on in this stage.
-    pushed: SetTable,
-    /// Nonterminals to push, each on a vertex.
-    gotos: Vec<(Nonterminal, VertexId)>,
+    agenda: Agenda,
+    /// For each top, the edges that it has got one by one.
+    edge_counts: Vec<EdgeCount>,
     walk: Walk,
     meter: Meter,
+}
+
+#[derive(Clone, Copy, Default)]
+struct EdgeCount {
+    edges: u32,
+    /// Whether the top has also got all the edges of its model.
+    is_modelled: bool,
+}
+
+/// A symbol that another parser has pushed on a finished vertex, and that ends at the next stage.
+#[derive(Clone, Copy)]
+pub(crate) struct GivenEdge {
+    pub(crate) sym: Sym,
+    pub(crate) parent: VertexId,
 }
 
 impl<R: Recorder> AncestorsEngine<R> {
@@ -49,11 +67,62 @@ impl<R: Recorder> AncestorsEngine<R> {
             stack: Stack::new(),
             recorder,
             tops: Tops::default(),
-            pushed: SetTable::new(grammar.backbone().nonterminal_count()),
-            gotos: Vec::new(),
+            agenda: Agenda::new(grammar.backbone().nonterminal_count()),
+            edge_counts: Vec::new(),
             walk: Walk::default(),
             meter: Meter::default(),
         }
+    }
+
+    /// Ends a stage whose vertices another parser has made, and the caller has put on the stack. No
+    /// action is taken in it.
+    pub(crate) fn finish_given_stage(&mut self, arriving: &[Token]) {
+        self.tops.clear();
+        self.edge_counts.clear();
+        self.finish_stage(arriving);
+    }
+
+    /// Builds the next stage from edges into it, not from tokens. The tokens among those edges are
+    /// `arriving`.
+    pub(crate) fn resume(
+        &mut self,
+        edges: &[GivenEdge],
+        arriving: &[Token],
+        ahead: Lookahead<'_>,
+        budget: &Budget,
+    ) -> Result<(), LimitError> {
+        self.begin_stage(ahead, budget);
+        for edge in edges {
+            self.push(edge.sym, edge.parent, ahead);
+        }
+        self.close(ahead, budget)?;
+        self.finish_stage(arriving);
+        Ok(())
+    }
+
+    fn begin_stage(&mut self, ahead: Lookahead<'_>, budget: &Budget) {
+        self.tops.clear();
+        self.edge_counts.clear();
+        self.walk.clear();
+        self.agenda.clear();
+        if self.stack.stages() == 0 {
+            source::trim(&mut self.automaton, budget);
+            self.add_top(StateId::START, ahead);
+        }
+    }
+
+    fn finish_stage(&mut self, arriving: &[Token]) {
+        self.stack.freeze_parents();
+        let first = self.stack.stage(self.stack.stages()).start;
+        for (place, count) in self.edge_counts.iter().enumerate() {
+            // Filling the table of a top with many parents makes it the model for the next.
+            if count.is_modelled || count.edges >= WIDE {
+                let len = self.tops.get(place).longest.clamp(1, DEPTH) + 1;
+                self.meter.add(self.stack.fill(VertexId::new(first + place), len));
+            }
+        }
+        self.meter.add(self.recorder.finish_stage(arriving, &self.tops, &mut self.stack));
+        self.stack.finish_stage();
     }
 
     /// Shifts the tokens. Returns whether any vertex could take one.
@@ -78,7 +147,7 @@ impl<R: Recorder> AncestorsEngine<R> {
             if self.meter.tick() {
                 source::check(&self.automaton, self.bytes(), budget)?;
             }
-            if let Some((lhs, parent)) = self.gotos.pop() {
+            if let Some((lhs, parent)) = self.agenda.next() {
                 self.push(lhs.into(), parent, ahead);
             } else if !self.walk_on() {
                 return Ok(());
@@ -86,30 +155,27 @@ impl<R: Recorder> AncestorsEngine<R> {
         }
     }
 
-    /// Makes the reductions of a top vertex along its edge to `parent`.
-    #[inline]
-    fn reduce(&mut self, place: usize, parent: VertexId) {
+    /// Makes the reductions of a top, given a vertex that lies `popped` symbols below it: a parent,
+    /// or the model, which stands for the top itself.
+    #[inline(always)]
+    fn reduce(&mut self, place: usize, vertex: VertexId, popped: u32) {
         let top = self.tops.get(place);
-        if top.longest > 1 {
-            self.meter.add(self.stack.fill(parent, top.longest.min(DEPTH)));
+        if top.longest > popped {
+            self.meter.add(self.stack.fill(vertex, top.longest.min(DEPTH) + 1 - popped));
         }
         for reduction in self.tops.popping(top) {
-            let lhs = reduction.lhs;
-            let reach = reduction.len.min(DEPTH) as usize;
-            let mut goto = |under: u32| self.gotos.push((lhs, VertexId::new(under as usize)));
+            let reach = reduction.len.min(DEPTH);
             self.meter.add(1);
-            if reach == 1 {
-                if self.pushed.insert(lhs.index(), parent.index() as u32) {
-                    goto(parent.index() as u32);
-                }
+            if reach == popped {
+                self.agenda.add_one(reduction.lhs, vertex);
                 continue;
             }
-            let furthest = self.stack.table(parent)[reach - 1].vertices;
+            let furthest = self.stack.table(vertex)[(reach - popped) as usize].vertices;
             let arena = self.stack.arena();
             if reduction.len <= DEPTH {
-                self.pushed.union_new(lhs.index(), furthest, arena, goto);
+                self.agenda.add(reduction.lhs, furthest, arena);
             } else {
-                self.walk.start(reduction.item.retreat(reach), furthest, arena);
+                self.walk.start(reduction.item.retreat(reach as usize), furthest, arena);
             }
         }
     }
@@ -119,9 +185,8 @@ impl<R: Recorder> AncestorsEngine<R> {
         let backbone = self.grammar.backbone();
         let Some((item, vertex)) = self.walk.next(&self.stack, backbone) else { return false };
         self.recorder.walked(item, self.stack.vertex(vertex).stage);
-        let lhs = backbone.lhs(item);
-        if backbone.dot(item) == 0 && self.pushed.insert(lhs.index(), vertex.index() as u32) {
-            self.gotos.push((lhs, vertex));
+        if backbone.dot(item) == 0 {
+            self.agenda.add_one(backbone.lhs(item), vertex);
         }
         true
     }
@@ -136,21 +201,43 @@ impl<R: Recorder> AncestorsEngine<R> {
             None if self.automaton.acts_on(state, ahead) => self.add_top(state, ahead),
             None => return true,
         };
-        let new = self.stack.link(place, parent);
-        if new && self.tops.get(place).longest > 0 && from < self.stack.stages() {
-            self.reduce(place, parent);
+        // An edge that covers no input starts no reduction: the right-nulled ones stand in for it.
+        if !self.stack.link(place, parent) || from == self.stack.stages() {
+            return true;
+        }
+        if self.tops.get(place).longest > 0 {
+            self.reduce(place, parent, 1);
+        }
+        let count = &mut self.edge_counts[place];
+        count.edges += 1;
+        // Trying at each doubling keeps the tries that fail a small part of the work.
+        if count.edges >= WIDE / 4 && count.edges.is_power_of_two() && !count.is_modelled {
+            self.follow_model(place, sym);
         }
         true
+    }
+
+    /// Gives a top all the edges of its model and makes their reductions, if all are called for.
+    #[inline(never)]
+    fn follow_model(&mut self, place: usize, sym: Sym) {
+        let Some(model) = self.stack.model(self.tops.get(place).state) else { return };
+        let Some(lhs) = self.grammar.backbone().as_nonterminal(sym) else { return };
+        let parents = self.stack.vertex(model).parents;
+        if self.agenda.cover(lhs, parents, self.stack.arena()) {
+            self.edge_counts[place].is_modelled = true;
+            self.stack.link_like(place, model);
+            self.reduce(place, model, 0);
+        }
     }
 
     #[inline(never)]
     fn add_top(&mut self, state: StateId, ahead: Lookahead<'_>) -> usize {
         let id = self.stack.push(state);
         let place = self.tops.add(&self.automaton, state, ahead);
+        self.edge_counts.push(EdgeCount::default());
+
         for reduction in self.tops.empty(self.tops.get(place)) {
-            if self.pushed.insert(reduction.lhs.index(), id.index() as u32) {
-                self.gotos.push((reduction.lhs, id));
-            }
+            self.agenda.add_one(reduction.lhs, id);
         }
         place
     }
@@ -168,24 +255,14 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
         ahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<bool, LimitError> {
-        self.tops.clear();
-        self.walk.clear();
-        self.pushed.clear();
-        let at_start = self.stack.stages() == 0;
-        if at_start {
-            source::trim(&mut self.automaton, budget);
-            self.add_top(StateId::START, ahead);
-        }
-        let alive = self.shift(arriving, ahead) || at_start;
+        self.begin_stage(ahead, budget);
+        let alive = self.shift(arriving, ahead) || self.stack.stages() == 0;
         self.close(ahead, budget)?;
-        self.stack.freeze_parents();
-        self.meter.add(self.recorder.finish_stage(arriving, &self.tops, &mut self.stack));
-        self.stack.finish_stage();
+        self.finish_stage(arriving);
         Ok(alive)
     }
 
     fn truncate(&mut self, stages: usize) {
-        self.gotos.clear();
         self.stack.truncate(stages);
         self.recorder.truncate(stages);
     }
@@ -221,7 +298,7 @@ impl<R: Recorder> Engine for AncestorsEngine<R> {
     }
 
     fn bytes(&self) -> usize {
-        self.stack.bytes() + self.pushed.bytes() + self.walk.bytes() + self.recorder.bytes()
+        self.stack.bytes() + self.agenda.bytes() + self.walk.bytes() + self.recorder.bytes()
     }
 
     fn fork(&self) -> Box<dyn Engine> {

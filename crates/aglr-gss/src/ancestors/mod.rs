@@ -17,14 +17,15 @@
 //! the table of the vertex at the edge's far end. Hidden left recursion and cycles then need no
 //! special case.
 
+mod agenda;
 mod engine;
 mod recorder;
 mod stack;
 mod trace;
 mod walk;
 
-pub(crate) use self::engine::AncestorsEngine;
+pub(crate) use self::engine::{AncestorsEngine, GivenEdge};
 pub(crate) use self::recorder::Recorder;
-pub(crate) use self::stack::{Stack, VertexId};
+pub(crate) use self::stack::{DEPTH, Stack, VertexId};
 pub(crate) use self::trace::table_text;
-pub(crate) use self::walk::{DEPTH, Walk};
+pub(crate) use self::walk::Walk;

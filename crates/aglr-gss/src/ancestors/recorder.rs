@@ -1,6 +1,7 @@
 //! What tells Kipps's recogniser, Drit and AGLR apart: the record that they keep.
 
 use aglr_forest::engine::Store;
+use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::Item;
 use aglr_input::{Final, Token};
 
@@ -13,6 +14,9 @@ pub(crate) trait Recorder: Clone + Send + Sync + 'static {
     /// A reduction that is longer than the tables has popped the symbols after the dot, which reach
     /// from an earlier position to the current one.
     fn walked(&mut self, _: Item, _from: u32) {}
+
+    /// Another parser has found a nonterminal from an earlier position to the current one.
+    fn given(&mut self, _: Nonterminal, _from: u32) {}
 
     /// The tops have all their parents, and their stage is about to end. Returns the steps taken.
     fn finish_stage(&mut self, _arriving: &[Token], _: &Tops, _: &mut Stack) -> usize {

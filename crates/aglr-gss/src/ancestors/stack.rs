@@ -6,6 +6,11 @@
 //! Departure: Kipps makes the entry for distance k from the parents' entries for k − 1. Here it is
 //! made from the parents of the vertex's own entry for k − 1. That is the same set at the same
 //! cost, and it neither recurses nor fills tables that no reduction asks for.
+//!
+//! Departure: in dense ambiguity, a vertex has nearly the same ancestors as the last one with its
+//! state, its *model*. After `x + x + x`, the top for `E + E` has the parents of that top after
+//! `x + x`, and one more. Where an entry of the model is a subset, its consequences are copied with
+//! one union, and only the other members are visited. A table then costs O(n / 64), not O(n² / 64).
 
 use std::ops::{Range, RangeInclusive};
 
@@ -18,6 +23,13 @@ id_type!(
     /// A vertex. Vertices are numbered stage by stage.
     pub(crate) VertexId
 );
+
+/// The greatest distance that parsing asks of an ancestors table; see the `walk` module.
+pub(crate) const DEPTH: u32 = 8;
+
+/// A vertex becomes a model if an entry of its table has this many members. With fewer, visiting
+/// them all is as fast as comparing sets.
+pub(super) const WIDE: u32 = if cfg!(test) { 4 } else { 16 };
 
 /// The ancestors of a vertex at one distance.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +55,13 @@ struct TableRef {
     len: u32,
 }
 
+/// An entry of a model's table, and the vertices one symbol nearer, whose parents it holds.
+#[derive(Clone, Copy)]
+struct ModelEntry {
+    nearer: Set,
+    entry: Ancestors,
+}
+
 /// The lengths of the arrays at the beginning of a stage.
 #[derive(Clone, Copy, Debug, Default)]
 struct Mark {
@@ -64,6 +83,10 @@ pub(crate) struct Stack {
     /// The parents of the unfinished stage's vertices, by their place in it.
     parents: SetTable,
     scratch: SetTable,
+    /// For each state, the last vertex that has a wide entry. It may be stale after going back.
+    models: Vec<Option<VertexId>>,
+    /// Scratch: the members of a set that the model's set lacks.
+    surplus: Vec<u32>,
 }
 
 impl Stack {
@@ -76,6 +99,8 @@ impl Stack {
             trail: Vec::new(),
             parents: SetTable::default(),
             scratch: SetTable::new(1),
+            models: Vec::new(),
+            surplus: Vec::new(),
         }
     }
 
@@ -147,6 +172,20 @@ impl Stack {
         self.parents.insert(place, parent.0)
     }
 
+    /// Gives the vertex at this place in the unfinished stage all parents of a finished vertex.
+    pub(crate) fn link_like(&mut self, place: usize, model: VertexId) {
+        self.parents.union(place, self.vertices[model.index()].parents, &self.arena);
+    }
+
+    /// The last vertex with this state that has a wide entry in its table.
+    #[inline]
+    pub(crate) fn model(&self, state: StateId) -> Option<VertexId> {
+        let id = (*self.models.get(state.index())?)?;
+        // Any vertex with frozen parents is a sound model, so a stale entry needs no other test.
+        let vertex = self.vertices.get(id.index())?;
+        (vertex.state == state && !vertex.parents.is_empty()).then_some(id)
+    }
+
     /// Fixes the parents of the unfinished stage's vertices, so that their tables can be filled.
     #[inline]
     pub(crate) fn freeze_parents(&mut self) {
@@ -203,7 +242,10 @@ impl Stack {
     }
 
     fn extend_table(&mut self, id: VertexId, len: u32) -> usize {
-        let old = self.vertex(id).table;
+        let Vertex { state, table: old, .. } = *self.vertex(id);
+        let model = self.model(state);
+        // This vertex may be the next model, so it gets all entries that were asked of the last.
+        let len = len.max(model.map_or(0, |model| self.vertex(model).table.len.min(DEPTH + 1)));
         let start = self.entries.len();
         match old.len {
             0 => self.entries.push(self.own(id)),
@@ -212,37 +254,89 @@ impl Stack {
             }
         }
         let mut visited = 0;
-        while self.entries.len() < start + len as usize {
+        let mut is_wide = false;
+        for distance in self.entries.len() - start..len as usize {
             let nearer = self.entries[self.entries.len() - 1].vertices;
-            let vertices = self.parents_of(nearer, &mut visited);
-            let positions = self.positions_of(vertices, &mut visited);
+            let known = model.and_then(|model| self.table(model).get(distance - 1..=distance));
+            let known =
+                known.map(|entries| ModelEntry { nearer: entries[0].vertices, entry: entries[1] });
+            let vertices = self.parents_of(nearer, known, &mut visited);
+            let positions = self.positions_of(vertices, known, &mut visited);
+            is_wide = is_wide || (vertices.only().is_none() && self.count(vertices) >= WIDE);
             self.entries.push(Ancestors { vertices, positions });
         }
         self.trail.push((id, old));
         self.vertices[id.index()].table = TableRef { start: start as u32, len };
+        if is_wide && model < Some(id) {
+            self.models.resize(self.models.len().max(state.index() + 1), None);
+            self.models[state.index()] = Some(id);
+        }
         visited
     }
 
-    fn parents_of(&mut self, vertices: Set, visited: &mut usize) -> Set {
+    fn parents_of(&mut self, vertices: Set, known: Option<ModelEntry>, visited: &mut usize) -> Set {
         if let Some(only) = vertices.only() {
             return self.vertices[only as usize].parents;
         }
-        for vertex in self.arena.members(vertices) {
-            self.scratch.union(0, self.vertices[vertex as usize].parents, &self.arena);
-            *visited += 1;
+        match known {
+            Some(known) if self.find_surplus(vertices, known.nearer) => {
+                self.scratch.union(0, known.entry.vertices, &self.arena);
+            }
+            _ => self.list_all(vertices),
         }
+        for &vertex in &self.surplus {
+            self.scratch.union(0, self.vertices[vertex as usize].parents, &self.arena);
+        }
+        *visited += self.surplus.len();
         self.freeze_scratch()
     }
 
-    fn positions_of(&mut self, vertices: Set, visited: &mut usize) -> Set {
+    fn positions_of(
+        &mut self,
+        vertices: Set,
+        known: Option<ModelEntry>,
+        visited: &mut usize,
+    ) -> Set {
         if let Some(only) = vertices.only() {
             *visited += 1;
             return Set::single(self.vertices[only as usize].stage);
         }
-        let stages =
-            self.arena.members(vertices).map(|vertex| self.vertices[vertex as usize].stage);
-        self.scratch.extend(0, stages.inspect(|_| *visited += 1));
+        match known {
+            Some(known) if self.find_surplus(vertices, known.entry.vertices) => {
+                self.scratch.union(0, known.entry.positions, &self.arena);
+            }
+            _ => self.list_all(vertices),
+        }
+        self.scratch.extend(0, self.surplus.iter().map(|&id| self.vertices[id as usize].stage));
+        *visited += self.surplus.len();
         self.freeze_scratch()
+    }
+
+    /// If `part` is a subset of `whole`, lists the other members in `surplus` and returns true.
+    fn find_surplus(&mut self, whole: Set, part: Set) -> bool {
+        self.surplus.clear();
+        let mut part = self.arena.words(part).peekable();
+        for (index, bits) in self.arena.words(whole) {
+            let known = part.next_if(|&(other, _)| other <= index);
+            if known.is_some_and(|(other, known)| other < index || known & !bits != 0) {
+                return false;
+            }
+            let mut others = bits & !known.map_or(0, |(_, known)| known);
+            while others != 0 {
+                self.surplus.push(index * 64 + others.trailing_zeros());
+                others &= others - 1;
+            }
+        }
+        part.peek().is_none()
+    }
+
+    fn list_all(&mut self, vertices: Set) {
+        self.surplus.clear();
+        self.surplus.extend(self.arena.members(vertices));
+    }
+
+    fn count(&self, set: Set) -> u32 {
+        self.arena.words(set).map(|(_, bits)| bits.count_ones()).sum()
     }
 
     fn freeze_scratch(&mut self) -> Set {

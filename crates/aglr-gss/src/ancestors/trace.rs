@@ -10,8 +10,7 @@ use aglr_input::Token;
 use aglr_table::automaton::{Automaton, StateId};
 
 use super::recorder::Recorder;
-use super::stack::{Stack, VertexId};
-use super::walk::DEPTH;
+use super::stack::{DEPTH, Stack, VertexId};
 use crate::notation::{Named, Notation, View, braces};
 use crate::tops::Tops;
 

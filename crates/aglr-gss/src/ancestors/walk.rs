@@ -2,7 +2,7 @@
 //!
 //! Departure: in the paper a table has an entry for every distance up to the length of the longest
 //! rule. With a rule of hundreds of nullable symbols, that is cubic in the rule's length. So tables
-//! stop at [`DEPTH`], and from there a reduction follows parent links. It comes to each vertex at
+//! stop at `DEPTH`, and from there a reduction follows parent links. It comes to each vertex at
 //! most once for each item and stage, which keeps parsing cubic in the input.
 
 use aglr_forest::engine::bytes_of;
@@ -10,9 +10,6 @@ use aglr_forest::sets::{Set, SetArena, SetTable};
 use aglr_grammar::backbone::{Backbone, Item};
 
 use super::stack::{Stack, VertexId};
-
-/// The greatest distance that parsing asks of an ancestors table.
-pub(crate) const DEPTH: u32 = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Walk {

@@ -14,7 +14,6 @@ use super::preference::Preference;
 use super::retrace::{Retracer, Trail};
 use super::runs::Runs;
 use crate::hybrid::Halt;
-use crate::tomita::forest::cyclic_nonterminals;
 
 /// The most moves to make room for in advance.
 const MOST_RESERVED: usize = 1 << 24;
@@ -41,7 +40,7 @@ impl CachedGlr {
     pub fn suits(table: &Table, preference: Preference) -> bool {
         !table.is_pruned()
             && (preference != Preference::Priority
-                || !cyclic_nonterminals(table.grammar()).contains(&true))
+                || !table.grammar().backbone().cyclic().contains(&true))
     }
 
     /// A parser that reads one token for each character, and finds [any](Preference::Any) tree. The

@@ -23,7 +23,6 @@ use super::preference::Preference;
 use super::runs::{Runs, closable_states};
 use super::targets::Targets;
 use crate::hybrid::Halt;
-use crate::tomita::forest::cyclic_nonterminals;
 
 /// The operations between two looks at the budget.
 const CHECK_INTERVAL: usize = 1 << 14;
@@ -76,7 +75,7 @@ impl Stepper {
             has_closed_run: false,
             closable: closable_states(table, runs),
             graph: Graph::default(),
-            cyclic: cyclic_nonterminals(table.grammar()),
+            cyclic: table.grammar().backbone().cyclic(),
             current: Vec::new(),
             gotos: vec![None; table.row_count()],
             waiting: Vec::new(),

@@ -389,7 +389,7 @@ fn has_unit_cycle(grammar: &Grammar) -> bool {
         let mut builder = grammar.to_builder();
         builder.start(start);
         let with_start = builder.build();
-        with_start.is_ok_and(|it| crate::tomita::forest::cyclic_nonterminals(&it).contains(&true))
+        with_start.is_ok_and(|it| it.backbone().cyclic().contains(&true))
     })
 }
 

@@ -14,7 +14,7 @@ use aglr_lex::{Alphabet, Atom};
 use aglr_table::Table;
 use aglr_table::automaton::{Reduction, StateId};
 
-use crate::tomita::forest::{NONE, cyclic_nonterminals};
+use crate::tomita::forest::NONE;
 
 /// The index of a row's first cell.
 pub(super) type Row = u32;
@@ -103,7 +103,7 @@ impl Actions {
                 columns.push(alphabet.terminals(atom).iter().map(|&t| backbone.class_of(t)));
             }
         }
-        let cyclic = cyclic_nonterminals(table.grammar());
+        let cyclic = backbone.cyclic();
         Actions {
             cells: Vec::new(),
             rows: vec![NONE; table.row_count()],

@@ -7,7 +7,7 @@
 
 use aglr_forest::derivation::Step;
 
-use crate::tomita::forest::{Content, Label, NONE, Node, reference, referent};
+use crate::tomita::forest::{Content, Deferred, Label, NONE, Node, reference, referent};
 use crate::tomita::stack::{Edge, Extent, Stack, Vertex, VertexId};
 
 /// The number of young edges at which to collect. Tests collect as often as they can.
@@ -23,6 +23,8 @@ pub(super) struct Collector {
     nodes: Survivors<Node>,
     edges: Vec<Edge>,
     cells: Vec<u32>,
+    /// The deferred families among `cells`.
+    deferred: Vec<usize>,
 }
 
 /// The young items of one array that have been reached, in that order.
@@ -32,6 +34,8 @@ struct Survivors<T> {
     /// For each young item, its place in `copies`.
     places: Vec<u32>,
     copies: Vec<T>,
+    /// The number of copies whose own references have been followed.
+    scanned: usize,
 }
 
 impl Collector {
@@ -59,73 +63,100 @@ impl Collector {
             *step = referent(*step)
                 .map_or(*step, |label| reference(self.nodes.keep(label, &stack.forest.nodes)));
         }
-        self.copy_vertices(stack, tops);
-        self.copy_nodes(stack);
+        (stack.len() - tops..stack.len())
+            .for_each(|top| _ = self.vertices.keep(top, &stack.vertices));
+        // A deferred family keeps a vertex, so nodes can lead back to the stack.
+        while self.vertices.scanned < self.vertices.copies.len() {
+            self.copy_vertices(stack);
+            self.copy_nodes(stack);
+        }
 
         // The tops were reached first and must come last, so the vertices go back in reverse.
         let first = self.old.vertices;
         let last = self.vertices.copies.len() as VertexId - 1;
-        let young = self.edges.iter_mut().filter(|edge| edge.target >= first);
-        young.for_each(|edge| edge.target = first + last - (edge.target - first));
+        let reverse = |vertex: &mut VertexId| {
+            if *vertex >= first {
+                *vertex = first + last - (*vertex - first);
+            }
+        };
+        self.edges.iter_mut().for_each(|edge| reverse(&mut edge.target));
+        self.deferred
+            .drain(..)
+            .for_each(|family| reverse(&mut self.cells[family + Deferred::UNDER]));
         replace(&mut stack.vertices, first, self.vertices.copies.drain(..).rev());
         replace(&mut stack.edges, self.old.edges, self.edges.drain(..));
         replace(&mut stack.forest.nodes, self.old.forest.nodes, self.nodes.copies.drain(..));
         replace(&mut stack.forest.cells, self.old.forest.cells, self.cells.drain(..));
-        self.old = stack.extent();
+        self.keep_all(stack);
     }
 
-    fn copy_vertices(&mut self, stack: &Stack, tops: u32) {
-        let mut unscanned = Vec::from_iter(stack.len() - tops..stack.len());
-        unscanned.iter().for_each(|&top| _ = self.vertices.keep(top, &stack.vertices));
-        let mut scanned = 0;
-        while let Some(&id) = unscanned.get(scanned) {
+    /// Makes everything old, so that its numbers stay as they are. No step may refer to a young node.
+    pub(super) fn keep_all(&mut self, stack: &mut Stack) {
+        self.old = stack.extent();
+        stack.chains.vertices_moved(self.old.vertices);
+    }
+
+    pub(super) fn is_young(&self, vertex: VertexId) -> bool {
+        vertex >= self.old.vertices
+    }
+
+    fn copy_vertices(&mut self, stack: &Stack) {
+        while let Some(vertex) = self.vertices.copies.get(self.vertices.scanned) {
+            let mut unseen = vertex.edges;
             let mut next = NONE;
-            for edge in stack.edges_of(id) {
-                let known = self.vertices.copies.len();
+            while let Some(edge) = stack.edges.get(unseen as usize) {
                 let target = self.vertices.keep(edge.target, &stack.vertices);
-                unscanned.extend((self.vertices.copies.len() > known).then_some(edge.target));
                 let label = self.nodes.keep(edge.label, &stack.forest.nodes);
                 self.edges.push(Edge { target, label, next });
                 next = self.old.edges + self.edges.len() as u32 - 1;
+                unseen = edge.next;
             }
-            self.vertices.copies[scanned].edges = next;
-            scanned += 1;
+            self.vertices.copies[self.vertices.scanned].edges = next;
+            self.vertices.scanned += 1;
         }
     }
 
     fn copy_nodes(&mut self, stack: &Stack) {
         let forest = &stack.forest;
         let backbone = stack.grammar.backbone();
-        let mut scanned = 0;
-        while let Some(&node) = self.nodes.copies.get(scanned) {
+        while let Some(&node) = self.nodes.copies.get(self.nodes.scanned) {
             if let Content::Families(first) = node.content() {
                 let mut next = NONE;
                 for family in forest.families(first) {
-                    let item = forest.item(family);
-                    let cell = self.cells.len() as u32;
-                    self.cells.push(next);
-                    self.cells.push(item.index() as u32);
-                    for &child in forest.labels(family, backbone.dot(item)) {
-                        self.cells.push(self.nodes.keep(child, &forest.nodes));
+                    let cell = self.cells.len();
+                    if let Some(chain) = forest.deferred(family) {
+                        let under = self.vertices.keep(chain.under, &stack.vertices);
+                        let first = self.nodes.keep(chain.first, &forest.nodes);
+                        self.cells.extend(Deferred { under, first, ..chain }.cells(next));
+                        self.deferred.push(cell);
+                    } else {
+                        let item = forest.item(family);
+                        self.cells.push(next);
+                        self.cells.push(item.index() as u32);
+                        for &child in forest.labels(family, backbone.dot(item)) {
+                            self.cells.push(self.nodes.keep(child, &forest.nodes));
+                        }
                     }
-                    next = self.old.forest.cells + cell;
+                    next = self.old.forest.cells + cell as u32;
                 }
-                self.nodes.copies[scanned] = Node::new(node.from, node.to, Content::Families(next));
+                self.nodes.copies[self.nodes.scanned] =
+                    Node::new(node.from, node.to, Content::Families(next));
             }
-            scanned += 1;
+            self.nodes.scanned += 1;
         }
     }
 }
 
 impl<T> Default for Survivors<T> {
     fn default() -> Self {
-        Survivors { first: 0, places: Vec::new(), copies: Vec::new() }
+        Survivors { first: 0, places: Vec::new(), copies: Vec::new(), scanned: 0 }
     }
 }
 
 impl<T: Copy> Survivors<T> {
     fn start(&mut self, first: u32, items: &[T]) {
         self.first = first;
+        self.scanned = 0;
         self.places.clear();
         self.places.resize(items.len() - first as usize, NONE);
     }

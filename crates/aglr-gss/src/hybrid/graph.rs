@@ -9,9 +9,16 @@ use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::{Budget, LimitError};
 
 use super::actions::{Action, SHIFT};
-use super::machine::{Frame, Machine, Outcome, STEPS_PER_TOKEN, is_token};
+use super::machine::{Frame, Machine, Outcome, is_token};
 use super::source::Source;
 use crate::tomita::forest::{Content, Label, NONE, Node, Packed, reference, referent};
+
+/// What became of the reductions of a stage.
+enum Stage {
+    Reduced,
+    /// They were undone.
+    TooDear,
+}
 
 impl Machine {
     /// Runs Tomita's stages until the input is done or a shift leaves one top vertex.
@@ -22,12 +29,11 @@ impl Machine {
     ) -> Result<Option<Outcome>, LimitError> {
         self.spill::<S, BUILD>(source);
         loop {
-            let position = self.stack.vertex(self.floor).position;
-            self.reduce(source, budget)?;
+            let position = match self.reduce(source, budget)? {
+                Stage::Reduced => self.stack.vertex(self.floor).position,
+                Stage::TooDear => self.run_stretch::<S, BUILD>(source, budget)?,
+            };
             let stage = self.floor..self.stack.len();
-            if self.stack.meter.steps() > self.allowance {
-                return Ok(Some(Outcome::GaveUp));
-            }
             if self.column == Class::END.index() {
                 let root = self.stack.root(stage);
                 self.root = root.unwrap_or(NONE);
@@ -39,12 +45,11 @@ impl Machine {
                 return Ok(Some(Outcome::Stuck(position)));
             }
             if self.collector.is_due(&self.stack) {
-                self.note_peak();
                 self.check(source.bytes(), budget)?;
-                self.collector.collect(&mut self.stack, tops, &mut self.steps);
+                self.collect(tops);
             }
             self.floor = self.stack.len() - tops;
-            self.allowance = self.allowance.saturating_add(STEPS_PER_TOKEN);
+            self.credit += self.thresholds.credit_per_token;
             if tops == 1 {
                 self.stand_on(self.floor);
                 self.column = source.advance(self.stack.vertex(self.floor).state);
@@ -83,7 +88,7 @@ impl Machine {
         self.frames[1] = Frame { row: goto.target, end: self.steps.len() as u32, position };
         self.depth = 1;
         self.stack.meter.add(1);
-        self.allowance = self.allowance.saturating_add(1);
+
         true
     }
 
@@ -133,19 +138,74 @@ impl Machine {
         referent(self.steps[end as usize - 1]).unwrap_or_else(flat)
     }
 
-    /// Makes the reductions of the current stage.
-    fn reduce(&mut self, source: &impl Source, budget: &Budget) -> Result<(), LimitError> {
-        let mut classes = self.actions.layout.columns.get(self.column);
-        if !source.words().is_empty() {
-            let backbone = self.stack.grammar.backbone();
-            let terminals = source.words().iter().filter_map(|word| word.terminal);
-            self.classes.clear();
-            self.classes.extend(terminals.map(|terminal| backbone.class_of(terminal)));
-            self.classes.sort_unstable();
-            self.classes.dedup();
-            classes = &self.classes;
+    /// Drops what is dead. The last `tops` vertices are the stage, and begin at `floor` afterwards.
+    pub(super) fn collect(&mut self, tops: u32) {
+        self.note_peak();
+        self.collector.collect(&mut self.stack, tops, &mut self.steps);
+        self.floor = self.stack.len() - tops;
+    }
+
+    /// Puts the classes of the next tokens in `classes`.
+    #[inline]
+    pub(super) fn load_classes(&mut self, source: &impl Source) {
+        self.classes.clear();
+        if source.words().is_empty() {
+            return self
+                .actions
+                .layout
+                .columns
+                .get(self.column)
+                .iter()
+                .for_each(|&class| self.classes.push(class));
         }
-        self.stack.reduce(self.floor, Lookahead::OneOf(classes), self.allowance, budget)
+        let backbone = self.stack.grammar.backbone();
+        let terminals = source.words().iter().filter_map(|word| word.terminal);
+        self.classes.extend(terminals.map(|terminal| backbone.class_of(terminal)));
+        self.classes.sort_unstable();
+        self.classes.dedup();
+    }
+
+    /// Makes the reductions of the current stage, unless they are better left to a stretch.
+    #[inline]
+    fn reduce(&mut self, source: &impl Source, budget: &Budget) -> Result<Stage, LimitError> {
+        self.load_classes(source);
+        let thresholds = self.thresholds;
+        // Drits cannot honour a pruned table, so there Tomita's algorithm goes on at any price.
+        let may_stop = !self.stack.pruned;
+        let before = self.stack.extent();
+        self.credit = self.credit.min(thresholds.most_credit);
+        loop {
+            let first_step = self.stack.meter.steps();
+            let last_step = if may_stop { first_step + self.credit } else { u64::MAX };
+            self.stack.reduce(self.floor, Lookahead::OneOf(&self.classes), last_step, budget)?;
+            let is_complete = self.stack.meter.steps() <= last_step;
+            let steps = self.stack.meter.steps() - first_step;
+            let edges = self.stack.edges.len() - before.edges as usize;
+            let is_dense = may_stop
+                && steps > thresholds.dense_steps
+                && steps > thresholds.dense_steps_per_edge * edges as u64;
+
+            let mut has_new_shortcuts = false;
+            if self.stack.chains.are_on() {
+                self.stack.age_shortcuts();
+            } else if edges >= thresholds.chain_length {
+                has_new_shortcuts = self.stack.start_shortcuts(
+                    thresholds.chain_length,
+                    before.vertices,
+                    &self.classes,
+                );
+            }
+            if is_complete && !is_dense {
+                self.credit = self.credit.saturating_sub(steps);
+                return Ok(Stage::Reduced);
+            }
+            // A stage only adds to the arrays, so cutting them back undoes it.
+            self.stack.truncate(before);
+            if !has_new_shortcuts {
+                self.credit = self.credit.saturating_sub(steps) + thresholds.credit_per_token;
+                return Ok(Stage::TooDear);
+            }
+        }
     }
 
     /// Shifts the next token from the current stage, whose position is `from`.

@@ -10,8 +10,8 @@ pub enum Halt {
     Rejected(Rejection),
     /// The work stopped at a limit.
     Limit(LimitError),
-    /// Another engine should take over: the input has a shape that this one does not read, or the
-    /// table is not pruned and the input is so ambiguous that a cubic engine will be faster.
+    /// Another engine should take over, because the input has a shape that this one does not read.
+    /// No work has been done on it.
     GaveUp,
 }
 

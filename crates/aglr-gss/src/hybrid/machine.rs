@@ -4,7 +4,7 @@
 //! the frames on top of it. So whatever the loop writes to `steps` is part of every parse.
 
 use aglr_forest::derivation::{Step, StepKind};
-use aglr_forest::engine::bytes_of;
+use aglr_forest::engine::{Engine, bytes_of};
 use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::bits::ones;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Terminal};
@@ -14,8 +14,10 @@ use aglr_table::Table;
 use aglr_table::automaton::{Automaton, StateId};
 
 use super::actions::{Actions, Row, SHIFT};
+use super::bridge::Bridge;
 use super::collect::Collector;
 use super::source::Source;
+use super::thresholds::Thresholds;
 use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses, Root};
 use crate::tomita::pages;
 use crate::tomita::stack::{Extent, Packing, Stack, VertexId};
@@ -44,8 +46,11 @@ pub(super) struct Machine {
     pub(super) steps: Vec<Step>,
     /// The column of the next token.
     pub(super) column: usize,
-    /// The reading of the stack's meter at which to give up.
-    pub(super) allowance: u64,
+    /// The steps that Tomita's algorithm may still take before a stretch begins.
+    pub(super) credit: u64,
+    pub(super) thresholds: Thresholds,
+    /// Made when the first stretch begins.
+    pub(super) bridge: Option<Box<Bridge>>,
     /// The node of the whole input, once that is accepted.
     pub(super) root: Label,
     /// Scratch: the classes of the next tokens of a lattice.
@@ -80,14 +85,10 @@ pub(super) enum Outcome {
     Accepted,
     /// The token that leaves this position cannot be shifted.
     Stuck(u32),
-    GaveUp,
 }
 
-/// The graph steps that any input may take before an unpruned table gives up. Each array action
-/// and each token read in graph mode earns more, so work that is linear never runs out.
-const FREE_STEPS: u64 = 50_000;
-const STEPS_PER_ACTION: u64 = 8;
-pub(super) const STEPS_PER_TOKEN: u64 = 512;
+/// The credit for Tomita's algorithm that each action on the array earns.
+const CREDIT_PER_ACTION: u64 = 64;
 
 impl Machine {
     pub(super) fn new(table: &Table, alphabet: Option<&Alphabet>) -> Self {
@@ -100,7 +101,9 @@ impl Machine {
             floor: 0,
             steps: Vec::new(),
             column: 0,
-            allowance: 0,
+            credit: 0,
+            thresholds: Thresholds::default(),
+            bridge: None,
             root: NONE,
             classes: Vec::new(),
             path: Vec::new(),
@@ -118,10 +121,9 @@ impl Machine {
     pub(super) fn run<S: Source, const BUILD: bool>(
         &mut self,
         source: &mut S,
-        may_give_up: bool,
         budget: &Budget,
     ) -> Result<Outcome, LimitError> {
-        self.reset(BUILD, may_give_up);
+        self.reset(BUILD);
         if BUILD {
             pages::reserve(&mut self.steps, source.step_estimate().min(MOST_RESERVED));
         }
@@ -142,6 +144,12 @@ impl Machine {
                 continue;
             }
             if let Some(outcome) = self.run_graph::<S, BUILD>(source, budget)? {
+                if BUILD && matches!(outcome, Outcome::Accepted) {
+                    self.check(source.bytes(), budget)?;
+                    let given =
+                        self.bridge.iter().flat_map(|bridge| bridge.index.given.values().copied());
+                    self.stack.expand_deferred(given.chain([self.root]), &self.steps, budget)?;
+                }
                 self.note_peak();
                 return Ok(outcome);
             }
@@ -150,6 +158,7 @@ impl Machine {
 
     /// The forest of the input that was just accepted.
     pub(super) fn take_parses(&mut self, log_weight: f64) -> Box<Parses> {
+        let stretches = self.bridge.as_mut().and_then(|bridge| bridge.take_stretches());
         let at = self.stack.vertex(self.floor).position;
         let mut steps = std::mem::take(&mut self.steps);
         let forest = &mut self.stack.forest;
@@ -159,7 +168,8 @@ impl Machine {
             grammar: self.grammar().clone(),
             steps: steps.into(),
             roots: vec![Root { label: self.root, end: Final { at, log_weight } }],
-            pruned: self.stack.automaton.is_pruned(),
+            stretches,
+            pruned: self.stack.pruned,
             cyclic: self.actions.layout.cyclic.contains(&true),
         });
         self.release();
@@ -168,6 +178,9 @@ impl Machine {
 
     /// Frees what a large input left behind.
     pub(super) fn release(&mut self) {
+        if self.bridge_bytes() > KEPT_BYTES {
+            self.taken += self.bridge.take().map_or(0, |bridge| bridge.engine.steps());
+        }
         if self.stack.bytes() + bytes_of(&self.frames) + bytes_of(&self.steps) > KEPT_BYTES {
             self.stack.release();
             self.frames = Vec::new();
@@ -191,7 +204,9 @@ impl Machine {
     }
 
     pub(super) fn steps(&self) -> u64 {
-        self.taken + self.stack.meter.steps()
+        self.taken
+            + self.stack.meter.steps()
+            + self.bridge.as_ref().map_or(0, |bridge| bridge.engine.steps())
     }
 
     pub(super) fn peak_bytes(&self) -> usize {
@@ -200,7 +215,9 @@ impl Machine {
 
     pub(super) fn note_peak(&mut self) {
         let frames = bytes_of(&self.frames[..self.frames.len().saturating_sub(FUEL)]);
-        self.peak_bytes = self.peak_bytes.max(self.stack.bytes() + bytes_of(&self.steps) + frames);
+        self.peak_bytes = self
+            .peak_bytes
+            .max(self.stack.bytes() + self.bridge_bytes() + bytes_of(&self.steps) + frames);
     }
 
     /// Empties the array, and stands it on a vertex.
@@ -214,10 +231,20 @@ impl Machine {
         self.depth = 0;
     }
 
+    /// The memory in use, apart from that of the stretches.
+    pub(super) fn held_bytes(&self, source_bytes: usize) -> usize {
+        let arrays = bytes_of(&self.steps) + bytes_of(&self.frames) + self.actions.bytes();
+        self.stack.bytes() + arrays + source_bytes
+    }
+
+    fn bridge_bytes(&self) -> usize {
+        self.bridge.as_ref().map_or(0, |bridge| bridge.bytes())
+    }
+
     pub(super) fn check(&mut self, source_bytes: usize, budget: &Budget) -> Result<(), LimitError> {
-        self.stack.other_bytes =
-            bytes_of(&self.steps) + bytes_of(&self.frames) + self.actions.bytes() + source_bytes;
-        budget.check(self.stack.bytes() + self.stack.other_bytes)?;
+        let bytes = self.held_bytes(source_bytes) + self.bridge_bytes();
+        self.stack.other_bytes = bytes - self.stack.bytes();
+        budget.check(bytes)?;
         let longest = self.steps.len().max(self.actions.cells.len()).max(self.frames.len());
         if longest.max(self.stack.forest.cells.len()) > MAX_INDEX {
             return Err(budget.limits().exceeded(Limit::Memory));
@@ -225,7 +252,7 @@ impl Machine {
         Ok(())
     }
 
-    fn reset(&mut self, build: bool, may_give_up: bool) {
+    fn reset(&mut self, build: bool) {
         self.stack.truncate(Extent::default());
         self.stack.packing = if build { Packing::ByEdge } else { Packing::Nothing };
         self.stack.push_start();
@@ -233,10 +260,9 @@ impl Machine {
         self.steps.clear();
         self.frames.resize(FUEL + 2, Frame::default());
         self.stand_on(0);
-        self.allowance = match may_give_up && !self.stack.automaton.is_pruned() {
-            true => self.stack.meter.steps() + FREE_STEPS,
-            false => u64::MAX,
-        };
+        self.credit = self.thresholds.most_credit;
+        self.stack.chains.reset();
+        self.bridge.iter_mut().for_each(|bridge| bridge.reset());
         self.fuel = 0;
         self.peak_bytes = 0;
     }
@@ -297,7 +323,7 @@ impl Machine {
         }
         let taken = (self.fuel - fuel) as u64;
         self.taken += taken;
-        self.allowance = self.allowance.saturating_add(taken * STEPS_PER_ACTION);
+        self.credit += taken * CREDIT_PER_ACTION;
         self.steps = steps;
         self.depth = depth;
         self.column = column;

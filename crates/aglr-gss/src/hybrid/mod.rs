@@ -1,4 +1,5 @@
-//! Plain LR while the stack is one path, Tomita's algorithm where it is not.
+//! The LR loop: plain LR while the stack is one path, Tomita's algorithm through a conflict, and
+//! Drit through dense ambiguity (see the `stretch` module). It never starts again.
 //!
 //! McPeak and Necula, "Elkhound: A Fast, Practical GLR Parser Generator". Under `E → E + E | x`,
 //! the loop reads `x + x` on an array. The second `+` of `x + x + x` is a conflict, so the array's
@@ -11,13 +12,16 @@
 //! - The array loop writes its tree as steps in postorder, and the forest refers to those.
 
 mod actions;
+mod bridge;
 mod collect;
 mod graph;
 mod halt;
 mod machine;
 mod source;
+mod stretch;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
 use std::sync::Arc;
 
@@ -30,6 +34,7 @@ use aglr_table::Table;
 pub use self::halt::{Found, Halt, Rejection};
 use self::machine::{Machine, Outcome};
 use self::source::{Chars, Lexing, Probe, Source, Words};
+use crate::tomita::forest::Parses;
 
 /// The parser for one table, with working memory that it reuses from input to input.
 ///
@@ -38,6 +43,16 @@ use self::source::{Chars, Lexing, Probe, Source, Words};
 pub struct Hybrid {
     machine: Machine,
     reader: Reader,
+    keep: Keep,
+}
+
+/// Which parses a forest is to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    /// Every parse.
+    All,
+    /// Just the [`first`](Forest::first), if that saves memory and nothing has weights.
+    First,
 }
 
 /// How raw text becomes tokens.
@@ -68,18 +83,27 @@ macro_rules! with_source {
 impl Hybrid {
     /// A parser that reads only lattices.
     pub fn for_words(table: &Table) -> Self {
-        Hybrid { machine: Machine::new(table, None), reader: Reader::Words }
+        Hybrid { keep: Keep::All, machine: Machine::new(table, None), reader: Reader::Words }
     }
 
     /// A parser that also reads text, with the contextual lexer of the table's grammar.
     pub fn for_text(table: &Table, lexer: Arc<Lexer>) -> Self {
         let reader = Reader::Text(Box::new(Lexing::new(table, lexer)));
-        Hybrid { machine: Machine::new(table, None), reader }
+        Hybrid { keep: Keep::All, machine: Machine::new(table, None), reader }
     }
 
     /// A parser that also reads text, one token for each character.
     pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>) -> Self {
-        Hybrid { machine: Machine::new(table, Some(&alphabet)), reader: Reader::Chars(alphabet) }
+        Hybrid {
+            keep: Keep::All,
+            machine: Machine::new(table, Some(&alphabet)),
+            reader: Reader::Chars(alphabet),
+        }
+    }
+
+    /// Sets which parses the forests from now on have. At first they have all.
+    pub fn keep(&mut self, keep: Keep) {
+        self.keep = keep;
     }
 
     /// Finds every parse of a text.
@@ -89,7 +113,7 @@ impl Hybrid {
     /// See [`Halt`].
     pub fn parse_text<'t>(&mut self, text: Text<'t>, budget: &Budget) -> Result<Forest<'t>, Halt> {
         self.run_text::<true>(&text, budget)?;
-        let store = self.machine.take_parses(0.0);
+        let store = self.take_parses(0.0, false, budget)?;
         Ok(Forest::new(self.machine.grammar(), text, store))
     }
 
@@ -114,7 +138,7 @@ impl Hybrid {
         budget: &Budget,
     ) -> Result<Forest<'t>, Halt> {
         let end = self.run_lattice::<true>(input, budget)?;
-        let store = self.machine.take_parses(end.log_weight);
+        let store = self.take_parses(end.log_weight, input.is_weighted(), budget)?;
         let forest = Forest::new(self.machine.grammar(), input.text().clone(), store);
         Ok(forest.of_input(input.is_tagged(), input.is_weighted()))
     }
@@ -148,7 +172,7 @@ impl Hybrid {
             Reader::Chars(alphabet) => return Ok(alphabet.lattice(text)),
             Reader::Text(lexing) => {
                 let mut probe = Probe::new(lexing.source(&text, budget), None, Some(&mut tokens));
-                self.machine.run::<_, false>(&mut probe, false, budget)?;
+                self.machine.run::<_, false>(&mut probe, budget)?;
                 probe.found()?;
                 self.machine.release();
             }
@@ -164,6 +188,19 @@ impl Hybrid {
     /// The most memory that the stack and the forest took for the last input.
     pub fn bytes(&self) -> usize {
         self.machine.peak_bytes()
+    }
+
+    fn take_parses(
+        &mut self,
+        log_weight: f64,
+        is_weighted: bool,
+        budget: &Budget,
+    ) -> Result<Box<Parses>, LimitError> {
+        let mut parses = self.machine.take_parses(log_weight);
+        if self.keep == Keep::First && !is_weighted && !parses.grammar.is_weighted() {
+            parses.keep_only_first(budget)?;
+        }
+        Ok(parses)
     }
 
     fn run_text<const BUILD: bool>(&mut self, text: &str, budget: &Budget) -> Result<(), Halt> {
@@ -197,13 +234,11 @@ fn attempt<S: Source, const BUILD: bool>(
     mut source: S,
     budget: &Budget,
 ) -> Result<Option<Rejection>, Halt> {
-    match machine.run::<S, BUILD>(&mut source, true, budget)? {
+    match machine.run::<S, BUILD>(&mut source, budget)? {
         Outcome::Accepted => Ok(None),
-        Outcome::GaveUp => {
-            machine.release();
-            Err(Halt::GaveUp)
-        }
+
         Outcome::Stuck(index) => {
+            machine.release();
             let (found, span) = source.found()?;
             Ok(Some(Rejection { index, span, found, expected: Vec::new(), complete: false }))
         }
@@ -219,8 +254,9 @@ fn reject(
     budget: &Budget,
 ) -> Result<(), Halt> {
     let mut probe = Probe::new(source, Some(stuck.index), None);
-    machine.run::<_, false>(&mut probe, false, budget)?;
+    machine.run::<_, false>(&mut probe, budget)?;
     probe.found()?;
     let (expected, complete) = machine.expected(budget)?;
+    machine.release();
     Err(Halt::Rejected(Rejection { expected, complete, ..stuck }))
 }

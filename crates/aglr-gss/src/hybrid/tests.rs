@@ -1,13 +1,14 @@
 use std::sync::Arc;
 
 use aglr_forest::{Failure, Forest, NodeKind};
-use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern};
+use aglr_grammar::{Budget, Grammar, InputKind, Limit, Limits, Pattern, Terminal};
 use aglr_input::{Lattice, Token, Vocabulary};
 use aglr_lex::{Alphabet, Indentation, Lexer, Options};
 use aglr_table::{Table, TableKind};
 use aglr_testkit::{Random, Reference, count, families, grammar, render, spell};
 
-use super::{Found, Halt, Hybrid, Rejection};
+use super::thresholds::Thresholds;
+use super::{Found, Halt, Hybrid, Keep, Rejection};
 use crate::tomita::tests::{KINDS, on_table, pruned_table, table};
 
 /// Holds a result against that of Tomita's engine on the same tokens.
@@ -20,7 +21,7 @@ fn check(table: &Table, input: &Lattice<'_>, got: Result<Forest<'_>, Halt>) {
             assert_eq!(count(&got.for_counting(&budget).unwrap()), count(&want), "{case}");
             assert_eq!(families(&got), families(&want), "{case}");
             assert_eq!(count(&got), count(&want), "{case}");
-            assert_eq!(got.is_single(), count(&want) == Some(1), "{case}");
+            assert!(!got.is_single() || count(&want) == Some(1), "{case}");
             let graph = got.graph(&budget).unwrap();
             let first = got.first(&budget).unwrap();
             let symbols =
@@ -44,6 +45,19 @@ fn check(table: &Table, input: &Lattice<'_>, got: Result<Forest<'_>, Halt>) {
     }
 }
 
+/// Keeping only the first parse gives the first of the whole forest.
+fn check_first_alone(parser: &mut Hybrid, input: &Lattice<'_>, all: &Result<Forest<'_>, Halt>) {
+    let Ok(all) = all else { return };
+    let budget = Budget::default();
+    parser.keep(Keep::First);
+    let alone = parser.parse_lattice(input, &budget).unwrap();
+    parser.keep(Keep::All);
+    let first = alone.first(&budget).unwrap();
+    render(&alone, &first);
+    assert_eq!(first.steps, all.first(&budget).unwrap().steps, "{:?} on {input:?}", all.grammar());
+    assert!(alone.is_single() || all.grammar().backbone().cyclic().contains(&true));
+}
+
 /// A random grammar, changed by `adapt`, in a table of any kind that is pruned half of the time.
 fn random_table(random: &mut Random, adapt: impl Fn(Grammar) -> Grammar) -> Table {
     let grammar = adapt(random.grammar());
@@ -51,6 +65,24 @@ fn random_table(random: &mut Random, adapt: impl Fn(Grammar) -> Grammar) -> Tabl
         0 => table(&grammar, KINDS[random.below(4)]),
         _ => pruned_table(random, &grammar),
     }
+}
+
+/// The same parser with thresholds so low that short inputs enter and leave stretches and take
+/// shortcuts. One in four keeps the usual ones.
+fn restless(mut parser: Hybrid, random: &mut Random) -> Hybrid {
+    let usual = Thresholds::default();
+    parser.machine.thresholds = match random.below(4) {
+        0 => usual,
+        1 => Thresholds { chain_length: 0, ..usual },
+        _ => Thresholds {
+            most_credit: random.below(24) as u64,
+            credit_per_token: random.below(12) as u64,
+            edges_back: [1, 3, 1000][random.below(3)],
+            chain_length: random.below(4),
+            ..usual
+        },
+    };
+    parser
 }
 
 fn with_patterns(
@@ -99,13 +131,14 @@ fn sentences_agree_with_the_reference_and_with_tomita() {
     for mut random in (0..1200).map(Random::new) {
         let table = random_table(&mut random, |grammar| grammar);
         let grammar = table.grammar();
-        let mut parser = Hybrid::for_words(&table);
+        let mut parser = restless(Hybrid::for_words(&table), &mut random);
         for longest in [3, 6, 8] {
             let words = random.sentence(grammar, longest);
             let sentence = spell(grammar, &words);
             let input = Vocabulary::new(grammar).sentence(&sentence);
             let got = parser.parse_lattice(&input, &Budget::default());
             assert_eq!(parser.recognize_lattice(&input, &Budget::default()).is_ok(), got.is_ok());
+            check_first_alone(&mut parser, &input, &got);
             if !table.is_pruned() {
                 let want = Reference::new(grammar, &words).count();
                 assert_eq!(got.as_ref().map_or(Some(0), count), want, "{grammar:?} on {sentence}");
@@ -128,7 +161,12 @@ fn words_may_have_weights_and_several_terminals() {
         }
         tokens.iter_mut().for_each(|token| token.log_weight = -((random.below(4) / 3) as f64));
         let input = Lattice::new(&sentence, tokens);
-        check(&table, &input, Hybrid::for_words(&table).parse_lattice(&input, &Budget::default()));
+        check(
+            &table,
+            &input,
+            restless(Hybrid::for_words(&table), &mut random)
+                .parse_lattice(&input, &Budget::default()),
+        );
     }
 }
 
@@ -137,7 +175,7 @@ fn text_is_parsed_as_its_tokens_are() {
     for mut random in (0..500).map(Random::new) {
         let table = random_table(&mut random, with_literals);
         let grammar = table.grammar();
-        let mut parser = for_text(&table);
+        let mut parser = restless(for_text(&table), &mut random);
         let budget = Budget::default();
         for longest in [4, 8] {
             let text = spell(grammar, &random.sentence(grammar, longest)).replace("blank", "?");
@@ -164,7 +202,8 @@ fn characters_may_belong_to_several_terminals() {
     for mut random in (0..1200).map(Random::new) {
         let table = random_table(&mut random, |g| with_patterns(&g, InputKind::Chars, overlapping));
         let grammar = table.grammar();
-        let mut parser = Hybrid::for_chars(&table, Arc::new(Alphabet::new(grammar, false)));
+        let parser = Hybrid::for_chars(&table, Arc::new(Alphabet::new(grammar, false)));
+        let mut parser = restless(parser, &mut random);
         for (longest, a) in [(4, "\u{141}"), (7, "a")] {
             let text = spell(grammar, &random.sentence(grammar, longest));
             let text = text.replace(' ', "").replace('a', a);
@@ -215,16 +254,118 @@ fn endless_reductions_end_in_a_rejection() {
 }
 
 #[test]
-fn a_very_ambiguous_input_is_given_up_early_but_still_tokenized() {
+fn dense_ambiguity_costs_little_for_each_token() {
     let table = table(&with_literals(grammar("S -> S S S S | S S | b")), TableKind::Lalr);
     let mut parser = for_text(&table);
-    let text = "b".repeat(120);
+    let text = "b".repeat(500);
     let budget = Budget::default();
-    assert!(matches!(parser.parse_text((&text).into(), &budget), Err(Halt::GaveUp)));
-    assert!(parser.steps() < 100_000);
-    assert_eq!(parser.tokenize((&text).into(), &budget).unwrap().tokens().len(), 120);
-    assert!(parser.steps() < 120 * 120 * 120 * 5);
+    let forest = parser.parse_text((&text).into(), &budget).unwrap();
+    assert_eq!(render(&forest, &forest.first(&budget).unwrap()).matches('b').count(), 500);
+    assert!(parser.steps() < 500 * 400, "{}", parser.steps());
+    assert_eq!(parser.tokenize((&text).into(), &budget).unwrap().tokens().len(), 500);
     assert!(for_text(&table.resolved()).parse_text((&text).into(), &budget).unwrap().is_single());
+
+    let tight = Limits::default().with(Limit::Memory, 1 << 20).start();
+    assert!(matches!(parser.parse_text("b".repeat(9000).into(), &tight), Err(Halt::Limit(_))));
+    assert_eq!(
+        count(&parser.parse_text("b".repeat(24).into(), &budget).unwrap()),
+        Some(8810852089650)
+    );
+}
+
+#[test]
+fn a_stretch_ends_with_its_ambiguity() {
+    let rules = grammar("S -> S T | T ; T -> E . ; E -> E + E | x | ( S )");
+    let table = table(&rules, TableKind::Lalr);
+    let plain = "x + x . ".repeat(2000);
+    let sum = "x + ".repeat(30);
+    for sentence in [format!("{plain} {sum} x . {plain}"), format!("{sum} ( {plain} {plain} ) .")] {
+        let mut parser = Hybrid::for_words(&table);
+        let input = Vocabulary::new(&rules).sentence(&sentence);
+        let forest = parser.parse_lattice(&input, &Budget::default()).unwrap();
+        // The Catalan number for 31 terms.
+        assert_eq!(
+            count(&forest.for_counting(&Budget::default()).unwrap()),
+            Some(3814986502092304)
+        );
+        let stages = parser.machine.bridge.as_ref().unwrap().engine.stack.stages();
+        assert!((40..400).contains(&stages), "{stages}");
+    }
+}
+
+#[test]
+fn right_recursion_is_linear_where_look_ahead_does_not_end_it() {
+    for (rules, last, trees) in [
+        ("S -> E or y ; E -> x | x or E", "x or y", 1),
+        ("S -> E | E or y ; E -> x O ; O -> | or E", "x", 1),
+        ("S -> E or y ; E -> T | T or E ; T -> x", "x or y", 1),
+        ("S -> E or y ; E -> x | x or E | x or x or x", "x or y", 2),
+    ] {
+        let table = table(&grammar(rules), TableKind::Lalr);
+        let mut parser = Hybrid::for_words(&table);
+        let sentence = "x or ".repeat(3000) + last;
+        let input = Vocabulary::new(table.grammar()).sentence(&sentence);
+        let forest = parser.parse_lattice(&input, &Budget::default()).unwrap();
+        assert!(parser.machine.bridge.is_none() && parser.steps() < 3000 * 50, "{rules}");
+        assert_eq!(count(&forest), Some(trees), "{rules}");
+
+        let sentence = "x or ".repeat(60) + last;
+        let input = Vocabulary::new(table.grammar()).sentence(&sentence);
+        check(&table, &input, parser.parse_lattice(&input, &Budget::default()));
+    }
+}
+
+#[test]
+fn shortcuts_pass_long_rules_and_local_ambiguity() {
+    for (rules, unit, trees_of_unit) in [
+        ("S -> E or y ; E -> x | x or a a a a a a a a a a a E", "x or a a a a a a a a a a a ", 1),
+        ("S -> E or y ; E -> x | x or W W , E ; W -> | W _", "x or _ , ", 2u128),
+    ] {
+        let table = table(&grammar(rules), TableKind::Lalr);
+        let mut parser = Hybrid::for_words(&table);
+        let sentence =
+            |units| Vocabulary::new(table.grammar()).sentence(unit.repeat(units) + "x or y");
+        parser.parse_lattice(&sentence(2000), &Budget::default()).unwrap();
+        assert!(parser.steps() < 2000 * 100, "{rules}: {}", parser.steps());
+
+        let forest = parser.parse_lattice(&sentence(70), &Budget::default());
+        assert_eq!(count(forest.as_ref().unwrap()), Some(trees_of_unit.pow(70)), "{rules}");
+        check(&table, &sentence(70), forest);
+    }
+}
+
+#[test]
+fn long_inputs_of_large_grammars_agree_with_the_reference() {
+    let budget = Budget::default();
+    let mut stretches = 0;
+    for mut random in (0..60).map(Random::new) {
+        let grammar = random.large_grammar();
+        let table = table(&grammar, KINDS[random.below(3)]);
+        let words = random.long_sentence(&grammar, 70);
+        let sentence = spell(&grammar, &words);
+        let input = Vocabulary::new(&grammar).sentence(&sentence);
+        let reference = Reference::new(&grammar, &words);
+        let drit = crate::checked::drit(&table).unwrap().parse(&input, &budget);
+        assert_eq!(&drit.map(|forest| families(&forest)).unwrap_or_default(), reference.families());
+        for _ in 0..4 {
+            let mut parser = restless(Hybrid::for_words(&table), &mut random);
+            let got = parser.parse_lattice(&input, &budget);
+            let found = got.as_ref().map(families).unwrap_or_default();
+            assert_eq!(&found, reference.families(), "{grammar:?} on {sentence}");
+            stretches += usize::from(parser.machine.bridge.is_some());
+            check_first_alone(&mut parser, &input, &got);
+
+            let mut damaged = words.clone();
+            damaged.insert(random.below(words.len() + 1), Terminal::new(random.below(8)));
+            let damaged = spell(&grammar, &damaged);
+            let damaged = Vocabulary::new(&grammar).sentence(&damaged);
+            let got = parser.parse_lattice(&damaged, &budget);
+            if got.is_err() {
+                check(&table, &damaged, got);
+            }
+        }
+    }
+    assert!(stretches > 40, "{stretches}");
 }
 
 #[test]

@@ -12,9 +12,10 @@ use std::sync::Arc;
 use aglr_forest::derivation::{Step, StepKind};
 use aglr_forest::engine::bytes_of;
 use aglr_grammar::backbone::Item;
-use aglr_grammar::digraph::{Components, Lists};
-use aglr_grammar::{Grammar, RuleId};
+use aglr_grammar::{Grammar, Nonterminal, RuleId};
 use aglr_input::{Final, Token};
+
+use super::stretches::Stretches;
 
 /// An index into [`Packed::nodes`].
 pub(crate) type Label = u32;
@@ -29,6 +30,7 @@ pub(crate) const MAX_INDEX: usize = 15 << 26;
 const TAG: u32 = 3 << 30;
 const TOKEN: u32 = 1 << 30;
 const FLAT: u32 = 2 << 30;
+const FACT: u32 = 3 << 30;
 /// A step with a rule number from here on refers to a node.
 const REFERENCE: usize = 1 << 30;
 
@@ -36,7 +38,8 @@ const REFERENCE: usize = 1 << 30;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Packed {
     pub(crate) nodes: Vec<Node>,
-    /// Each family as: the next family of its node, its complete item, its children.
+    /// Each family as: the next family of its node, its complete item, its children. A deferred
+    /// one has `NONE` for an item, and then the fields of a [`Deferred`].
     pub(crate) cells: Vec<u32>,
     pub(crate) tokens: Vec<Token>,
 }
@@ -58,6 +61,30 @@ pub(crate) enum Content {
     Token(u32),
     /// The last step of a flat subtree.
     Flat(u32),
+    /// A fact of a stretch, by its index in `StretchIndex::facts`.
+    Fact(u32),
+}
+
+/// A family that stands for a chain of reductions that were skipped; see the `shortcut` module.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Deferred {
+    /// The vertex on which the chain's first nonterminal was pushed.
+    pub(crate) under: u32,
+    /// That nonterminal's node.
+    pub(crate) first: Label,
+    pub(crate) lhs: Nonterminal,
+    /// The index of the look-ahead in `Chains::lookaheads`.
+    pub(crate) lookahead: u32,
+}
+
+impl Deferred {
+    /// Where `under` is among a family's cells.
+    pub(crate) const UNDER: usize = 2;
+
+    /// The cells of the family, given the next one of its node.
+    pub(crate) fn cells(self, next: u32) -> [u32; 6] {
+        [next, NONE, self.under, self.first, self.lhs.index() as u32, self.lookahead]
+    }
 }
 
 /// The size of a [`Packed`] at some time.
@@ -75,6 +102,7 @@ pub(crate) struct Parses {
     /// The flat subtrees. If there are any, each position has one token step, in order.
     pub(crate) steps: Arc<Vec<Step>>,
     pub(crate) roots: Vec<Root>,
+    pub(crate) stretches: Option<Box<Stretches>>,
     /// Whether nodes of one nonterminal and span may differ in their families.
     pub(crate) pruned: bool,
     /// Whether some nonterminal of the grammar derives itself.
@@ -101,23 +129,11 @@ pub(crate) fn referent(step: Step) -> Option<Label> {
     rule.index().checked_sub(REFERENCE).map(|label| label as Label)
 }
 
-/// For each nonterminal, whether it derives itself.
-pub(crate) fn cyclic_nonterminals(grammar: &Grammar) -> Vec<bool> {
-    let backbone = grammar.backbone();
-    let mut edges = Lists::default();
-    for lhs in grammar.nonterminals() {
-        edges.push(backbone.rules_of(lhs).iter().flat_map(|&item| {
-            let alone = (backbone.leading(item).zip(1..))
-                .filter(move |&(_, dot)| backbone.rest_nullable(item.advance(dot)));
-            alone.filter_map(|(sym, _)| Some(backbone.as_nonterminal(sym)?.index() as u32))
-        }));
-    }
-    let mut cyclic = vec![false; edges.len()];
-    for component in Components::of(&edges).iter() {
-        let on_cycle = Components::is_cyclic(component, &edges);
-        component.iter().for_each(|&member| cyclic[member as usize] = on_cycle);
-    }
-    cyclic
+/// The node that the flat subtree which ends with step `last` refers to, if it does. The LR loop
+/// writes a reference only at the bottom of an empty array, so it can only be the first step.
+#[inline]
+pub(crate) fn leading_referent(steps: &[Step], last: u32) -> Option<Label> {
+    referent(steps[last as usize + 1 - steps[last as usize].size()])
 }
 
 impl Node {
@@ -127,6 +143,7 @@ impl Node {
             Content::Families(cell) => cell,
             Content::Token(index) => TOKEN | index,
             Content::Flat(step) => FLAT | step,
+            Content::Fact(index) => FACT | index,
         };
         Node { from, to, content }
     }
@@ -136,6 +153,7 @@ impl Node {
         match self.content & TAG {
             TOKEN => Content::Token(self.content & !TAG),
             FLAT => Content::Flat(self.content & !TAG),
+            FACT if self.content != NONE => Content::Fact(self.content & !TAG),
             _ => Content::Families(self.content),
         }
     }
@@ -169,6 +187,34 @@ impl Packed {
         // Most rules are too short for a call of `memcpy` to pay.
         for &child in children {
             self.cells.push(child);
+        }
+    }
+
+    pub(crate) fn add_deferred(&mut self, label: Label, chain: Deferred) {
+        let next =
+            std::mem::replace(&mut self.nodes[label as usize].content, self.cells.len() as u32);
+        self.cells.extend(chain.cells(next));
+    }
+
+    /// The chain that a family stands for, if it is deferred.
+    #[inline]
+    pub(crate) fn deferred(&self, family: u32) -> Option<Deferred> {
+        let &[_, NONE, under, first, lhs, lookahead, ..] = &self.cells[family as usize..] else {
+            return None;
+        };
+        Some(Deferred { under, first, lhs: Nonterminal::new(lhs as usize), lookahead })
+    }
+
+    /// Unlinks the deferred families of a node.
+    pub(crate) fn drop_deferred(&mut self, label: Label) {
+        let mut family = std::mem::replace(&mut self.nodes[label as usize].content, NONE);
+        while family != NONE {
+            let next = self.cells[family as usize];
+            if self.deferred(family).is_none() {
+                self.cells[family as usize] =
+                    std::mem::replace(&mut self.nodes[label as usize].content, family);
+            }
+            family = next;
         }
     }
 
@@ -228,7 +274,11 @@ impl Packed {
 impl Parses {
     /// The memory in use.
     pub(super) fn held_bytes(&self) -> usize {
-        self.forest.bytes() + bytes_of(&self.steps)
+        let stretches = self
+            .stretches
+            .as_ref()
+            .map_or(0, |stretches| stretches.spans.bytes() + stretches.index.bytes());
+        self.forest.bytes() + bytes_of(&self.steps) + stretches
     }
 
     /// Whether the steps are the one parse, as they stand.
@@ -237,13 +287,9 @@ impl Parses {
     }
 
     /// The steps of the flat subtree that ends with step `last`.
+    #[inline]
     pub(super) fn subtree(&self, last: u32) -> std::ops::Range<usize> {
         let end = last as usize + 1;
         end - self.steps[last as usize].size()..end
-    }
-
-    /// The nodes that such a subtree refers to, from left to right.
-    pub(super) fn referents(&self, last: u32) -> impl Iterator<Item = Label> {
-        self.steps[self.subtree(last)].iter().filter_map(|&step| referent(step))
     }
 }

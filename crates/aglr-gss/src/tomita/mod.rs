@@ -9,14 +9,18 @@
 //! - Trees label edges. They are not vertices of their own.
 //! - Empty rules and cycles are allowed: see the `reduce` module.
 
+pub(crate) mod chains;
 mod choices;
 mod first;
 pub(crate) mod forest;
 pub(crate) mod pages;
 mod reduce;
 mod scratch;
+mod shortcut;
+mod splice;
 pub(crate) mod stack;
 mod store;
+pub(crate) mod stretches;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
@@ -33,7 +37,7 @@ use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 use aglr_table::automaton::{Automaton, StateId};
 
-use self::forest::{Packed, Parses, Root, cyclic_nonterminals};
+use self::forest::{Packed, Parses, Root};
 use self::stack::{Extent, Packing, Stack, VertexId};
 use crate::source;
 
@@ -45,7 +49,7 @@ pub(crate) fn runner(grammar: &Grammar, automaton: Automaton) -> Runner {
         false => Packing::BySpan,
     };
     let stack = Stack::new(grammar, automaton, packing);
-    let cyclic = cyclic_nonterminals(grammar).contains(&true);
+    let cyclic = grammar.backbone().cyclic().contains(&true);
     Runner::new(grammar, Tomita { stack, stages: Vec::new(), cyclic })
 }
 
@@ -74,6 +78,7 @@ impl Tomita {
             roots: finals.iter().filter_map(root).collect(),
             pruned: self.stack.automaton.is_pruned(),
             cyclic: self.cyclic,
+            stretches: None,
         })
     }
 

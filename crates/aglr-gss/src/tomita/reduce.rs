@@ -20,7 +20,8 @@ use aglr_grammar::{Budget, Limit, LimitError, Nonterminal};
 use aglr_table::automaton::Reduction;
 use hashbrown::hash_table::Entry;
 
-use super::forest::{Label, MAX_INDEX, NONE};
+use super::chains::Link;
+use super::forest::{Deferred, Label, MAX_INDEX, NONE};
 use super::scratch::{Arrival, Fork, PASSING, Parked, Scratch};
 use super::stack::{Edge, Packing, Stack, VertexId};
 use crate::source;
@@ -166,7 +167,10 @@ impl Stack {
         let label = match self.arrival(under, key) {
             Some(label) => label,
             None => {
-                let label = self.go_to(reduction.lhs, under, round);
+                let label = match self.chains.are_on() {
+                    true => self.go_through_chain(reduction.lhs, under, round),
+                    false => self.go_to(reduction.lhs, under, round),
+                };
                 self.arrive(under, key, label);
                 label
             }
@@ -220,6 +224,32 @@ impl Stack {
         }
         self.edges.push(Edge { target: under, label, next: source });
         if self.packing == Packing::BySpanOnce && label != fresh { NONE } else { label }
+    }
+
+    /// As [`go_to`](Self::go_to), but if a chain begins here, only its last edge is made.
+    #[inline(never)]
+    fn go_through_chain(&mut self, lhs: Nonterminal, under: VertexId, round: &Round<'_>) -> Label {
+        let end = match round.ahead {
+            // An open vertex may yet gain a second path.
+            Lookahead::OneOf(classes) if under < round.open => {
+                self.chain_end(Link { lhs, under }, classes)
+            }
+            _ => None,
+        };
+        let Some(end) = end else { return self.go_to(lhs, under, round) };
+        let key = end.link.lhs.index() as u32;
+        let last = self.arrival(end.link.under, key).unwrap_or_else(|| {
+            let label = self.go_to(end.link.lhs, end.link.under, round);
+            self.arrive(end.link.under, key, label);
+            label
+        });
+        if last == NONE {
+            return NONE;
+        }
+        let first = self.forest.node(self.vertex(under).position, round.position);
+        self.forest.add_deferred(last, Deferred { under, first, lhs, lookahead: end.lookahead });
+        self.chains.has_deferred = true;
+        first
     }
 
     #[inline(never)]

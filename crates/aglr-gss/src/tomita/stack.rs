@@ -15,6 +15,7 @@ use aglr_grammar::backbone::Class;
 use aglr_grammar::bits::set_bit;
 use aglr_table::automaton::{Automaton, StateId};
 
+use super::chains::Chains;
 use super::forest::{ForestExtent, Label, NONE, Packed};
 use super::scratch::Scratch;
 
@@ -31,9 +32,10 @@ pub(crate) struct Stack {
     pub(crate) edges: Vec<Edge>,
     pub(crate) forest: Packed,
     pub(crate) meter: Meter,
+    pub(crate) chains: Chains,
     /// Memory held elsewhere that counts against the same budget.
     pub(crate) other_bytes: usize,
-    pub(super) pruned: bool,
+    pub(crate) pruned: bool,
     pub(super) scratch: Scratch,
     /// For each state, the last vertex made for it. Stale entries are told by looking there.
     latest: Vec<VertexId>,
@@ -93,6 +95,7 @@ impl Stack {
             edges: Vec::new(),
             forest: Packed::default(),
             meter: Meter::default(),
+            chains: Chains::default(),
             other_bytes: 0,
             scratch: Scratch::default(),
             latest: Vec::new(),
@@ -196,10 +199,11 @@ impl Stack {
         self.edges = Vec::new();
         self.forest = Packed::default();
         self.scratch = Scratch::default();
+        self.chains.reset();
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        bytes_of(&self.vertices) + bytes_of(&self.edges) + self.forest.bytes()
+        bytes_of(&self.vertices) + bytes_of(&self.edges) + self.forest.bytes() + self.chains.bytes()
     }
 
     /// The vertex with this state among those from `first` on, made if there is none.

@@ -8,7 +8,7 @@ use aglr_grammar::{Budget, LimitError};
 
 use super::choices::choices;
 use super::first::first;
-use super::forest::{Content, Parses, Root};
+use super::forest::{Content, Parses, Root, leading_referent};
 use super::unfold::unfold;
 
 impl Store for Parses {
@@ -36,7 +36,9 @@ impl Store for Parses {
             }
             match self.forest.nodes[label as usize].content() {
                 Content::Token(_) => {}
-                Content::Flat(last) => pending.extend(self.referents(last)),
+                // Drits tell that only when they are unfolded.
+                Content::Fact(_) => return false,
+                Content::Flat(last) => pending.extend(leading_referent(&self.steps, last)),
                 Content::Families(first) if self.forest.families(first).nth(1).is_some() => {
                     return false;
                 }

@@ -82,6 +82,6 @@ fn name(stack: &Stack, label: Label) -> &str {
         Content::Token(index) => {
             forest.tokens[index as usize].terminal.map_or("", |word| grammar.name(word))
         }
-        Content::Flat(_) => "",
+        Content::Flat(_) | Content::Fact(_) => "",
     }
 }

@@ -8,27 +8,30 @@ use std::ops::Range;
 
 use aglr_forest::derivation::StepKind;
 use aglr_forest::engine::bytes_of;
-use aglr_forest::graph::Unfolder;
 use aglr_forest::{Graph, NodeKind};
 use aglr_grammar::{Budget, Limit, LimitError, Nonterminal, RuleId, Symbol};
 use aglr_input::Token;
 use hashbrown::HashMap;
 
 use super::forest::{Content, Label, MAX_INDEX, NONE, Parses, Root, referent};
+use super::stretches::{Given, Output, Wanted};
 
 struct Unfolding<'a> {
     parses: &'a Parses,
+    output: Output<'a>,
     /// For each step, the position at which it ends.
     ends: Vec<u32>,
-    /// What each handle is.
+    /// The nodes met so far, which are known by their index here.
     drafts: Vec<Draft>,
-    /// The handle of each label, or `NONE` until it is reached.
-    handle_of: Vec<u32>,
-    /// The handle of each nonterminal with its start and end.
+    /// The draft of each label, or `NONE` until it is reached.
+    draft_of: Vec<u32>,
+    /// The draft of each nonterminal with its start and end.
     symbols: HashMap<(Nonterminal, u32, u32), u32>,
     tails: HashMap<TailKey, u32>,
+    /// The memory of the store, and of the arrays here that do not grow.
+    fixed_bytes: usize,
     rows: Vec<Row>,
-    /// The handles of the rows' children.
+    /// The drafts of the rows' children.
     children: Vec<u32>,
 }
 
@@ -41,7 +44,7 @@ struct TailKey {
     to: u32,
 }
 
-/// A node of the graph that has a handle and is yet to be described.
+/// A node of the graph that has been met.
 #[derive(Clone, Copy)]
 struct Draft {
     kind: Kind,
@@ -56,6 +59,8 @@ enum Kind {
     End(u32),
     Node(Label, Symbol),
     Step(u32, Symbol),
+    /// A node of the stretches, with its handle there.
+    Stored(u32),
     /// The children from `dot` on of some rows that agree before it.
     Tail {
         first_row: u32,
@@ -73,35 +78,47 @@ struct Row {
 }
 
 pub(super) fn unfold(parses: &Parses, budget: &Budget) -> Result<Graph, LimitError> {
-    let mut this = Unfolding::new(parses);
+    let mut this = Unfolding::new(parses, Output::new(parses.stretches.as_deref(), budget)?);
     let root = match parses.roots[..] {
-        [Root { label: root, end }] if end.log_weight == 0.0 => {
-            this.node(root, parses.grammar.start().into())
+        [Root { label, end }] if end.log_weight == 0.0 => {
+            this.node(label, parses.grammar.start().into())
         }
         _ => this.push(Kind::Roots, 0, parses.roots.iter().fold(0, |to, root| to.max(root.end.at))),
     };
-    let mut out = Unfolder::new(root, budget);
-    while let Some(handle) = out.next(|| this.bytes())? {
-        this.describe(this.drafts[handle as usize], &mut out);
+    this.output.root(this.handle(root));
+    loop {
+        let held = this.bytes();
+        let draft = match this.output.next(|| held)? {
+            Some(Wanted::Own(number)) => this.drafts[number as usize],
+            Some(Wanted::Given(Given { label, lhs })) => {
+                let node = parses.forest.nodes[label as usize];
+                Draft { kind: Kind::Node(label, lhs.into()), from: node.from, to: node.to }
+            }
+            None => break,
+        };
+        this.describe(draft);
         if this.children.len().max(this.drafts.len()) > MAX_INDEX {
             return Err(budget.limits().exceeded(Limit::Memory));
         }
     }
-    drop(this);
-    Ok(out.finish())
+    // The drafts are dropped first, because memory peaks while the nodes are ordered.
+    let output = { this }.output;
+    Ok(output.finish())
 }
 
 impl<'a> Unfolding<'a> {
-    fn new(parses: &'a Parses) -> Self {
+    fn new(parses: &'a Parses, output: Output<'a>) -> Self {
         let ends = parses.steps.iter().scan(0, |position, step| {
             *position += u32::from(matches!(step.kind(), StepKind::Token(_)));
             Some(*position)
         });
         Unfolding {
             parses,
+            output,
+            fixed_bytes: parses.held_bytes() + 4 * (parses.steps.len() + parses.forest.nodes.len()),
             ends: ends.collect(),
             drafts: Vec::new(),
-            handle_of: vec![NONE; parses.forest.nodes.len()],
+            draft_of: vec![NONE; parses.forest.nodes.len()],
             symbols: HashMap::new(),
             tails: HashMap::new(),
             rows: Vec::new(),
@@ -109,41 +126,44 @@ impl<'a> Unfolding<'a> {
         }
     }
 
-    fn describe(&mut self, Draft { kind, from, to }: Draft, out: &mut Unfolder<'_>) {
+    fn describe(&mut self, Draft { kind, from, to }: Draft) {
         let Parses { grammar, forest, roots, steps, .. } = self.parses;
         let first_row = self.rows.len();
         let first_child = self.children.len();
         let (content, symbol) = match kind {
             Kind::Node(label, symbol) => (forest.nodes[label as usize].content(), symbol),
             Kind::Step(step, symbol) => (Content::Flat(step), symbol),
-            Kind::End(index) => return out.end(roots[index as usize].end),
+            Kind::Stored(_) => unreachable!("the stretches describe their own nodes"),
+            Kind::End(index) => return self.output.out().end(roots[index as usize].end),
             Kind::Tail { first_row, end_row, dot } => {
-                out.node(NodeKind::Part, from, to);
-                return self.add_families(first_row as usize..end_row as usize, dot, to, out);
+                self.output.out().node(NodeKind::Part, from, to);
+                return self.add_families(first_row as usize..end_row as usize, dot, to);
             }
             Kind::Roots => {
-                out.node(NodeKind::Part, from, to);
+                self.output.out().node(NodeKind::Part, from, to);
                 for (&Root { label: root, end }, index) in roots.iter().zip(0..) {
                     let root = self.node(root, grammar.start().into());
-                    out.family(None, Some(root), Some(self.push(Kind::End(index), end.at, end.at)));
+                    let end = self.push(Kind::End(index), end.at, end.at);
+                    self.family(None, Some(root), Some(end));
                 }
                 return;
             }
         };
         match content {
-            Content::Token(index) => return out.token(forest.tokens[index as usize]),
+            Content::Token(index) => return self.output.out().token(forest.tokens[index as usize]),
             Content::Families(first) => self.packed_rows(first),
+            Content::Fact(_) => unreachable!("a fact is a stored node"),
             Content::Flat(step) => match steps[step as usize].kind() {
                 StepKind::Rule(rule) => self.flat_row(step, rule, from),
                 StepKind::Token(span) => {
-                    return out.token(Token::new(symbol.terminal(), from, to, span));
+                    return self.output.out().token(Token::new(symbol.terminal(), from, to, span));
                 }
             },
         }
         let lhs = symbol.nonterminal().expect("only a nonterminal has families");
-        out.node(NodeKind::Symbol(lhs), from, to);
-        out.charge(self.children.len() - first_child);
-        self.add_families(first_row..self.rows.len(), 0, to, out);
+        self.output.out().node(NodeKind::Symbol(lhs), from, to);
+        self.output.out().charge(self.children.len() - first_child);
+        self.add_families(first_row..self.rows.len(), 0, to);
     }
 
     /// Lists a node's families, sorted by rule and then by where their children end.
@@ -184,15 +204,15 @@ impl<'a> Unfolding<'a> {
     }
 
     /// Gives the current node the children from `dot` on of each row.
-    fn add_families(&mut self, mut rows: Range<usize>, dot: u32, to: u32, out: &mut Unfolder<'_>) {
+    fn add_families(&mut self, mut rows: Range<usize>, dot: u32, to: u32) {
         let ambiguous = rows.len() > 1;
         while let Some(index) = rows.next() {
             let row = self.rows[index];
             let rule = (dot == 0).then_some(row.rule);
             match self.children[(row.start + dot) as usize..(row.start + row.len) as usize] {
-                [] => out.family(rule, None, None),
-                [only] => out.family(rule, None, Some(only)),
-                [left, right] => out.family(rule, Some(left), Some(right)),
+                [] => self.family(rule, None, None),
+                [only] => self.family(rule, None, Some(only)),
+                [left, right] => self.family(rule, Some(left), Some(right)),
                 [left, ..] => {
                     let alike = |other: &&Row| {
                         other.rule == row.rule
@@ -213,21 +233,29 @@ impl<'a> Unfolding<'a> {
                     if tail == fresh {
                         self.push(Kind::Tail { first_row, end_row, dot: dot + 1 }, from, to);
                     }
-                    out.family(rule, Some(left), Some(tail));
+                    self.family(rule, Some(left), Some(tail));
                 }
             }
         }
     }
 
     fn node(&mut self, label: Label, symbol: Symbol) -> u32 {
-        if self.handle_of[label as usize] == NONE {
+        if self.draft_of[label as usize] == NONE {
             let node = self.parses.forest.nodes[label as usize];
-            self.handle_of[label as usize] = match node.content() {
-                Content::Flat(step) => self.step(step, symbol, node.from),
+            self.draft_of[label as usize] = match node.content() {
+                Content::Fact(fact) => {
+                    let kind = Kind::Stored(self.output.fact_handle(fact));
+                    self.shared(kind, symbol, node.from, node.to)
+                }
+                // A stretch may have been given the subtree, and then has its node.
+                Content::Flat(step) => match self.stored(symbol, node.from, node.to) {
+                    Some(kind) => self.shared(kind, symbol, node.from, node.to),
+                    None => self.step(step, symbol, node.from),
+                },
                 _ => self.shared(Kind::Node(label, symbol), symbol, node.from, node.to),
             };
         }
-        self.handle_of[label as usize]
+        self.draft_of[label as usize]
     }
 
     fn step(&mut self, step: u32, symbol: Symbol, from: u32) -> u32 {
@@ -241,14 +269,39 @@ impl<'a> Unfolding<'a> {
         }
     }
 
-    /// The handle of a symbol over a span, which is `kind` unless an equal one was met before.
+    /// The draft of a symbol over a span, which is `kind` unless an equal one was met before.
     fn shared(&mut self, kind: Kind, symbol: Symbol, from: u32, to: u32) -> u32 {
         let fresh = self.drafts.len() as u32;
         let handle = match symbol.nonterminal().filter(|_| !self.parses.pruned) {
             Some(lhs) => *self.symbols.entry((lhs, from, to)).or_insert(fresh),
             None => fresh,
         };
-        if handle == fresh { self.push(kind, from, to) } else { handle }
+        if handle != fresh {
+            return handle;
+        }
+        let kind = self.stored(symbol, from, to).unwrap_or(kind);
+        self.push(kind, from, to)
+    }
+
+    #[inline]
+    fn stored(&mut self, symbol: Symbol, from: u32, to: u32) -> Option<Kind> {
+        self.output.find(symbol.nonterminal()?, from, to).map(Kind::Stored)
+    }
+
+    /// The handle in the output of the draft with this number.
+    #[inline]
+    fn handle(&self, draft: u32) -> u32 {
+        match self.drafts[draft as usize].kind {
+            Kind::Stored(handle) => handle,
+            _ => self.output.own_handle(draft),
+        }
+    }
+
+    /// Adds a family of drafts to the current node.
+    #[inline]
+    fn family(&mut self, rule: Option<RuleId>, left: Option<u32>, right: Option<u32>) {
+        let [left, right] = [left, right].map(|child| child.map(|draft| self.handle(draft)));
+        self.output.out().family(rule, left, right);
     }
 
     fn push(&mut self, kind: Kind, from: u32, to: u32) -> u32 {
@@ -259,6 +312,6 @@ impl<'a> Unfolding<'a> {
     fn bytes(&self) -> usize {
         let lists = bytes_of(&self.drafts) + bytes_of(&self.rows) + bytes_of(&self.children);
         let tables = self.symbols.allocation_size() + self.tails.allocation_size();
-        self.parses.held_bytes() + bytes_of(&self.ends) + bytes_of(&self.handle_of) + lists + tables
+        self.fixed_bytes + lists + tables
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use aglr_forest::{Failure, Stuck};
 use aglr_grammar::Budget;
-use aglr_gss::hybrid::{Halt, Hybrid};
+use aglr_gss::hybrid::{Halt, Hybrid, Keep};
 use aglr_input::Text;
 use aglr_lex::Lexer;
 use aglr_table::Table;
@@ -15,7 +15,7 @@ use super::solver::{Answer, Solver, Task};
 use crate::error::Error;
 use crate::rejection::Rejection;
 
-/// Plain LR that keeps every reading. It declines when the input proves densely ambiguous.
+/// Plain LR that keeps every reading. It declines a lattice whose tokens skip positions.
 pub(super) struct PlainLr(Hybrid);
 
 /// Plain LR that takes one side of each conflict. Finding no parse proves nothing, so it declines.
@@ -31,6 +31,9 @@ impl PlainLr {
 impl Solver for PlainLr {
     fn solve<'t>(&mut self, task: &mut Task<'_, 't>) -> Result<Option<Answer<'t>>, Error> {
         let Task { setup, question, budget, .. } = *task;
+        // Priorities choose among all parses, as weights do.
+        let needs_only_first = question == Question::Tree && !setup.by_priority;
+        self.0.keep(if needs_only_first { Keep::First } else { Keep::All });
         if let Some(text) = task.raw_text().filter(|_| setup.scanner.fuses_with_lr()) {
             return conclude(read_text(&mut self.0, question, text, budget), |stuck| {
                 Rejection::of_text(&setup.vocabulary, text, &stuck).into()

@@ -50,6 +50,7 @@ pub enum Method {
     /// Plain LR with every conflict resolved, where any one parse will do.
     ResolvedLr,
     /// Plain LR on an array, which enters a graph-structured stack at a conflict and comes back.
+    /// Where ambiguity is dense, that stack has ancestors tables and the parses are stored as drits.
     PlainLr,
     /// GLR that remembers its steps, and so pays for each conflict once. It keeps one reading.
     CachedGlr,

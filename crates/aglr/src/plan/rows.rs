@@ -6,11 +6,11 @@
 use std::sync::OnceLock;
 
 use aglr_chart::{CoarseToFine, DenseChart, Descent};
-use aglr_grammar::backbone::Item;
-use aglr_grammar::digraph::{Components, Lists};
-use aglr_grammar::{Grammar, InputKind};
+use aglr_grammar::bits::has_bit;
+use aglr_grammar::{InputKind, Nonterminal};
 use aglr_gss::cached::CachedGlr;
 use aglr_table::Table;
+use aglr_table::automaton::StateId;
 
 use super::cached::{self, Cached};
 use super::dense::Dense;
@@ -25,10 +25,11 @@ use super::unifying::Unifying;
 use crate::options::Engine;
 use crate::scanner::Scanner;
 
-/// A sentence of this many tokens is likely to be mostly deterministic, whatever the table says.
-const LONG_INPUT: usize = 4096;
-/// No engine can afford dense ambiguity at this length, so if plain LR gives up, the likelier cause
-/// is right recursion that one token of look-ahead does not end.
+/// On a short, densely ambiguous sentence, left-corner is done before the LR loop has reached Drit.
+/// At this length the loop has caught up even there, so the change of engine is no step up in time.
+const LONG_INPUT: usize = 1024;
+/// Without a table, nothing tells whether look-ahead ends a grammar's right recursion. From this
+/// length on, the quadratic time that is at risk outweighs Earley's slower predictor.
 const VERY_LONG_INPUT: usize = 10_000;
 /// Earley's predictor is too slow to be worth Leo's items on a grammar with more dotted rules.
 const EARLEY_ITEMS: usize = 5000;
@@ -51,7 +52,6 @@ const ROWS: &[Row] = &[
     tomita_for_precedence,
     preferred_engine,
     earley_for_right_recursion,
-    drit_for_named_table,
     left_corner,
 ];
 
@@ -172,7 +172,8 @@ fn dense_chart(setup: &Setup, question: Question) -> Option<Step> {
     Some(Step::new(method, reason, new_solver))
 }
 
-/// Plain LR costs least wherever the stack is one path, and gives up early where it is not.
+/// Plain LR costs least wherever the stack is one path, and hands dense ambiguity to Drit. It
+/// declines only lattices whose tokens skip positions, before it has read any.
 fn plain_lr(setup: &Setup, question: Question) -> Option<Step> {
     let is_whole_input =
         !matches!(question, Question::Predict | Question::Online | Question::Trace);
@@ -189,7 +190,6 @@ fn plain_lr(setup: &Setup, question: Question) -> Option<Step> {
         table.shift_reduce() + table.reduce_reduce(),
         table.states()
     ));
-    // A short sentence of words that meets one conflict meets many, so the try would be wasted.
     Some(step.only_for(match setup.scanner.fuses_with_lr() {
         true => Inputs::RawTextOrLong(LONG_INPUT),
         false => Inputs::Long(LONG_INPUT),
@@ -215,24 +215,29 @@ fn preferred_engine(setup: &Setup, _: Question) -> Option<Step> {
 /// engine has Leo's items.
 fn earley_for_right_recursion(setup: &Setup, question: Question) -> Option<Step> {
     let grammar = setup.grammar();
-    if grammar.backbone().item_count() > EARLEY_ITEMS || !is_right_recursive(grammar) {
+    if grammar.backbone().item_count() > EARLEY_ITEMS {
+        return None;
+    }
+    let recursive = grammar.backbone().right_recursive();
+    if !recursive.contains(&true) {
         return None;
     }
     let step = general(Engine::Earley, "Leo's items keep the grammar's right recursion linear");
-    Some(match question {
-        Question::Online => step,
-        _ => step.only_for(Inputs::Long(VERY_LONG_INPUT)),
-    })
-}
-
-fn drit_for_named_table(setup: &Setup, _: Question) -> Option<Step> {
-    let reason = "a kind of LR table was named, which only an LR engine can use";
-    setup.options.table.map(|_| general(Engine::Drit, reason))
+    match setup.lr_table() {
+        _ if question == Question::Online => Some(step),
+        Some(table) if !has_open_recursion(table, &recursive) => None,
+        // A sentence of a natural language is too short for its recursion to matter.
+        Some(_) if grammar.input_kind() == InputKind::Words => {
+            Some(step.only_for(Inputs::Long(LONG_INPUT)))
+        }
+        Some(_) => Some(step),
+        None => Some(step.only_for(Inputs::Long(VERY_LONG_INPUT))),
+    }
 }
 
 fn left_corner(setup: &Setup, _: Question) -> Option<Step> {
     let reason = match setup.lr_table() {
-        Some(_) => "it is the fastest general engine on ambiguous input".to_owned(),
+        Some(_) => "it is the fastest general engine on short ambiguous input".to_owned(),
         None => format!(
             "with {} dotted rules, the grammar would spend more on LR states than it gains",
             setup.grammar().backbone().item_count()
@@ -245,15 +250,22 @@ fn general(engine: Engine, reason: impl Into<String>) -> Step {
     Step::new(Method::General(engine), reason, move |setup| General::new(setup, engine))
 }
 
-/// Whether some nonterminal can end with itself.
-fn is_right_recursive(grammar: &Grammar) -> bool {
-    let backbone = grammar.backbone();
-    let right_corners = (0..backbone.item_count()).map(Item::new).filter_map(|item| {
-        let last = backbone
-            .as_nonterminal(backbone.next(item)?)
-            .filter(|_| backbone.rest_nullable(item.advance(1)))?;
-        Some((backbone.lhs(item).index(), last.index() as u32))
-    });
-    let edges = Lists::group(backbone.nonterminal_count(), right_corners);
-    Components::of(&edges).iter().any(|component| Components::is_cyclic(component, &edges))
+/// Whether some right-recursive rule is reduced on a look-ahead that also allows a shift, so that a
+/// parser cannot tell where the recursion ends. Rules that are also left-recursive do not count:
+/// they are ambiguous, which Leo's items do not help with.
+fn has_open_recursion(table: &Table, recursive: &[bool]) -> bool {
+    let backbone = table.grammar().backbone();
+    let is_only_right = |lhs: Nonterminal| {
+        recursive[lhs.index()]
+            && !backbone.rules_of(lhs).iter().any(|&rule| backbone.next(rule) == Some(lhs.into()))
+    };
+    (0..table.row_count()).map(StateId::new).any(|state| {
+        let mut reductions =
+            table.reductions(state).filter(|(reduction, _)| recursive[reduction.lhs.index()]);
+        reductions.any(|(reduction, ahead)| {
+            let mut shifts =
+                table.transitions(state).iter().filter_map(|&(sym, _)| backbone.as_class(sym));
+            shifts.any(|class| has_bit(ahead, class.index())) && is_only_right(reduction.lhs)
+        })
+    })
 }

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use aglr_forest::{Failure, Runner};
 use aglr_grammar::{Budget, Grammar, InputKind, SearchOrder};
-use aglr_gss::TableSource;
+use aglr_gss::{TableSource, checked};
 use aglr_input::{Lattice, Vocabulary};
 use aglr_table::Table;
 
@@ -112,16 +112,16 @@ impl Setup {
         }
     }
 
-    #[expect(deprecated, reason = "the plan has made sure that precedence removes nothing")]
     fn compile(&self, engine: Engine) -> Runner {
         let grammar = self.grammar();
         let table = self.tables.general.as_ref();
         let source = table.map_or(TableSource::from(grammar), TableSource::from);
+        let unpruned = "a pruned table is planned only for Tomita's engine";
         match engine {
-            Engine::Drit => aglr_gss::drit(source),
-            Engine::Aglr => aglr_gss::aglr(source),
-            Engine::Yaglr => aglr_gss::yaglr(source),
-            Engine::Kipps => aglr_gss::kipps(source),
+            Engine::Drit => checked::drit(source).expect(unpruned),
+            Engine::Aglr => checked::aglr(source).expect(unpruned),
+            Engine::Yaglr => checked::yaglr(source).expect(unpruned),
+            Engine::Kipps => checked::kipps(source).expect(unpruned),
             Engine::Tomita => aglr_gss::tomita(source),
             Engine::Earley => aglr_chart::earley(grammar),
             Engine::Chart => aglr_chart::chart(grammar),

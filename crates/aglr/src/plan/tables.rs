@@ -98,14 +98,15 @@ impl Source<'_> {
             Engine::Auto => self.options.preferred,
             requested => Some(requested),
         };
-        if !wanted.map_or(self.options.table.is_some(), Engine::is_lr) {
+        if !wanted.is_some_and(Engine::is_lr) {
             return Ok(None);
         }
         match self.kind() {
+            // Only a whole table shows an engine that precedence has removed nothing.
+            _ if self.may_prune() => self.exact().map(Some),
             // A whole table numbers its states as the printed one does, which a trace needs.
             None if self.options.preferred.is_some() && self.is_small() => Ok(self.optional()),
             None => Ok(None),
-            Some(_) if self.may_prune() => self.exact().map(Some),
             // The lazy table is this one.
             Some(TableKind::Slr) if self.saved.is_none() => Ok(None),
             Some(kind) => self.whole(kind).map(Some),
