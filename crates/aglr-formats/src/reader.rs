@@ -258,7 +258,7 @@ impl Reader {
         match path.and_then(Format::from_path) {
             None | Some(Format::Ebnf) if self.settings.dialect.is_some() => Some(Format::Ebnf),
             // People call all kinds of grammar `.bnf`, and JSGF shares `.gram` with the equations.
-            Some(Format::Ebnf) => format_by_content(text, true).or(Some(Format::Ebnf)),
+            Some(Format::Ebnf) => format_by_content(text, path).or(Some(Format::Ebnf)),
             #[cfg(feature = "ebnf")]
             Some(Format::Gram) if crate::jsgf::claims(text) => Some(Format::Jsgf),
             named => named,
@@ -269,7 +269,7 @@ impl Reader {
         let path = context.path;
         let named = self.format.or_else(|| self.format_by_name(text, path));
         // With no rule to go by, the reader of the commonest format says what is wrong.
-        let format = named.or_else(|| format_by_content(text, false)).unwrap_or(Format::Cfg);
+        let format = named.or_else(|| format_by_content(text, None)).unwrap_or(Format::Cfg);
         // People and `convert` put features into files whose extension says only that they are NLTK's.
         let has_features = || self.format.is_none() && Format::has_features(text);
         let format =
@@ -329,13 +329,13 @@ impl Reader {
     }
 }
 
-/// The format that a text seems to be in. `is_named_ebnf` tips the balance towards BNF and EBNF.
-fn format_by_content(text: &str, is_named_ebnf: bool) -> Option<Format> {
+/// The format that a text seems to be in. A path such as `g.bnf` tips the balance towards its own.
+fn format_by_content(text: &str, path: Option<&Path>) -> Option<Format> {
     let otherwise = Format::detect(text);
     #[cfg(feature = "ebnf")]
     if crate::jsgf::claims(text) {
         return Some(Format::Jsgf);
-    } else if crate::bnf::claims(text, otherwise, is_named_ebnf) {
+    } else if crate::bnf::claims(text, otherwise, path) {
         return Some(Format::Ebnf);
     }
     otherwise
@@ -385,7 +385,7 @@ fn blame_format(error: ReadError, text: &str, format: Format, guessed: bool) -> 
     if error.hint().is_some() || error.limit().is_some() || error.line().is_none() {
         return error;
     }
-    match format_by_content(text, format == Format::Ebnf) {
+    match format_by_content(text, error.file()) {
         Some(other) if other != format && (format, other) != (Format::Idlp, Format::Cfg) => {
             error.with_hint(format!("this was read as {format}; if it is {other}, use --format"))
         }

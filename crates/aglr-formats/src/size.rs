@@ -7,6 +7,8 @@ use crate::source::Cursor;
 
 /// About how much memory one symbol of a rule takes in a finished grammar.
 const BYTES_PER_SYMBOL: usize = 32;
+/// The same for a symbol that is first a node of an expression tree, and then of its copies.
+const BYTES_PER_NODE: usize = 256;
 /// Looking at the limits reads the clock, so it is done only once in this many symbols.
 const CHECK_INTERVAL: usize = 4096;
 
@@ -14,13 +16,19 @@ const CHECK_INTERVAL: usize = 4096;
 pub(crate) struct Tally {
     budget: Budget,
     symbols: usize,
+    bytes_per_symbol: usize,
     /// The count at which to look at the limits again.
     next_check: usize,
 }
 
 impl Tally {
     pub(crate) fn new(budget: Budget) -> Self {
-        Tally { budget, symbols: 0, next_check: 0 }
+        Tally { budget, symbols: 0, bytes_per_symbol: BYTES_PER_SYMBOL, next_check: 0 }
+    }
+
+    /// A count for a reader that makes expression trees, which take more memory.
+    pub(crate) fn for_trees(budget: Budget) -> Self {
+        Tally { bytes_per_symbol: BYTES_PER_NODE, ..Tally::new(budget) }
     }
 
     /// Counts symbols that end at the cursor.
@@ -31,7 +39,9 @@ impl Tally {
             return Ok(());
         }
         self.next_check = self.symbols + CHECK_INTERVAL;
-        let checked = check_symbols(&self.budget, self.symbols);
+        let bytes = self.symbols.saturating_mul(self.bytes_per_symbol);
+        let checked = self.budget.limits().check(Limit::GrammarSize, self.symbols);
+        let checked = checked.and_then(|()| self.budget.check(bytes));
         checked.map_err(|limit| cursor.source.limit(cursor.at..cursor.at, limit))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use aglr_formats::{Dialect, Format, Reader, Warning};
 use aglr_grammar::{Grammar, Limit, Limits};
@@ -9,7 +10,7 @@ use aglr_input::Encoding;
 use aglr_table::{Table, TableKind};
 
 use crate::error::BuildError;
-use crate::options::{Engine, Lexer, Options};
+use crate::options::{Engine, GrammarSource, Lexer, Options};
 use crate::parser::Parser;
 use crate::plan::setup::Setup;
 use crate::plan::tables::SMALL_GRAMMAR;
@@ -51,6 +52,7 @@ pub struct GrammarFile {
     pub warnings: Vec<Warning>,
     /// The files that were read besides the grammar's own: its imports and its tokens.
     pub other_files: Vec<PathBuf>,
+    source: Option<Arc<GrammarSource>>,
 }
 
 impl Parser {
@@ -313,7 +315,9 @@ impl ParserBuilder {
     ///
     /// Fails if the grammar cannot be read, is beyond the limits, or does not fit the options.
     pub fn build(&self, grammar: &str) -> Result<Parser, BuildError> {
-        self.build_loaded(self.reader.read_str(grammar)?.into())
+        let file = self.reader.read_str(grammar)?.into();
+        let reader = || self.reader.clone().encoding(Encoding::UTF_8);
+        self.build_loaded(with_source(file, reader, grammar.as_bytes(), None))
     }
 
     /// The parser of a grammar file or a saved table.
@@ -357,7 +361,8 @@ impl ParserBuilder {
         {
             file.grammar = file.grammar.with_separate_words();
         }
-        let setup = Setup::new(&file.grammar, file.table.as_ref(), self.options.clone())?;
+        let options = Options { source: file.source, ..self.options.clone() };
+        let setup = Setup::new(&file.grammar, file.table.as_ref(), options)?;
         Ok(Parser::of_setup(setup, file.warnings))
     }
 
@@ -384,7 +389,8 @@ impl ParserBuilder {
 
     fn load_bytes(&self, bytes: &[u8], path: Option<&Path>) -> Result<GrammarFile, BuildError> {
         if !Table::is_saved(bytes) && path.and_then(Path::extension).is_none_or(|it| it != "aglr") {
-            return Ok(self.reader.read_bytes(bytes, path)?.into());
+            let file = self.reader.read_bytes(bytes, path)?.into();
+            return Ok(with_source(file, || self.reader.clone(), bytes, path));
         }
         if self.has_tokens {
             let reason =
@@ -414,6 +420,7 @@ impl ParserBuilder {
             _ => (grammar.clone(), table.cloned()),
         };
         Ok(GrammarFile {
+            source: None,
             grammar,
             format: None,
             table,
@@ -426,6 +433,28 @@ impl ParserBuilder {
 impl From<aglr_formats::Loaded> for GrammarFile {
     fn from(loaded: aglr_formats::Loaded) -> Self {
         let aglr_formats::Loaded { grammar, format, warnings, other_files, .. } = loaded;
-        GrammarFile { grammar, format: Some(format), table: None, warnings, other_files }
+        GrammarFile {
+            grammar,
+            format: Some(format),
+            table: None,
+            warnings,
+            other_files,
+            source: None,
+        }
     }
+}
+
+/// Keeps the text of a small BNF or EBNF grammar, so that [`Parser::diagnose`] can try `--spaces`.
+fn with_source(
+    mut file: GrammarFile,
+    reader: impl FnOnce() -> Reader,
+    bytes: &[u8],
+    path: Option<&Path>,
+) -> GrammarFile {
+    const MAX_KEPT: usize = 256 << 10;
+    if file.format == Some(Format::Ebnf) && bytes.len() <= MAX_KEPT {
+        let path = path.map(Path::to_owned);
+        file.source = Some(Arc::new(GrammarSource { reader: reader(), bytes: bytes.into(), path }));
+    }
+    file
 }

@@ -31,6 +31,7 @@ const CAUSES: &[fn(&Probe<'_>) -> Option<Cause>] = &[
     no_last_line_end,
     one_input_a_line,
     other_line_ends,
+    spaces_between_tokens,
     untidy_text,
     punctuation,
     letter_case,
@@ -226,6 +227,17 @@ fn other_line_ends(probe: &Probe<'_>) -> Option<Cause> {
         return None;
     };
     Some(Cause::in_input(format!("the input is a sentence if its lines end with {wanted}")))
+}
+
+/// Published BNF and EBNF grammars seldom spell out the white space between their tokens.
+fn spaces_between_tokens(probe: &Probe<'_>) -> Option<Cause> {
+    let source = probe.parser.setup().options.source.as_ref()?;
+    let text = probe.short_text().filter(|text| text.contains(char::is_whitespace))?;
+    let reader =
+        source.reader.clone().spaces(true).limits(probe.parser.clock().budget().remaining());
+    let spaced = reader.read_bytes(&source.bytes, source.path.as_deref()).ok()?;
+    probe.variant(&spaced.grammar, |_| ())?.recognize(text).ok()?;
+    Some(Cause::of_flag("--spaces", "the grammar has no place for the spaces between the tokens"))
 }
 
 /// Words are tidied as they are looked up, but in text every character may matter.

@@ -1,5 +1,9 @@
 //! A parser's options, and the choices that have names on the command line.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use aglr_formats::Reader;
 use aglr_grammar::Limits;
 use aglr_table::TableKind;
 
@@ -18,6 +22,16 @@ pub(crate) struct Options {
     pub(crate) exact: bool,
     pub(crate) treebank_words: Option<bool>,
     pub(crate) limits: Limits,
+    /// Kept for a BNF or EBNF grammar, whose rejections may be due to white space.
+    pub(crate) source: Option<Arc<GrammarSource>>,
+}
+
+/// What it takes to read a grammar again with other options.
+#[derive(Debug)]
+pub(crate) struct GrammarSource {
+    pub(crate) reader: Reader,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) path: Option<PathBuf>,
 }
 
 /// Defines an option whose values parse from, and display as, the given names.

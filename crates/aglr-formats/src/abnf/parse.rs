@@ -69,7 +69,7 @@ pub(super) fn definitions<'a>(
         arena,
         cursor: Cursor::new(source),
         limits: context.limits.clone(),
-        tally: context.tally(),
+        tally: Tally::for_trees(context.budget.clone()),
         lines: LineCounter::new(source.text),
         indent: None,
         margin: 0,

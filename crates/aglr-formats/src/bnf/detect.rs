@@ -1,13 +1,15 @@
 //! Telling BNF and EBNF from the other formats that write rules with `=`, `:` or an arrow.
 
+use std::path::Path;
+
 use super::layout::Layout;
 use crate::Format;
 
 /// Whether a text is BNF or EBNF rather than the format that it would `otherwise` be taken for.
 ///
-/// `is_named` says that the file's extension is ours. People give that extension to ABNF and other
-/// grammars too, so it only tips the balance.
-pub(crate) fn claims(text: &str, otherwise: Option<Format>, is_named: bool) -> bool {
+/// People give our extensions to ABNF and other grammars too, so the path only tips the balance.
+pub(crate) fn claims(text: &str, otherwise: Option<Format>, path: Option<&Path>) -> bool {
+    let is_named = path.and_then(Format::from_path) == Some(Format::Ebnf);
     let is_rival = matches!(otherwise, None | Some(Format::Abnf | Format::Gram | Format::Lark));
     let has_arrows = matches!(otherwise, Some(Format::Cfg | Format::Idlp | Format::Fcfg));
     // Looking for the sign first spares a large grammar of words the survey of its lines.
@@ -20,6 +22,10 @@ pub(crate) fn claims(text: &str, otherwise: Option<Format>, is_named: bool) -> b
     }
     let is_terminated = layout.terminator == Some(';');
     match layout.operator {
+        // `E ::= E + T | id` marks neither its names nor its terminals, as a textbook does not.
+        "::=" if otherwise == Some(Format::Cfg) && !layout.is_angled => {
+            text.contains(['"', '\'', '“', '‘', '`', '[', '{', '#', '/']) || has_postfix(text)
+        }
         operator if operator.contains(":=") => true,
         "=" if layout.is_angled => true,
         "=" if otherwise == Some(Format::Gram) => {
@@ -27,15 +33,39 @@ pub(crate) fn claims(text: &str, otherwise: Option<Format>, is_named: bool) -> b
             !has_word_lists && (is_named || has_marks(text, "{[(", '#'))
         }
         "=" => {
-            let is_abnf =
-                has_marks(text, "/%", ';') && !text.contains("/*") && !text.contains("//");
+            let is_abnf = has_abnf_signs(text, &layout);
+            let extension = path.and_then(Path::extension);
             has_marks(text, "|,{'?+", ';') && !(is_abnf && otherwise == Some(Format::Abnf))
                 || text.contains("(* ")
-                || is_named && layout.terminator.is_some() && !is_abnf
+                || !is_abnf && has_postfix(text)
+                || !is_abnf && is_named && layout.terminator.is_some()
+                || !is_abnf && extension.is_some_and(|it| it.eq_ignore_ascii_case("ebnf"))
         }
         ":" => is_named && (layout.is_angled || is_terminated || has_single_quotes(text)),
         _ => is_named && (layout.is_angled || is_terminated || has_marks(text, "{(*+?", '#')),
     }
+}
+
+/// Whether a text has ABNF's alternatives, numbers, repetitions or core rules.
+fn has_abnf_signs(text: &str, layout: &Layout<'_>) -> bool {
+    let is_sign = |word: &str| {
+        let name = word.trim_matches(['(', '[', ']', ')']);
+        let is_core = ["ALPHA", "DIGIT", "HEXDIG", "SP", "WSP", "CRLF", "VCHAR"].contains(&name);
+        let repeated = name.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix('*');
+        is_core && !layout.defines(name) || repeated.is_some_and(|rest| !rest.is_empty())
+    };
+    let has_slashes = has_marks(text, "/%", ';') && !text.contains("/*") && !text.contains("//");
+    // Where there is a `|`, a name such as `DIGIT` is only a token that was left undefined.
+    has_slashes || !has_marks(text, "|,{", ';') && text.split_whitespace().any(is_sign)
+}
+
+/// Whether a word outside comments ends in an operator of repetition, as `item*` and `(a b)+` do.
+fn has_postfix(text: &str) -> bool {
+    let lines = text.split(['\n', '\r']).filter_map(|line| line.split(';').next());
+    lines.flat_map(str::split_whitespace).any(|word| {
+        let body = word.strip_suffix(['*', '+', '?']).unwrap_or_default();
+        body.ends_with(|c: char| c.is_alphabetic() || matches!(c, ')' | ']'))
+    })
 }
 
 /// Whether one of the marks stands outside strings, prose in angle brackets and comments.

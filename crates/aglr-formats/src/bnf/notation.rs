@@ -23,14 +23,14 @@ pub(super) fn read<'a>(
     context: &Context<'_>,
 ) -> Result<Reading<'a, Vec<Expr<'a>>>, ReadError> {
     let extension = source.path.and_then(|path| path.extension());
-    let is_gbnf = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("gbnf"));
+    let is_named = |name| extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name));
     let stated = source.text.starts_with(directive::W3C).then_some(Dialect::W3c);
-    let dialect = context.settings.dialect.or(stated).or(is_gbnf.then_some(Dialect::Gbnf));
+    let dialect = context.settings.dialect.or(stated).or(is_named("gbnf").then_some(Dialect::Gbnf));
     if layout.is_angled && !matches!(dialect, Some(Dialect::W3c | Dialect::Gbnf)) {
         let pieces = bare::cut(source, layout, arena, context)?;
         let is_bare = matches!(dialect, Some(Dialect::Bnf | Dialect::Sql));
         if is_bare || !signs::are_all_quoted(&pieces, layout) {
-            let tokens = signs::judge(pieces, layout, dialect, arena);
+            let tokens = signs::judge(pieces, layout, dialect, is_named("ebnf"), arena);
             return parse::parse(tokens, source, dialect, arena, context);
         }
     }

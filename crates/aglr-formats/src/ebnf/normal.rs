@@ -65,7 +65,7 @@ impl<'a> Normalizer<'a> {
     }
 
     /// Flattens alternatives that are in normal form, drops the repeated ones, and unites the
-    /// classes in the place of the first.
+    /// classes in the place of the first. A group's alternatives share its weight.
     pub(super) fn merge(&mut self, choices: impl Iterator<Item = Choice<'a>>) -> Vec<Choice<'a>> {
         let mut merged = Vec::new();
         let mut seen = HashSet::new();
@@ -86,7 +86,8 @@ impl<'a> Normalizer<'a> {
                     }
                     first_class = merged.len();
                 }
-                merged.push(Choice { expr, ..choice });
+                let weight = choice.weight.map(|weight| weight / flat.len() as f64);
+                merged.push(Choice { expr, weight, ..choice });
             }
         }
         if classes.len() > 1 {

@@ -2,7 +2,7 @@
 
 use aglr_grammar::{Budget, GrammarBuilder, Limit, LimitError, Nonterminal, Pattern, RuleInfo};
 use bumpalo::Bump;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::expr::Expr;
 use super::lower::{Alternative, Lowering, Style};
@@ -21,6 +21,8 @@ pub(crate) struct RuleSet<'a> {
     symbols: HashMap<Term<'a>, Use>,
     /// The non-empty copies that have no rules yet, each with the index of its original.
     pending: Vec<(Nonterminal, usize)>,
+    /// The terms that some alternative has.
+    used: HashSet<Term<'a>>,
     /// Each nonterminal that was given rules, with the index of the rule that it stands for.
     defined: Vec<(Nonterminal, usize)>,
 }
@@ -61,6 +63,7 @@ impl<'a> RuleSet<'a> {
             normalizer: Normalizer::new(arena, nullable_rules(&rules, budget), max_count),
             rules,
             name_class,
+            used: HashSet::new(),
             defined: Vec::new(),
             lowering: Lowering::new(arena, Style::Compact, budget.clone()),
             symbols: HashMap::new(),
@@ -80,6 +83,15 @@ impl<'a> RuleSet<'a> {
     pub(crate) fn lower(mut self, start: usize) -> Result<Lowered, RuleOverflow> {
         for rule in 0..self.rules.len() {
             self.lower_rule(rule).map_err(|limit| RuleOverflow { rule, limit })?;
+        }
+        // A rule that has given way to its non-empty copy is used, and must not be reported as not.
+        for rule in (0..self.rules.len()).filter(|&rule| rule != start) {
+            let is_replaced = self.used.contains(&Term::NonEmptyRule(rule))
+                && !self.used.contains(&Term::Rule(rule));
+            if is_replaced {
+                let original = self.nonterminal(rule);
+                self.lowering.builder.nonterminal_info(original).helper = true;
+            }
         }
         let start = self.nonterminal(start);
         let mut exceptions = Vec::new();
@@ -131,7 +143,10 @@ impl<'a> RuleSet<'a> {
             info.line = choice.line;
             info.weight = choice.weight;
             info.collapse = self.rules[index].role == Role::Start;
-            let expr = choice.expr.map(self.arena, |term| self.symbol(term));
+            let expr = choice.expr.map(self.arena, |term| {
+                self.used.insert(term);
+                self.symbol(term)
+            });
             alternatives.push(Alternative { expr, info });
         }
         if alternatives.is_empty() {

@@ -56,12 +56,35 @@ pub(crate) fn read(text: &str, context: &mut Context<'_>) -> Result<GrammarBuild
         None => resolver.public_start(),
     };
     resolver.translate_pending();
+    let is_weighted =
+        resolver.rules.iter().flat_map(|rule| &rule.choices).any(|it| it.weight.is_some());
+    if is_weighted {
+        resolver
+            .rules
+            .iter_mut()
+            .flat_map(|rule| &mut rule.choices)
+            .for_each(|it| _ = it.weight.get_or_insert(1.0));
+    }
     let rule_set = RuleSet::new(arena, resolver.rules, |_| String::new(), &context.budget);
     let lowered = rule_set.lower(start).map_err(|overflow| {
         let rule = main.file.rules.get(overflow.rule);
         main.source().limit(rule.map_or(0..0, |rule| rule.name.place.span()), overflow.limit)
     })?;
-    Ok(lowered.builder)
+    Ok(if is_weighted { normalized(lowered.builder) } else { lowered.builder })
+}
+
+/// The same rules as a probabilistic grammar. Where JSGF gives no weights, as for options and loops,
+/// the ways to go on are equally likely.
+fn normalized(mut builder: GrammarBuilder) -> GrammarBuilder {
+    // The caller reports rules that make no grammar.
+    let Ok(grammar) = builder.clone().build() else { return builder };
+    for lhs in grammar.nonterminals() {
+        let total: f64 = grammar.rules_of(lhs).map(|rule| rule.weight()).sum();
+        for rule in grammar.rules_of(lhs).filter(|_| total > 0.0) {
+            builder.rule_info(rule.id()).weight = Some(rule.weight() / total);
+        }
+    }
+    builder
 }
 
 struct Resolver<'r, 'a> {

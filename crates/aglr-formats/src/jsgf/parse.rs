@@ -59,7 +59,7 @@ pub(super) fn parse<'a>(
         cursor: Cursor::new(source),
         arena,
         limits: context.limits,
-        tally: context.tally(),
+        tally: Tally::for_trees(context.budget.clone()),
         depth: 0,
         file: File::default(),
     };

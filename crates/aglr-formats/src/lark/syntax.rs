@@ -27,7 +27,7 @@ pub(super) fn parse<'a>(
 ) -> Result<Vec<Statement<'a>>, ReadError> {
     let source = files.source(file);
     let text = files.text(file);
-    let tally = Tally::new(budget.clone());
+    let tally = Tally::for_trees(budget.clone());
     let mut parser = Parser { files, file, text, source, tally, dialect, at: 0, end: 0, depth: 0 };
     let mut statements = Vec::new();
     loop {

@@ -55,6 +55,10 @@ fn bare_brackets_are_judged_by_the_whole_file() {
     check("<b> ::= { {<s>}* } | <s> [ <s> ]\n<s> ::= s", "{}¦{ss}¦s[s]", "ss");
     let sql = "<l> ::= <open> [ { A | B }... ]\n<open> ::=\n  [ !! U+005B\n<bar> ::= |";
     check(sql, "[¦[ABA", "A");
+    check("<e> ::= x[0] | <e>+<e>", "x[0]", "x");
+    check("<s> ::= go [<when>]\n<when> ::= now", "go¦gonow", "go[now]");
+    check("<s> ::= <a> | <b>\n<a> ::= a ;\n<b> ::= b ;", "a;", "a");
+    check("; sums\n<e> ::= <t> \"+\" <e> ; a remark\n  | <t>\n<t> ::= \"x\"", "x+x¦x", "x+");
 }
 
 #[test]
@@ -91,6 +95,12 @@ fn w3c_and_gbnf() {
     let text = "ws ::= | \" \"\nroot ::= (\n  [\\x41\\]]{2,3} | # two\n  \"\\n\" . ) ws";
     check(text, "A]¦AAA ¦\n?", "A¦AAAA¦");
     check("a ::= b-c /[0-9]{2}/ #'x+'\nb-c ::= 'b' ? 'c' *", "12x¦bcc00xx", "b1x");
+}
+
+#[test]
+fn habits_from_programming_languages() {
+    check("a ::= r\"[0-9]+\" b -- a remark\nb ::= 'b' // another", "12b", "b");
+    check("a -> ( \"-\" | \"!\" )* \"x\" EOF ;", "-!x", "x-");
 }
 
 #[test]
@@ -164,6 +174,10 @@ fn a_file_is_in_the_format_that_its_content_shows() {
         ("g.ebnf", "s: 'a' [s]", Ebnf),
         ("g.txt", "(* Note: x *)\ns = 'a', s | 'b';", Ebnf),
         ("g.txt", "<s t> ::= a", Ebnf),
+        ("g.bnf", "E ::= E + id | id", Format::Cfg),
+        ("g.bnf", "s = \"a\" t\nt = \"b\"", Format::Abnf),
+        ("g.ebnf", "s = \"a\" t\nt = \"b\"", Ebnf),
+        ("g.ebnf", "s = 1*DIGIT", Format::Abnf),
         ("g.txt", "S = \"a\" { S } .", Ebnf),
         ("g.gram", "#JSGF V1.0;\npublic <s> = a;", Format::Jsgf),
     ];

@@ -31,8 +31,8 @@ fn the_weights_of_each_choice_sum_to_one() {
         .map(|(rule, weight)| format!("{rule}: {weight}\n"));
     expect![[r#"
         s -> 'a' s~group1: 0.75
-        s ->: 0.25
-        s -> 'e': 0.25
+        s ->: 0.125
+        s -> 'e': 0.125
         s~group1 -> 'b': 0.75
         s~group1 -> 'c': 0.25
     "#]]

@@ -118,3 +118,15 @@ fn the_cause_that_would_have_worked_is_named() {
     assert_eq!(cause(Parser::builder(), words, "dog the"), None);
     assert_eq!(cause(Parser::builder(), sums, "sum 1 +\n2"), None);
 }
+
+#[test]
+fn spaces_are_named_only_where_they_would_help() {
+    let parser =
+        aglr::Parser::new("<order> ::= shut the <thing>\n<thing> ::= gate | door").unwrap();
+    let flag = |text: &str| {
+        let Err(aglr::Error::Rejected(rejection)) = parser.parse(text) else { panic!("{text}") };
+        parser.diagnose(text, &rejection).and_then(|cause| cause.flag().map(str::to_owned))
+    };
+    assert_eq!(flag("shut the gate").as_deref(), Some("--spaces"));
+    assert_eq!(flag("shut the window"), None);
+}

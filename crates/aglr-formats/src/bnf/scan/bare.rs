@@ -12,6 +12,7 @@ use crate::bnf::layout::{Layout, angled_name, is_space, line_ahead, single_space
 use crate::bnf::production::{Item, Production};
 use crate::context::Context;
 use crate::ebnf::Place;
+use crate::size::Tally;
 use crate::source::{Cursor, Source, is_blank, line_end};
 
 /// How far the cutter looks ahead for the end of a string, a class or a comment.
@@ -44,8 +45,14 @@ pub(in crate::bnf) fn cut<'a>(
     arena: &'a Bump,
     context: &Context<'_>,
 ) -> Result<Vec<Pieces<'a>>, ReadError> {
-    let mut cutter = Cutter { cursor: Cursor::new(source), layout, arena, pieces: Vec::new() };
-    let mut tally = context.tally();
+    let mut cutter = Cutter {
+        cursor: Cursor::new(source),
+        layout,
+        arena,
+        pieces: Vec::new(),
+        has_quotes: false,
+    };
+    let mut tally = Tally::for_trees(context.budget.clone());
     let mut productions: Vec<Pieces<'a>> = Vec::new();
     let mut is_first = true;
     loop {
@@ -65,6 +72,7 @@ pub(in crate::bnf) fn cut<'a>(
             let place = Place::new(head.name_span);
             productions.push(Production { name, place, is_lexical: false, body: Vec::new() });
             cutter.cursor.at = head.end;
+            tally.add(1, &cutter.cursor)?;
             is_first = false;
         } else if !cutter.skip_comment(is_first, !gap.is_empty()) {
             // A heading must not become terminals of the rule before it.
@@ -75,7 +83,9 @@ pub(in crate::bnf) fn cut<'a>(
             }
             let kind = cutter.piece()?;
             cutter.pieces.push(Piece { kind, place: Place::new(start..cutter.cursor.at) });
-            tally.add(1, &cutter.cursor)?;
+            // A terminal becomes a symbol for each of its characters.
+            let is_name = matches!(kind, PieceKind::Item(Item::Name(_)));
+            tally.add(if is_name { 1 } else { cutter.cursor.at - start }, &cutter.cursor)?;
             is_first = false;
         }
     }
@@ -87,6 +97,8 @@ struct Cutter<'c, 'a> {
     arena: &'a Bump,
     /// The pieces of the current rule.
     pieces: Vec<Piece<'a>>,
+    /// Whether a string has been met.
+    has_quotes: bool,
 }
 
 impl<'a> Cutter<'_, 'a> {
@@ -119,20 +131,30 @@ impl<'a> Cutter<'_, 'a> {
             return true;
         }
         let is_at_margin = start == 0 || self.cursor.source.text[..start].ends_with(['\n', '\r']);
-        let length = if line.starts_with(';') && is_at_margin && line.trim_end() != ";" {
-            Some(line_end(rest, 0))
-        } else if is_at_margin || is_first && !self.awaits_more() {
-            comment(rest, true).and_then(Result::ok)
-        } else {
-            let is_words = |&length: &usize| {
-                let text = &line[..length];
-                text.contains(char::is_alphabetic) && !text.contains(['<', '|']) && {
-                    // `#include` and `#t` are terminals, but `# see above` is not.
-                    !text.starts_with('#') || text.starts_with("# ")
-                }
-            };
-            comment(line, false).and_then(Result::ok).filter(is_words).filter(|_| is_apart)
+        // After quoted terminals, bare words behind a `;` are a remark and not more terminals.
+        let is_remark = || {
+            let is_bare_word = |piece: &Piece<'_>| matches!(piece.kind, PieceKind::Bare(text) if text.contains(char::is_alphanumeric));
+            self.has_quotes
+                && is_apart
+                && line.contains(char::is_alphabetic)
+                && !line.contains(['<', '|', '"'])
+                && !self.pieces.iter().rev().take(16).any(is_bare_word)
         };
+        let length =
+            if line.starts_with(';') && line.trim_end() != ";" && (is_at_margin || is_remark()) {
+                Some(line_end(rest, 0))
+            } else if is_at_margin || is_first && !self.awaits_more() {
+                comment(rest, true).and_then(Result::ok)
+            } else {
+                let is_words = |&length: &usize| {
+                    let text = &line[..length];
+                    text.contains(char::is_alphabetic) && !text.contains(['<', '|']) && {
+                        // `#include` and `#t` are terminals, but `# see above` is not.
+                        !text.starts_with('#') || text.starts_with("# ")
+                    }
+                };
+                comment(line, false).and_then(Result::ok).filter(is_words).filter(|_| is_apart)
+            };
         self.cursor.at += length.unwrap_or(0);
         length.is_some()
     }
@@ -146,6 +168,7 @@ impl<'a> Cutter<'_, 'a> {
             let item = Item::Name(self.arena.alloc_str(&single_spaced(name)));
             (name.len() + "<>".len(), PieceKind::Item(item))
         } else if let Some(quoted) = self.string(line) {
+            self.has_quotes = true;
             return Ok(PieceKind::Quoted(quoted));
         } else if self.is_class(line) {
             let class = literal::class(&mut self.cursor, Escapes::Short)?;

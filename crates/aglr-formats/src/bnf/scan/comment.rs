@@ -21,7 +21,8 @@ pub(super) fn comment(text: &str, is_first: bool) -> Option<Result<usize, Unclos
         !is_code && !rest.starts_with(['\'', '"'])
     });
     let starts_line = is_first && ["--", "%", "```"].iter().any(|mark| text.starts_with(mark));
-    let is_line = is_hash || starts_line || text.starts_with("//") || text.starts_with("!!");
+    let is_line =
+        is_hash || starts_line || ["//", "!!", "-- "].iter().any(|mark| text.starts_with(mark));
     is_line.then(|| Ok(line_end(text, 0)))
 }
 

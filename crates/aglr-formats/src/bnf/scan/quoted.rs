@@ -46,7 +46,7 @@ pub(in crate::bnf) fn scan<'a>(
         marks,
         arena,
         limits: context.limits,
-        tally: context.tally(),
+        tally: Tally::for_trees(context.budget.clone()),
         has_ranges: ["a-z", "A-Z", "0-9", "1-9"].iter().any(|range| source.text.contains(range)),
         is_first: true,
         last_comment: None,
@@ -99,6 +99,7 @@ impl<'a> Scanner<'_, 'a> {
             return Err(self.cursor.expected("a rule").with_hint(hint));
         };
         self.cursor.at = head.end;
+        self.tally.add(1, &self.cursor)?;
         self.is_first = false;
         self.last_comment = None;
         let is_terminated = loop {
@@ -143,6 +144,15 @@ impl<'a> Scanner<'_, 'a> {
         self.cursor.eat(";") || is_stop && self.cursor.eat(".")
     }
 
+    /// Whether a comment in ABNF's style is next. Where rules end in `;`, one can only be between rules.
+    fn at_semicolon_comment(&self) -> bool {
+        let Some(rest) = self.cursor.rest().strip_prefix(';') else { return false };
+        let text = rest.trim_start_matches(is_space);
+        self.layout.terminator != Some(';')
+            && !line_ahead(text, 4).is_empty()
+            && self.layout.head(self.cursor.source.text.len() - text.len()).is_none()
+    }
+
     fn at_lexical_mark(&self) -> bool {
         ["@terminals", "<?TOKENS?>"].iter().any(|mark| self.cursor.rest().starts_with(mark))
     }
@@ -158,6 +168,8 @@ impl<'a> Scanner<'_, 'a> {
                 self.cursor.at +=
                     length.map_err(|_| self.cursor.source.error(start..start + 2, unclosed))?;
                 self.last_comment.get_or_insert(Place::new(start..self.cursor.at));
+            } else if self.at_semicolon_comment() {
+                self.cursor.skip_line();
             } else if let Some(length) = constraint(rest) {
                 self.cursor.at += length;
             } else {
@@ -182,6 +194,10 @@ impl<'a> Scanner<'_, 'a> {
         if let Some(name) = angled_name(rest) {
             self.cursor.at += name.len() + "<>".len();
             return Ok(self.name_token(name));
+        }
+        if let Some(pattern) = self.raw_string(rest) {
+            self.cursor.at += pattern.len() + "r''".len();
+            return Ok(TokenKind::Item(Item::Pattern(pattern)));
         }
         if !layout::word(rest).is_empty() {
             return Ok(self.name());
@@ -272,6 +288,12 @@ impl<'a> Scanner<'_, 'a> {
         };
         self.cursor.at += length;
         Ok(Some(TokenKind::Item(item)))
+    }
+
+    /// The pattern of the `r"…"` that starts the text, as Python's programmers write one.
+    fn raw_string(&self, text: &'a str) -> Option<&'a str> {
+        let string = text.strip_prefix('r').filter(|string| string.starts_with(['"', '\'']))?;
+        delimited(line_ahead(string, LOOK_AHEAD)).filter(|_| !self.layout.defines("r"))
     }
 
     fn has_classes(&self) -> bool {

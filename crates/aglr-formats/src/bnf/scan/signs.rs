@@ -15,6 +15,7 @@ use crate::ebnf::{Place, Repeat};
 
 const AS_TERMINAL: &str = "if these brackets stand for themselves, use --dialect bnf";
 const AS_OPERATOR: &str = "if `[ ]` is an option and `{ }` a repetition, use --dialect iso";
+const TERMINATOR: &str = "if it stands for itself, use --dialect bnf";
 const POSTFIX: &str = "if this sign stands for itself, put it in quotes or use --dialect bnf";
 
 /// Whether the author has quoted all signs that are terminals, so that the others are operators.
@@ -49,20 +50,36 @@ pub(in crate::bnf) fn are_all_quoted(productions: &[Pieces<'_>], layout: &Layout
         && !pieces().any(is_terminal)
 }
 
-/// Gives each piece its meaning.
+/// Gives each piece its meaning. `is_named_ebnf` says that the file's extension promises more than
+/// classic BNF.
 pub(in crate::bnf) fn judge<'a>(
     mut productions: Vec<Pieces<'a>>,
     layout: &Layout<'_>,
     dialect: Option<Dialect>,
+    is_named_ebnf: bool,
     arena: &'a Bump,
 ) -> Reading<'a, Vec<Token<'a>>> {
-    for production in &mut productions {
-        let is_terminator = |piece: &mut Piece<'_>| matches!(piece.kind, PieceKind::Bare(sign) if sign.chars().eq(layout.terminator));
-        production.body.pop_if(is_terminator);
+    let mut reading = Reading::default();
+    // Many statements of a language end in `;`, so it is the rules' own end only if all have it.
+    let is_terminated = |production: &Pieces<'_>| {
+        let last = production.body.last().map(|piece| piece.kind);
+        matches!(last, Some(PieceKind::Bare(sign)) if sign.chars().eq(layout.terminator))
+    };
+    if productions.iter().all(is_terminated) && dialect != Some(Dialect::Bnf) {
+        let is_quoted = |piece: &Piece<'_>| matches!(piece.kind, PieceKind::Quoted(_));
+        let has_quotes = productions.iter().any(|it| it.body.iter().any(is_quoted));
+        for end in productions.iter_mut().filter_map(|production| production.body.pop()) {
+            if !has_quotes {
+                reading.assume(end.place, "this sign is taken for the end of the rule", TERMINATOR);
+            }
+        }
     }
     let pairs: Vec<_> = productions.iter().map(|production| pairs(&production.body)).collect();
-    let survey = Survey::of(&productions, &pairs);
-    let mut judge = Judge { survey, dialect, arena, reading: Reading::default() };
+    let mut survey = Survey::of(&productions, &pairs);
+    if is_named_ebnf {
+        survey.operators.extend([Bracket::Option, Bracket::Repetition]);
+    }
+    let mut judge = Judge { survey, dialect, arena, reading };
     for (production, pairs) in productions.into_iter().zip(pairs) {
         let body = judge.tokens(&production.body, &pairs);
         let Production { name, place, is_lexical, .. } = production;
@@ -102,6 +119,7 @@ impl Survey {
         let mut has_lists = false;
         let mut has_bare_words = false;
         let mut has_quotes = false;
+        let mut has_likely_operator = false;
         for (production, pairs) in productions.iter().zip(pairs) {
             let pieces = &production.body[..];
             for (index, piece) in pieces.iter().enumerate() {
@@ -122,6 +140,12 @@ impl Survey {
             }
             for pair in pairs {
                 let is_braces = pair.bracket == Bracket::Repetition;
+                // Brackets around a whole alternative, or against a name, are usually terminals.
+                let is_whole =
+                    is_edge(pieces, pair.open.wrapping_sub(1)) && is_edge(pieces, pair.close + 1);
+                let is_option =
+                    pair.bracket == Bracket::Option && !is_whole && !is_subscript(pair, pieces);
+                has_likely_operator |= is_braces || is_option;
                 survey.has_suffixed_braces |= is_braces && pair.has_suffix;
                 if shows_operator(pair, pieces) && !survey.operators.contains(&pair.bracket) {
                     survey.operators.push(pair.bracket);
@@ -130,8 +154,7 @@ impl Survey {
         }
         // An author who has no repetition writes lists by recursion, and one who quotes words
         // would quote brackets too.
-        let has_braces = pairs.iter().flatten().any(|pair| pair.bracket == Bracket::Repetition);
-        if has_quotes && !has_bare_words || !has_lists && has_braces {
+        if has_quotes && !has_bare_words || !has_lists && has_likely_operator {
             survey.operators.extend([Bracket::Option, Bracket::Repetition]);
         }
         survey
@@ -281,7 +304,16 @@ fn shows_operator(pair: &Pair, pieces: &[Piece<'_>]) -> bool {
     let leads = pair.bracket == Bracket::Option
         && is_edge(pieces, before)
         && name(pair.close + 1).is_some();
-    pair.has_bar || starts_with_terminal && goes_on || repeats || leads
+    let has_name = (pair.open..pair.close).take(64).any(|index| name(index).is_some());
+    let is_index = is_subscript(pair, pieces) && !has_name;
+    pair.has_bar || starts_with_terminal && goes_on && !is_index || repeats || leads
+}
+
+/// Whether a pair stands right against what comes before it, as in `x[0]`.
+fn is_subscript(pair: &Pair, pieces: &[Piece<'_>]) -> bool {
+    pieces[..pair.open].last().is_some_and(|before| {
+        before.place.end == pieces[pair.open].place.start && !matches!(before.kind, PieceKind::Bar)
+    })
 }
 
 /// The operator at an index, if it is a `*`, `+` or `?` against what it follows, with nothing

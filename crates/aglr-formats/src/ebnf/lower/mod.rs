@@ -38,7 +38,8 @@ pub(crate) enum Style {
     Ordered,
 }
 
-/// One alternative of a rule, with the attributes that all its plain rules get.
+/// One alternative of a rule, with the attributes that all its plain rules get. They share its
+/// weight equally.
 pub(crate) struct Alternative<'a> {
     pub(crate) expr: Expr<'a, Use>,
     pub(crate) info: RuleInfo,
@@ -118,14 +119,17 @@ impl<'a> Lowering<'a> {
         let mut labels = HashMap::new();
         for Alternative { expr, info } in alternatives {
             self.line = info.line;
-            for side in self.sides(*expr)? {
+            let sides = self.sides(*expr)?;
+            let weight = info.weight.map(|weight| weight / sides.len() as f64);
+            for side in sides {
                 // Multiplying out can give one side twice, which is not the author's repetition.
                 // Under another label it is, and goes on to the builder to be warned about.
                 let earlier = labels.insert(side.symbols(), &info.label);
                 if earlier.is_some_and(|label| *label == info.label || side.is_empty()) {
                     continue;
                 }
-                let rule = self.plain_rule(lhs, &side, info.clone());
+                let mut rule = self.plain_rule(lhs, &side, info.clone());
+                rule.info.weight = weight;
                 self.builder.rule_with(lhs, &rule.rhs, rule.info);
             }
             if self.style == Style::Compact {
