@@ -25,12 +25,12 @@ use super::stepper::{Allowance, Stepper};
 use crate::hybrid::{Found, Halt, Rejection};
 
 /// The operations that misses may take on any input, and the most that carries over to the next.
-const INITIAL_CREDIT: usize = 1 << 20;
+const INITIAL_CREDIT: usize = 1 << 19;
 /// What each byte of an input adds to that. A long text has more time to pay its misses back.
-const CREDIT_PER_BYTE: usize = 3;
+const CREDIT_PER_BYTE: usize = 2;
 /// A hit earns its step's operations divided by this, as a miss costs several times what the step
 /// costs a parser without a cache.
-const HITS_PER_MISS: usize = 4;
+const HITS_PER_MISS: usize = 6;
 
 /// The cache may always grow to this size, and a long input may add so much for each byte.
 const CAPACITY: usize = 32 << 20;

@@ -12,7 +12,7 @@ use super::chars::{self, CharSpans};
 use super::dynamic::{self, DynamicReader, Record};
 use super::preference::Preference;
 use super::retrace::{Retracer, Trail};
-use super::runs::Runs;
+use super::runs::{Runs, has_open_ended_run};
 use crate::hybrid::Halt;
 
 /// The most moves to make room for in advance.
@@ -41,6 +41,12 @@ impl CachedGlr {
         !table.is_pruned()
             && (preference != Preference::Priority
                 || !table.grammar().backbone().cyclic().contains(&true))
+    }
+
+    /// Whether a character grammar has a right-recursive run that may go on past its closing mark,
+    /// as a comment whose text can be anything. This parser tries closing it at the first chance.
+    pub fn closes_runs(table: &Table, alphabet: &Alphabet) -> bool {
+        has_open_ended_run(table.grammar().backbone(), alphabet)
     }
 
     /// A parser that reads one token for each character, and finds [any](Preference::Any) tree. The

@@ -268,15 +268,12 @@ impl Stepper {
         }
         let grammar = &self.grammar;
         let backbone = grammar.backbone();
-        let is_in_run = |graph: &Graph, vertex: VertexId| {
-            graph.vertex(vertex).kind == Kind::Goto
-                && self.closable[graph.vertex(vertex).state.index()]
-        };
-        let closes_runs = self.current.iter().any(|&vertex| is_in_run(graph, vertex))
+        let is_in_run = |state: StateId| self.closable[state.index()];
+        let closes_runs = self.current.iter().any(|&vertex| is_in_run(graph.vertex(vertex).state))
             && stack.layer(0).vertices.iter().any(|top| {
                 let shifts =
                     |class| self.table.target(top.state, backbone.class_sym(class)).is_some();
-                top.slot == 0 && event.offers.iter().any(|offer| shifts(offer.class))
+                !is_in_run(top.state) && event.offers.iter().any(|offer| shifts(offer.class))
             });
         for (offer, place) in event.offers.iter().zip(0..) {
             // Ignored text may let one terminal reach one end from two starts.
@@ -290,7 +287,7 @@ impl Stepper {
                     Class::END => (from == StateId::ACCEPT).then_some(from),
                     class => self.targets.get(&self.table, from, backbone.class_sym(class)),
                 };
-                if state.is_some() && closes_runs && is_in_run(graph, to) {
+                if state.is_some() && closes_runs && is_in_run(from) {
                     self.has_closed_run = true;
                 } else if let Some(state) = state {
                     let top = find_top(graph, offer.slot, state);

@@ -100,7 +100,14 @@ fn resolved_lr(setup: &Setup, question: Question) -> Option<Step> {
     if !setup.is_automatic() || !any_parse_will_do {
         return None;
     }
-    let table = setup.lr_table().filter(|table| !table.is_deterministic())?.resolved();
+    let table = setup.lr_table().filter(|table| !table.is_deterministic())?;
+    // Resolving does not choose between two terminals of one character, so a comment that may stay
+    // open would still take quadratic time.
+    if matches!(&setup.scanner, Scanner::Chars(alphabet) if CachedGlr::closes_runs(table, alphabet))
+    {
+        return None;
+    }
+    let table = table.resolved();
     let reason = "any parse will do, and most conflicts of a character grammar are harmless";
     let new_solver = move |setup: &Setup| ResolvedLr::new(setup, &table);
     Some(Step::new(Method::ResolvedLr, reason, new_solver).only_for(Inputs::RawText))

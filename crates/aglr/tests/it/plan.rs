@@ -15,6 +15,7 @@ const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
 const ORDERED: &str = "grammar G; s : 'a'+ ; SPACE : ' ' -> skip ;";
 const CHARACTERS: &str = "s = *(w \"a\" w)\nw = *\" \"\n";
 const LAST_IS_SPECIAL: &str = "s = l \" a\"\nl = \"a\" *\" a\"\n";
+const OPEN_ENDED: &str = "s = 1*c\nc = \"a\" / %x20-7E c\n";
 
 /// One line of the table: the methods that are planned, and those that ran on `tokens` times `a`.
 fn row(
@@ -74,6 +75,7 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("ambiguous, LR(1) named", auto().table(TableKind::Lr1), AMBIGUOUS, Forest, 3),
         row("characters", auto(), CHARACTERS, Recognize, 3),
         row("characters", auto(), CHARACTERS, Forest, 3),
+        row("characters, run may stay open", auto(), OPEN_ENDED, Tree, 3),
         row("characters, resolving fails", auto(), LAST_IS_SPECIAL, Tree, 3),
         row("text, dynamic lexer", auto().lexer(Lexer::Dynamic), TEXT, Tree, 3),
         row("text, dynamic lexer, rejected", auto().lexer(Lexer::Dynamic), TEXT, Recognize, 0),
@@ -105,6 +107,7 @@ fn each_row_is_planned_and_reports_what_answered() {
         ambiguous, LR(1) named, Forest: [plain LR, left-corner] => [left-corner answered]
         characters, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved answered]
         characters, Forest: [plain LR, left-corner] => [plain LR answered]
+        characters, run may stay open, Tree: [cached GLR, plain LR, earley, left-corner] => [cached GLR answered]
         characters, resolving fails, Tree: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
         text, dynamic lexer, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
         text, dynamic lexer, rejected, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
