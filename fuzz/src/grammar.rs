@@ -61,7 +61,9 @@ fn saved(grammar: &Grammar) -> Option<Vec<u8>> {
 
 /// The parser of the grammar in NLTK's syntax, if that keeps its meaning.
 fn written(grammar: &Grammar) -> Option<Parser> {
-    let parser = sound(Parser::builder().format(Format::Cfg).build(&write_cfg(grammar)))?;
+    let has_features = grammar.extension::<aglr::FeatureRules>().is_some();
+    let format = if has_features { Format::Fcfg } else { Format::Cfg };
+    let parser = sound(Parser::builder().format(format).build(&write_cfg(grammar)))?;
     let is_same = grammar.input_kind() == InputKind::Words && !grammar.has_precedence();
     is_same.then(|| parser.with_limits(limits()))
 }

@@ -128,6 +128,13 @@ impl<'a> Reply<'a> {
         if let Some(word) = rejection.suggestion() {
             error["suggestion"] = word.into();
         }
+        if let Some(clash) = rejection.clash() {
+            error["clash"] = json!({
+                "rule": clash.rule_text(),
+                "feature": clash.feature(),
+                "values": clash.values(),
+            });
+        }
         self.field("error", error)
     }
 

@@ -21,7 +21,7 @@ use aglr_grammar::backbone::Lookahead;
 use aglr_grammar::bits::{has_bit, or_into, set_bit};
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Symbol};
 use aglr_input::{Final, Token};
-use aglr_unify::{Label, Matcher, Progress};
+use aglr_unify::{Completion, Label, Matcher, Progress};
 use hashbrown::HashMap;
 
 use crate::packed::{Children, EdgeId, Mark, Packed};
@@ -76,6 +76,7 @@ struct Item {
 #[derive(Clone, Copy)]
 struct Constituent {
     label: Label,
+    category: Symbol,
     from: u32,
     edge: EdgeId,
     /// How many constituents of the same span lie under it. Only labels that grow without end, as
@@ -94,8 +95,7 @@ enum Task {
 struct Current {
     position: u32,
     constituents: HashMap<(u32, Label), EdgeId>,
-    /// `None` for an item that the look-ahead rules out.
-    items: HashMap<(u32, Progress), Option<EdgeId>>,
+    items: HashMap<(u32, Progress), EdgeId>,
     /// New edges, the latest last. Going depth first finds a growing label before memory fills.
     agenda: Vec<Task>,
     /// The constituents without words that are done.
@@ -129,8 +129,8 @@ impl Chart {
     fn waiting(&self, stage: u32, symbol: Symbol) -> Range<usize> {
         let all = self.stages[stage as usize].items.clone();
         let items = &self.items[all.clone()];
-        let before = items.partition_point(|item| item.next < symbol);
-        let through = items.partition_point(|item| item.next <= symbol);
+        let before = items.partition_point(|item| rank(item.next) < rank(symbol));
+        let through = items.partition_point(|item| rank(item.next) <= rank(symbol));
         all.start + before..all.start + through
     }
 
@@ -150,7 +150,7 @@ impl Chart {
     ) -> Result<(), LimitError> {
         let Some(word) = token.terminal else { return Ok(()) };
         let right = Some(self.packed.token(token));
-        for index in self.waiting(token.from, word.into()) {
+        for index in self.waiting(token.from, Symbol::Terminal(word)) {
             let item = self.items[index];
             let progress = self.matcher.take_word(item.progress, budget)?;
             self.add(progress, item.from, Children { left: Some(item.edge), right }, 0, ahead);
@@ -194,7 +194,7 @@ impl Chart {
         ahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<(), LimitError> {
-        let Constituent { label, from, edge, height } = constituent;
+        let Constituent { label, category, from, edge, height } = constituent;
         // A chain through distinct categories ends by itself, so only what is beyond that counts.
         budget.limits().check(
             Limit::Nesting,
@@ -210,7 +210,7 @@ impl Chart {
                 self.try_empty(self.items[index], constituent, ahead, budget)?;
             }
         } else {
-            let waiting = self.waiting(from, self.matcher.category(label).into());
+            let waiting = self.waiting(from, category);
             self.meter.add(waiting.len());
             // Items in one state stand together, and differ only in where they begin.
             let mut known: Option<(Progress, Option<Progress>)> = None;
@@ -247,7 +247,7 @@ impl Chart {
         ahead: Lookahead<'_>,
         budget: &Budget,
     ) -> Result<(), LimitError> {
-        if item.next == self.matcher.category(empty.label).into()
+        if item.next == empty.category
             && let Some(progress) = self.matcher.take(item.progress, empty.label, budget)?
         {
             let children = Children { left: Some(item.edge), right: Some(empty.edge) };
@@ -281,31 +281,34 @@ impl Chart {
         let Current { position, constituents, items, agenda, is_alive, .. } = current;
         *is_alive |= from < *position;
         let Some(next) = matcher.next(progress) else {
-            for completion in matcher.completions(progress) {
-                let label = completion.label;
+            let lhs = matcher.lhs(progress);
+            // Without this, right recursion would complete every open rule again at each word.
+            if !ahead.meets(grammar.backbone().follow(lhs)) {
+                return;
+            }
+            for &Completion { rule, label, .. } in matcher.completions(progress) {
                 let edge = *constituents.entry((from, label)).or_insert_with(|| {
-                    let edge =
-                        packed.edge(NodeKind::Symbol(matcher.category(label)), from, *position);
+                    let edge = packed.edge(NodeKind::Symbol(lhs), from, *position);
+                    let category = Symbol::Nonterminal(lhs);
                     agenda.push(Task::Constituent(Constituent {
                         label,
+                        category,
                         from,
                         edge,
                         height: height + 1,
                     }));
                     edge
                 });
-                packed.add_family(edge, Some(completion.rule), children);
+                packed.add_family(edge, Some(rule), children);
             }
             return;
         };
-        let edge = *items.entry((from, progress)).or_insert_with(|| {
-            can_go_on(grammar, next, ahead).then(|| {
+        if can_go_on(grammar, next, ahead) {
+            let edge = *items.entry((from, progress)).or_insert_with(|| {
                 let edge = packed.edge(NodeKind::Part, from, *position);
                 agenda.push(Task::Item(Item { next, progress, from, edge, height }));
                 edge
-            })
-        });
-        if let Some(edge) = edge {
+            });
             packed.add_family(edge, None, children);
         }
     }
@@ -327,7 +330,7 @@ impl Chart {
         items.retain(|item| {
             item.from < position || has_bit(&row, self.matcher.lhs(item.progress).index())
         });
-        items.sort_unstable_by_key(|item| (item.next, item.progress));
+        items.sort_unstable_by_key(|item| rank(item.next) << 31 | item.progress.index() as u64);
         self.items.append(&mut items);
         self.predicted.extend(row);
     }
@@ -343,6 +346,15 @@ impl Chart {
 
     fn sentences_at(&self, position: usize) -> &[EdgeId] {
         &self.sentences[self.stages[position].sentences.clone()]
+    }
+}
+
+/// A number below 2³³ that orders symbols, and is quicker to compare than they are.
+#[inline]
+fn rank(symbol: Symbol) -> u64 {
+    match symbol {
+        Symbol::Terminal(word) => word.index() as u64,
+        Symbol::Nonterminal(category) => 1 << 32 | category.index() as u64,
     }
 }
 

@@ -12,7 +12,7 @@ use std::fmt;
 use std::ops::Range;
 
 use aglr_forest::derivation::{Derivation, StepKind};
-use aglr_forest::{Failure, Runner};
+use aglr_forest::{Failure, NodeId, Runner};
 use aglr_grammar::{Budget, Grammar, RuleId};
 use aglr_input::{Lattice, Span};
 use aglr_unify::{Clash, FeatureRules, Matcher, Store, StructureId, Tolerance};
@@ -24,6 +24,8 @@ const TOLERANCES: [u32; 6] = [1, 2, 3, 4, 6, 12];
 /// Each allowed clash multiplies the labels of a wide-coverage grammar. The search gives up after
 /// this many steps of the chart, and any tree of the category names has to do.
 const MOST_STEPS: u64 = 3_000_000;
+/// How many more of the nearest trees are looked at for a better explanation.
+const OTHER_TREES: u64 = 16;
 /// The most characters of a value or a phrase in a message.
 const LONGEST: usize = 60;
 
@@ -83,7 +85,26 @@ pub fn diagnose(
     }
     // This notices if it was the time that ran out, and not only the steps.
     budget.check(0)?;
-    first_clash(grammar, input, &forest.first(budget)?, budget)
+    let first = first_clash(grammar, input, &forest.first(budget)?, budget)?;
+    let graph = forest.graph(budget)?;
+    // Of trees that come equally near, one in which two words disagree is likelier to be what was
+    // meant than one in which a word has the wrong kind for its rule. Choices that vary from node
+    // to node and from try to try look for one. On a cycle they might never end.
+    let tries = if first.is_agreement() || !graph.cycles().is_empty() { 0 } else { OTHER_TREES };
+    for attempt in 0..tries {
+        let choose = |id: NodeId, ()| {
+            let scattered =
+                ((id.index() as u64) << 8 | attempt).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let place = (scattered >> 40) as usize % graph.families(id).count();
+            (graph.families(id).nth(place).expect("the place is that of a family"), (), ())
+        };
+        let other =
+            first_clash(grammar, input, &graph.derive(graph.root(), (), budget, choose)?, budget)?;
+        if other.is_agreement() {
+            return Ok(other);
+        }
+    }
+    Ok(first)
 }
 
 /// Labels a tree from the leaves up, as far as the first clash.
@@ -168,6 +189,11 @@ impl FeatureClash {
     /// The value that an earlier child or the rule asks for, and the value that a child has.
     pub fn values(&self) -> [&str; 2] {
         [&self.clash.wanted, &self.clash.found]
+    }
+
+    /// Whether both values come from children, and neither from the rule.
+    fn is_agreement(&self) -> bool {
+        self.clash.source.is_some()
     }
 }
 

@@ -92,6 +92,8 @@ pub fn expand(matcher: &Matcher, budget: &Budget) -> Result<Expansion, LimitErro
         search.builder.rule(search.start, &[nothing.into()]);
     }
     let plain = search.builder.build().expect("the start symbol has a rule");
+    // FIRST and FOLLOW will each have a bit for every pair of a label and a word.
+    budget.check(plain.nonterminals().len().saturating_mul(plain.terminals().len()) / 4)?;
     Ok(Expansion { grammar: plain.with_separate_words(), is_whole })
 }
 

@@ -13,6 +13,7 @@ use hashbrown::HashMap;
 use pyo3::prelude::*;
 
 use crate::errors::value_error;
+use crate::features::Features;
 use crate::position::{LineEnds, Position, PositionIndex};
 
 pub(crate) struct FlatTree {
@@ -23,6 +24,8 @@ pub(crate) struct FlatTree {
     is_of_words: bool,
     labels: Vec<String>,
     nodes: Vec<Node>,
+    /// By the index of the node. The list is empty under a plain grammar.
+    features: Vec<Option<Features>>,
     positions: OnceLock<PositionIndex>,
 }
 
@@ -41,6 +44,7 @@ pub(crate) struct Shape<'a> {
     subtree_size: Option<NonZeroU32>,
     label: &'a str,
     word: Option<&'a str>,
+    features: Option<&'a Features>,
 }
 
 /// A [`FlatTree`] in types that Python can pickle.
@@ -53,6 +57,8 @@ pub(crate) struct Pickled {
     labels: Vec<String>,
     /// Each node's label, subtree size or 0, start and end.
     nodes: Vec<(u32, u32, u32, u32)>,
+    #[pyo3(default)]
+    features: Vec<Option<Features>>,
 }
 
 /// Numbers the distinct labels in the order in which they are met.
@@ -86,6 +92,8 @@ impl FlatTree {
     pub(crate) fn new(tree: &aglr::Tree<'static>) -> Self {
         let mut labels = Labels::default();
         let mut nodes = Vec::new();
+        let has_features = tree.root().features().is_some();
+        let mut features = Vec::new();
         // For each node that was entered and not yet left, where its subtree begins.
         let mut starts = Vec::new();
         for event in tree.walk() {
@@ -102,6 +110,7 @@ impl FlatTree {
                     node
                 }
             };
+            features.extend(has_features.then(|| Features::of(node)));
             let label = labels.number(node.label());
             nodes.push(Node { label, subtree_size, span: node.span().into() });
         }
@@ -111,6 +120,7 @@ impl FlatTree {
             is_of_words: tree.grammar().input_kind() == InputKind::Words,
             labels: labels.names,
             nodes,
+            features,
             positions: OnceLock::new(),
         }
     }
@@ -125,6 +135,28 @@ impl FlatTree {
 
     pub(crate) fn label(&self, node: Node) -> &str {
         &self.labels[node.label as usize]
+    }
+
+    pub(crate) fn features(&self, index: usize) -> Option<&Features> {
+        self.features.get(index)?.as_ref()
+    }
+
+    /// A subtree with features in brackets, as the whole tree would show it.
+    pub(crate) fn brackets_with_features(&self, root: usize) -> String {
+        let mut done: Vec<String> = Vec::new();
+        for index in self.subtree_start(root)..=root {
+            let text = match self.features(index) {
+                None => self.text(self.nodes[index]).replace('(', "-LRB-").replace(')', "-RRB-"),
+                Some(features) => {
+                    let children = done.split_off(done.len() - self.children(index).len());
+                    let children: String =
+                        children.iter().flat_map(|child| [" ", child.as_str()]).collect();
+                    format!("({}{children})", features.text)
+                }
+            };
+            done.push(text);
+        }
+        done.concat()
     }
 
     pub(crate) fn text(&self, node: Node) -> &str {
@@ -156,7 +188,8 @@ impl FlatTree {
 
     /// Two subtrees are equal if these are.
     pub(crate) fn shape(&self, root: usize) -> impl Iterator<Item = Shape<'_>> {
-        self.subtree(root).iter().map(|&node| Shape {
+        self.subtree(root).iter().zip(self.subtree_start(root)..).map(|(&node, index)| Shape {
+            features: self.features(index),
             subtree_size: node.subtree_size,
             label: self.label(node),
             word: node.is_token().then(|| self.text(node)),
@@ -176,7 +209,9 @@ impl FlatTree {
                 symbols.push(builder.terminal(self.label(node)).into());
                 steps.push(Step::token(node.span));
             } else {
-                let lhs = builder.nonterminal(self.label(node));
+                let label =
+                    self.features(index).map_or(self.label(node), |features| &features.text);
+                let lhs = builder.nonterminal(label);
                 let rhs = symbols.split_off(symbols.len() - self.children(index).len());
                 steps.push(Step::rule(builder.rule(lhs, &rhs), node.size()));
                 symbols.push(lhs.into());
@@ -213,11 +248,16 @@ impl FlatTree {
             is_of_words: self.is_of_words,
             labels: labels.names,
             nodes,
+            features: self
+                .features
+                .get(self.subtree_start(root)..=root)
+                .unwrap_or_default()
+                .to_vec(),
         }
     }
 
     pub(crate) fn unpickle(pickled: Pickled) -> PyResult<Self> {
-        let Pickled { text, origin, is_of_words, labels, nodes } = pickled;
+        let Pickled { text, origin, is_of_words, labels, nodes, features } = pickled;
         let node = |(label, size, start, end)| Node {
             label,
             subtree_size: NonZeroU32::new(size),
@@ -233,7 +273,7 @@ impl FlatTree {
             return Err(value_error("the pickled tree is damaged"));
         }
         let positions = OnceLock::new();
-        Ok(FlatTree { text: text.into(), origin, is_of_words, labels, nodes, positions })
+        Ok(FlatTree { text: text.into(), origin, is_of_words, labels, nodes, features, positions })
     }
 
     fn subtree_start(&self, root: usize) -> usize {

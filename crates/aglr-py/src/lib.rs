@@ -5,6 +5,7 @@
 
 mod annotations;
 mod errors;
+mod features;
 mod flat;
 mod forest;
 mod lark;

@@ -6,7 +6,7 @@ use aglr::{Error, Limits};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, warn};
 use crate::forest::Forest;
 use crate::signals::Interruptible;
 
@@ -42,6 +42,9 @@ impl Online {
     fn predict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         static WORK: Interruptible = Interruptible::new();
         let prediction = self.run(py, &WORK, aglr::Online::predict)?;
+        if !prediction.is_exact() {
+            warn(py, "this over-offers: the grammar's features may rule some of these words out")?;
+        }
         let probability = |at: usize| prediction.probabilities().map(|all| all[at]);
         let words = prediction.next().iter().enumerate();
         words.map(|(at, word)| (word, probability(at))).into_py_dict(py)

@@ -44,6 +44,14 @@ impl Tree {
         self.flat().label(self.node())
     }
 
+    /// Under a feature grammar, the node's features by name; else, and for a token, `None`.
+    ///
+    /// A structure is a `dict`, a tuple or set is a `list`, and a formula or variable is its text.
+    #[getter]
+    fn features<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.flat().features(self.index()).map(|features| features.to_dict(py)).transpose()
+    }
+
     /// The nodes directly below, tokens included.
     #[getter]
     fn children(&self) -> Vec<Tree> {
@@ -131,6 +139,10 @@ impl Tree {
         py.detach(|| self.printable().display(Layout::Indent).to_string())
     }
 
+    fn _rule_lines(&self) -> Vec<u32> {
+        self.parse.original.as_ref().map(crate::features::rule_lines).unwrap_or_default()
+    }
+
     fn __len__(&self) -> usize {
         self.child_indices().len()
     }
@@ -158,6 +170,10 @@ impl Tree {
     }
 
     pub(crate) fn __str__(&self, py: Python<'_>) -> String {
+        let is_whole = self.inner_node.is_none() && self.parse.original.is_some();
+        if !is_whole && self.flat().features(self.index()).is_some() {
+            return self.flat().brackets_with_features(self.index());
+        }
         py.detach(|| self.printable().to_string())
     }
 

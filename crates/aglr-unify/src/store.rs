@@ -9,6 +9,7 @@ use crate::cell::{self, Address, Cell, Content};
 use crate::clash::Clash;
 use crate::evaluate::evaluate;
 use crate::heap::{Form, Heap};
+use crate::matcher::Matcher;
 use crate::print::{Setting, text_of};
 use crate::read::{Reader, Scope};
 use crate::rules::FeatureRules;
@@ -32,6 +33,8 @@ pub struct Store {
     terms: Lists<Cell>,
     /// The number of cells in `terms`.
     cells: usize,
+    /// The features to leave out of each structure that is stored, ascending.
+    omitted: Vec<AtomId>,
     heap: Heap,
     unifier: Unifier,
 }
@@ -51,6 +54,12 @@ impl Store {
     /// An empty store for the labels of trees under these rules. Making one copies nothing.
     pub fn for_rules(rules: &FeatureRules) -> Self {
         Store::with_atoms(Atoms::extending(&rules.atoms))
+    }
+
+    /// An empty store for the labels of a packed forest's nodes. Like those of the matcher, they lack
+    /// the features that no rule can fail on, in which the trees under one node may differ.
+    pub fn for_forests(matcher: &Matcher) -> Self {
+        Store { omitted: matcher.deferred().to_vec(), ..Store::for_rules(matcher.rules()) }
     }
 
     /// One structure.
@@ -93,8 +102,7 @@ impl Store {
         right: StructureId,
         budget: &Budget,
     ) -> Result<Option<StructureId>, LimitError> {
-        let term = self.terms.get(left.index()).to_vec();
-        let mut names = self.begin(&term);
+        let mut names = begin(&mut self.heap, self.terms.get(left.index()));
         match self.take(0, right, &mut names) {
             Ok(()) => self.keep(0, budget).map(Some),
             Err(_) => Ok(None),
@@ -117,7 +125,7 @@ impl Store {
         budget: &Budget,
     ) -> Result<Result<StructureId, Clash>, LimitError> {
         let term = rules.term(rule);
-        let mut names = self.begin(term);
+        let mut names = begin(&mut self.heap, term);
         for (child, &label) in children.iter().enumerate() {
             if let Err(mismatch) = self.take(1 + child, label, &mut names) {
                 let clash = self.describe(child, &mismatch);
@@ -134,7 +142,7 @@ impl Store {
         grammar: &Grammar,
         label: StructureId,
     ) -> Option<Clash> {
-        let mut names = self.begin(&rules.start_term(grammar));
+        let mut names = begin(&mut self.heap, &rules.start_term(grammar));
         let mismatch = self.take(0, label, &mut names).err()?;
         Some(self.describe(0, &mismatch))
     }
@@ -149,16 +157,10 @@ impl Store {
             atoms,
             terms: Lists::default(),
             cells: 0,
+            omitted: Vec::new(),
             heap: Heap::default(),
             unifier: Unifier::default(),
         }
-    }
-
-    /// Makes a term the first in the heap, and returns the names of its variables.
-    fn begin(&mut self, term: &[Cell]) -> HashSet<AtomId> {
-        self.heap.clear();
-        self.heap.load(term);
-        cell::variables(term).map(|(_, name)| name).collect()
     }
 
     /// Unifies the value at `root` with a structure, whose variables first get names of their own.
@@ -196,6 +198,9 @@ impl Store {
 
     /// Stores the value at `root`, with its formulas, tuples and sets worked out.
     fn keep(&mut self, root: Address, budget: &Budget) -> Result<StructureId, LimitError> {
+        if !self.omitted.is_empty() {
+            self.heap.omit(root, &self.omitted);
+        }
         evaluate(&mut self.heap, &mut self.atoms, &[root], budget)?;
         self.heap.check(budget, self.bytes())?;
         let mut term = Vec::new();
@@ -209,7 +214,7 @@ impl Store {
     /// with it when the rule has only these two.
     fn trace(&mut self, clash: Clash, term: &[Cell], children: &[StructureId]) -> Clash {
         for earlier in (0..clash.child).rev() {
-            let mut names = self.begin(term);
+            let mut names = begin(&mut self.heap, term);
             if let Err(alone) = self.take(1 + clash.child, children[clash.child], &mut names) {
                 return self.describe(clash.child, &alone);
             }
@@ -256,4 +261,11 @@ impl Store {
         let [wanted, found] = texts;
         Clash { child, path, found, wanted, source: None }
     }
+}
+
+/// Makes a term the first in the heap, and returns the names of its variables.
+fn begin(heap: &mut Heap, term: &[Cell]) -> HashSet<AtomId> {
+    heap.clear();
+    heap.load(term);
+    cell::variables(term).map(|(_, name)| name).collect()
 }

@@ -51,6 +51,7 @@ fn formulas_are_reduced_and_print_as_in_nltk() {
         (r"\y.((\x.exists y.see(x,y))(y))", r"\y.exists z1.see(y,z1)"),
         (r"(\x y.see(x))(y)", r"\z1.see(y)"),
         (r"exists x.(aa(x) & exists x.bb(x))", "exists x.(aa(x) & exists x.bb(x))"),
+        (r"(\P.P(aa,bb))(pp & qq)", "((pp & qq)(aa))(bb)"),
         ("app(?f,?a)", "?f(?a)"),
         ("DRS([x],[dog(x)]) + ([],[bark(x)])", "([x],[dog(x), bark(x)])"),
     ];

@@ -95,8 +95,10 @@ fn check(parser: &Parser, case: &Value, compares_sem: bool) -> Result<()> {
         }
     }
     if compares_sem && case["sem_varies"].is_null() {
-        let sem =
-            |tree: &Tree<'_>| Some(canonical(&tree.root().features()?.get("SEM")?.to_string()));
+        let sem = |tree: &Tree<'_>| {
+            let root = tree.root().features()?;
+            Some(canonical(&root.get("SEM").or(root.get("sem"))?.to_string()))
+        };
         let theirs = strings(&case["sem"]).map(|sem| canonical(sem).into());
         includes(trees.iter().filter_map(sem).collect(), &Value::Array(theirs.collect()))?;
     }

@@ -2,6 +2,7 @@
 
 mod antlr;
 mod conflicts;
+mod features;
 mod lark_class;
 mod stretches;
 mod table;
@@ -31,6 +32,7 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("drit", stretches::drit),
     ("c", stretches::c),
     ("treebank", treebank::treebank),
+    ("alvey", features::alvey),
     ("python", words::python),
     ("lark-class", lark_class::lark_class),
     ("table", table::table),

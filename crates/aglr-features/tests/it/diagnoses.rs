@@ -61,6 +61,16 @@ fn the_clash_of_the_nearest_tree_is_named() {
 }
 
 #[test]
+fn disagreement_is_preferred_to_a_wrong_kind_of_word() {
+    let matcher = matcher(
+        "S -> N[CASE=erg] V | N[CASE=abs, NUM=?n] V[NUM=?n]\nN[CASE=abs, NUM=pl] -> 'n'\nV[NUM=sg] -> 'v'",
+    );
+    let input = Vocabulary::new(matcher.grammar()).sentence("n v");
+    let clash = aglr_features::diagnose(&matcher, &input, &Budget::default()).unwrap();
+    assert_eq!(clash.to_string(), "`n v`: NUM is pl in N but sg in V");
+}
+
+#[test]
 fn check_finds_misspellings_and_only_real_cycles() {
     let findings = |text: &str| -> Vec<String> {
         let found = aglr_features::check(matcher(text).grammar(), &Budget::default()).unwrap();

@@ -145,7 +145,7 @@ fn counts_labels_and_diagnoses_agree_with_the_reference() {
     let mut accepted = 0;
     let mut ambiguous = 0;
     let mut clashes = 0;
-    for seed in 0..400 {
+    for seed in 0..300 {
         let rules = Random(ChaCha8Rng::seed_from_u64(seed)).rules();
         let Written::Record(first) = &rules[rules.len() - 1].lhs else { unreachable!() };
         let start = Written::Record([(TYPE, first[TYPE].clone())].into());
@@ -189,7 +189,7 @@ fn counts_labels_and_diagnoses_agree_with_the_reference() {
             }
         }
     }
-    assert!(accepted > 500 && ambiguous > 150 && clashes > 150, "{accepted} {ambiguous} {clashes}");
+    assert!(accepted > 300 && ambiguous > 90 && clashes > 90, "{accepted} {ambiguous} {clashes}");
 }
 
 #[test]

@@ -197,6 +197,13 @@ class Tree:
         """The name of the rule, or of the token's terminal."""
 
     @property
+    def features(self) -> dict[str, Any] | None:
+        """Under a feature grammar, the node's features by name; else, and for a token, `None`.
+
+        A structure is a `dict`, a tuple or set is a `list`, and a formula or variable is its text.
+        """
+
+    @property
     def children(self) -> list[Tree]:
         """The nodes directly below, tokens included."""
 
@@ -254,6 +261,7 @@ class Tree:
 
     def __len__(self) -> int: ...
     def __bool__(self) -> bool: ...
+    def _rule_lines(self) -> list[int]: ...
     @overload
     def __getitem__(self, key: int, /) -> Tree: ...
     @overload

@@ -17,6 +17,13 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("aglr.nltk needs NLTK: pip install nltk", name="nltk") from error
 
 from ._aglr import _Productions
+from ._nltk_features import (
+    FeatureBottomUpChartParser,
+    FeatureBottomUpLeftCornerChartParser,
+    FeatureChartParser,
+    FeatureEarleyChartParser,
+    FeatureTopDownChartParser,
+)
 from ._nltk_generate import generate
 
 __all__ = [
@@ -25,6 +32,11 @@ __all__ = [
     "BottomUpProbabilisticChartParser",
     "ChartParser",
     "EarleyChartParser",
+    "FeatureBottomUpChartParser",
+    "FeatureBottomUpLeftCornerChartParser",
+    "FeatureChartParser",
+    "FeatureEarleyChartParser",
+    "FeatureTopDownChartParser",
     "IncrementalBottomUpChartParser",
     "IncrementalBottomUpLeftCornerChartParser",
     "IncrementalChartParser",
@@ -40,6 +52,7 @@ __all__ = [
     "UnsortedChartParser",
     "ViterbiParser",
     "generate",
+    "load_parser",
 ]
 
 # `RecursiveDescentParser` puts a sentence's trees in NLTK's order if they are at most this many.
@@ -290,6 +303,32 @@ class ViterbiParser(_Parser):
         tree = self._native.best(self._words(tokens), tokens, self._productions, _weighted_tree)
         if tree is not None:
             yield tree
+
+
+def load_parser(
+    grammar_url: str,
+    trace: int = 0,
+    parser: Any = None,
+    chart_class: type | None = None,
+    beam_size: int = 0,
+    **load_args: Any,
+) -> Any:
+    """A parser for the `.cfg`, `.pcfg` or `.fcfg` file that `nltk.data.load` finds.
+
+    `parser` may name the class. For one of NLTK's, this module's class of that name stands in.
+    """
+    grammar = nltk.data.load(grammar_url, **load_args)
+    if not isinstance(grammar, nltk.CFG):
+        raise ValueError(f"expected a grammar, not {type(grammar).__name__}")
+    if parser is not None and parser.__module__.startswith("nltk.") and parser.__name__ in __all__:
+        parser = globals()[parser.__name__]
+    if isinstance(grammar, nltk.PCFG):
+        return (parser or InsideChartParser)(grammar, trace=trace, beam_size=beam_size)
+    default = (
+        FeatureChartParser if isinstance(grammar, nltk.grammar.FeatureGrammar) else ChartParser
+    )
+    chart = {} if chart_class is None else {"chart_class": chart_class}
+    return (parser or default)(grammar, trace=trace, **chart)
 
 
 def _preorder(tree: nltk.Tree) -> Iterator[nltk.Tree]:

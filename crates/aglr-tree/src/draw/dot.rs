@@ -109,7 +109,8 @@ fn write_node(
     let number = id.index();
     let label = match node.kind {
         NodeKind::Symbol(symbol) if !grammar.nonterminal_info(symbol).helper => {
-            format!("{} {}–{}", word(packed.name(id)), node.from, node.to)
+            let name = packed.features(id).map_or_else(|| word(packed.name(id)), Into::into);
+            format!("{name} {}–{}", node.from, node.to)
         }
         _ => "…".to_owned(),
     };

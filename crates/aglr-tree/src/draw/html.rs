@@ -12,6 +12,7 @@ use aglr_grammar::{Budget, InputKind, RuleId};
 use serde_json::{Value, json};
 
 use crate::best::{Best, Score};
+use crate::packed::node_labels;
 use crate::readings::FirstFamilies;
 use crate::wording::rule_text;
 use crate::{Error, count};
@@ -81,6 +82,7 @@ pub fn write_forest_html(
     }
     out.write_all(b"}")?;
     let about = [
+        ("labels", json!(node_labels(graph, forest.grammar(), budget)?)),
         ("text", json!(&**forest.text())),
         ("words", json!(forest.grammar().input_kind() == InputKind::Words)),
         ("start", json!(forest.grammar().name(forest.grammar().start()))),

@@ -6,6 +6,8 @@ use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::{Family, Forest, Graph, NodeId, NodeKind};
 use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
 
+use super::labels::node_labels;
+
 /// A graph without its parts, and without the helper symbols that have only one alternative.
 pub(crate) struct Packed<'a> {
     pub(crate) graph: &'a Graph,
@@ -13,6 +15,7 @@ pub(crate) struct Packed<'a> {
     budget: &'a Budget,
     /// For each node, whether its children stand in its place.
     spliced: Vec<bool>,
+    labels: Vec<Option<String>>,
     meter: Meter,
 }
 
@@ -67,7 +70,13 @@ impl<'a> Packed<'a> {
             NodeKind::Token(_) => false,
         };
         let spliced = graph.ids().map(spliced).collect();
-        Ok(Packed { graph, grammar, budget, spliced, meter: Meter::default() })
+        let labels = node_labels(graph, grammar, budget)?;
+        Ok(Packed { graph, grammar, budget, spliced, labels, meter: Meter::default() })
+    }
+
+    /// Under a feature grammar, a node's label with the features that all its trees have.
+    pub(crate) fn features(&self, id: NodeId) -> Option<&str> {
+        self.labels.get(id.index())?.as_deref()
     }
 
     /// The name of a nonterminal's node, or of a token's terminal.

@@ -26,7 +26,8 @@ const PIECE: usize = 1 << 15;
 /// This is the listing of the comp.compilers post "The Tomita Parsing Algorithm (LR(k) with
 /// Dynamic Programming)" of 1993, with `_` between the positions. A helper symbol shows only where
 /// it is itself ambiguous. If precedence or pruning leaves several nodes with one symbol and span,
-/// primes tell them apart.
+/// primes tell them apart. Under a feature grammar they do too, and a comment after each line gives
+/// the features that all the node's trees have.
 ///
 /// # Errors
 ///
@@ -68,7 +69,9 @@ pub fn write_listing(
             }
             hand_on(&mut line, &mut out, budget)?;
         }
-        line.push_str(".\n");
+        line.push('.');
+        line.extend(packed.features(id).into_iter().flat_map(|label| ["  # ", label]));
+        line.push('\n');
         out.write_all(line.as_bytes())?;
     }
     Ok(())
@@ -77,7 +80,7 @@ pub fn write_listing(
 /// Writes the nodes of [`write_listing`] as one line of JSON, without a newline.
 ///
 /// The object has `roots`, a list of ids, and `nodes`. A node has `id` (its index), `symbol`,
-/// `from`, `to` and `families`. A family has `rule` and `children`. A child is `{"node": id}`, or a
+/// `from`, `to` and `families`, and under a feature grammar `label`. A family has `rule` and `children`. A child is `{"node": id}`, or a
 /// token with `terminal`, `text`, `from` and `to`.
 ///
 /// # Errors
@@ -97,6 +100,10 @@ pub fn write_json(forest: &Forest<'_>, mut out: impl Write, budget: &Budget) -> 
         push_number(&mut text, number);
         text.push_str(",\"symbol\":");
         push_name_and_span(&mut text, &packed, id);
+        if let Some(label) = packed.features(id) {
+            text.push_str(",\"label\":");
+            push_quoted(&mut text, label);
+        }
         text.push_str(",\"families\":[");
         for (index, (rule, children)) in packed.alternatives(id)?.iter().enumerate() {
             let text = &mut text;

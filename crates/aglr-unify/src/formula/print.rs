@@ -66,16 +66,20 @@ impl Printer<'_> {
         }
     }
 
-    /// Writes `f(a)(b)` as `f(a,b)`.
+    /// Writes `f(a)(b)` as `f(a,b)`. Where the function is no name, which is a fault of types, NLTK
+    /// keeps the applications apart: `((p & q)(a))(b)`.
     fn application(&mut self, mut function: AtomId) {
         let mut arguments = Vec::new();
         while let Expr::Binary(Operator::Apply, inner, argument) = self.atoms.expr(function) {
             arguments.push(argument);
             function = inner;
         }
+        let is_name = self.atoms.expr(function).parts().next().is_none();
+        let separator = if is_name { "," } else { "))(" };
+        self.out.push_str(&"(".repeat(if is_name { 0 } else { arguments.len() - 1 }));
         self.formula(function);
         for (place, &argument) in arguments.iter().rev().enumerate() {
-            self.out.push(if place == 0 { '(' } else { ',' });
+            self.out.push_str(if place == 0 { "(" } else { separator });
             self.formula(argument);
         }
         self.out.push(')');

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 
 use super::compiled::Compiled;
 use super::quick_check::{Mask, Side};
-use crate::atom::Atoms;
+use crate::atom::{AtomId, Atoms};
 use crate::cell::{Address, Cell};
 use crate::evaluate::evaluate;
 use crate::heap::{Form, Heap};
@@ -290,6 +290,16 @@ impl Matcher {
             + size_of_val(&self.completions[..])
             + size_of_val(&self.begun[..]);
         keys + states + lists + self.transitions.allocation_size()
+    }
+
+    /// The features that are left out of labels, ascending.
+    pub(crate) fn deferred(&self) -> &[AtomId] {
+        &self.compiled.deferred
+    }
+
+    /// The features of the grammar's rules.
+    pub(crate) fn rules(&self) -> &FeatureRules {
+        self.compiled.rules()
     }
 
     fn empty(compiled: Arc<Compiled>, tolerance: Tolerance) -> Self {

@@ -3,6 +3,7 @@
 mod antlr;
 mod antlr_order;
 mod api;
+mod features;
 mod flex;
 mod long;
 mod lr;

@@ -83,6 +83,7 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("ordered and rejected", auto(), ORDERED, Tree, 0),
         row("engine named", auto().engine(Engine::Yaglr), DETERMINISTIC, Forest, 3),
         row("engine and beam", auto().engine(Engine::Earley).beam(9.0), WEIGHTED, Tree, 3),
+        row("features", auto(), "S[F=a] -> S[F=a] 'a' | 'a'", Forest, 3),
         row("engine preferred", auto().prefer(Engine::Drit), DETERMINISTIC, Trace, 3),
     ];
     expect![[r#"
@@ -115,6 +116,7 @@ fn each_row_is_planned_and_reports_what_answered() {
         ordered and rejected, Tree: [ordered descent, plain LR, left-corner] => [ordered descent declined, plain LR answered]
         engine named, Forest: [yaglr] => [yaglr answered]
         engine and beam, Tree: [viterbi, earley] => [viterbi answered]
+        features, Forest: [left-corner] => [left-corner answered]
         engine preferred, Trace: [drit] => [drit answered]
     "#]].assert_eq(&table.concat());
 }

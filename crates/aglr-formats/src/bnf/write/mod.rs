@@ -198,6 +198,7 @@ fn header(grammar: &Grammar) -> String {
     let losses = [
         (grammar.is_weighted(), "weights"),
         (grammar.has_precedence(), "precedence"),
+        (grammar.extension::<aglr_unify::FeatureRules>().is_some(), "features"),
         (grammar.input_kind() == InputKind::Words, "the need for a space between two words"),
         (grammar.input_kind() == InputKind::Text, "the lexer's choice among tokens"),
         (ignores, "ignored text other than white space"),

@@ -56,7 +56,7 @@ function outline(top) {
       else add(Object.assign(place, { labels: labels(tag, choices) }), word);
       continue;
     }
-    place.labels = labels(use.rule.label, choices);
+    place.labels = labels(about.labels[use.id] ?? use.rule.label, choices);
     if (children.length === 0) {
       add(place, { labels: plain("empty", "ε") });
     } else if (room > 0 || use.unfolded || above.has(use)) {
