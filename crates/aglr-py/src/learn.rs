@@ -1,5 +1,7 @@
 //! Inducing a grammar from a treebank, and the steps of training on a cluster.
 
+use std::num::NonZeroUsize;
+
 use aglr::Grammar;
 use aglr_formats::Reader;
 use aglr_prob::Induction;
@@ -18,22 +20,38 @@ use crate::train::{examples, warn_of_skipped};
 /// `trees` is text in Penn brackets, or trees that print so, as aglr's and NLTK's do. `tags` makes
 /// the tags the terminals, `parent` tells phrases apart by their parents, and `markov` makes each
 /// child depend on only so many before it.
+///
+/// `split` instead learns latent subcategories in so many rounds, on all cores, which parses far
+/// better. `grammars` says how many such grammars vote, and the same `seed` gives the same result.
 #[pyfunction]
-#[pyo3(signature = (trees, *, tags = false, parent = false, markov = None, **options))]
+#[pyo3(signature = (
+    trees, *, tags = false, parent = false, markov = None, split = None, grammars = None, seed = 0,
+    **options
+))]
+#[expect(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
 pub(crate) fn induce(
     trees: &Bound<'_, PyAny>,
     tags: bool,
     parent: bool,
     markov: Option<usize>,
+    split: Option<usize>,
+    grammars: Option<NonZeroUsize>,
+    seed: u64,
     options: Option<&Bound<'_, PyDict>>,
 ) -> PyResult<Parser> {
     let py = trees.py();
+    if grammars.is_some() && split.is_none() {
+        return Err(value_error("`grammars` needs `split`"));
+    }
     let text = brackets(trees)?;
     let options = Options::new(py, options)?;
     let read = |limits| Reader::new().limits(limits).read_treebank_bytes(text.as_bytes(), None);
     let treebank = watch(py, &options.limits, read)?.or_raise(py)?;
     let induction = Induction::new().tags(tags).parent(parent).markov(markov);
-    let grammar = watch(py, &options.limits, |limits| induction.induce(treebank.trees(), &limits))?;
+    let induction =
+        grammars.into_iter().fold(induction.split(split).seed(seed), Induction::grammars);
+    let induce = |limits| on_all_cores(|| induction.induce(treebank.trees(), &limits));
+    let grammar = watch(py, &options.limits, induce)?;
     Parser::of_grammar(py, &grammar.or_raise(py)?, options.into())
 }
 

@@ -21,6 +21,7 @@ mod sentence;
 mod signals;
 mod train;
 mod tree;
+mod weights;
 
 #[pyo3::pymodule]
 mod _aglr {

@@ -18,6 +18,7 @@ pub(crate) struct Options {
     pub(crate) builder: ParserBuilder,
     pub(crate) limits: Limits,
     pub(crate) ignore_case: bool,
+    pub(crate) treebank_words: Option<bool>,
     /// The arguments with which the grammar, once read, makes the same parser again.
     pub(crate) for_pickling: Py<PyDict>,
 }
@@ -28,6 +29,7 @@ impl Options {
             builder: ParserBuilder::default(),
             limits: Limits::default(),
             ignore_case: false,
+            treebank_words: None,
             for_pickling: PyDict::new(py).into(),
         };
         for (name, value) in arguments.into_iter().flatten() {
@@ -67,6 +69,12 @@ impl Options {
             "flex_file" => builder.flex_file(value.extract::<PathBuf>()?),
             "engine" => builder.engine(named(value)?),
             "lexer" => builder.lexer(named(value)?),
+            "exact" => builder.exact(value.extract()?),
+            "treebank_words" if value.is_none() => builder,
+            "treebank_words" => {
+                self.treebank_words = Some(value.extract()?);
+                builder.treebank_words(value.extract()?)
+            }
             "resolve" => builder.resolve(value.extract()?),
             "ignore_case" => {
                 self.ignore_case = value.extract()?;

@@ -18,6 +18,7 @@ use crate::options::Options;
 use crate::sentence::{Sentence, is_file, text_of_file};
 use crate::signals::{Interruptible, watch};
 use crate::tree::Tree;
+use crate::weights;
 
 /// An edit as Python gets it: the operation, the index of a token, and a text.
 type Edit = (String, usize, String);
@@ -117,6 +118,26 @@ impl Parser {
             other => other.or_raise(py).map(|_| None)?,
         };
         Ok(cause.as_ref().map(notes::describe))
+    }
+
+    /// The `k` best trees, the best first. Under weights this is quicker than asking a forest.
+    #[pyo3(signature = (sentence, k = 1))]
+    fn best(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>, k: usize) -> PyResult<Vec<Tree>> {
+        weights::best(py, &self.inner, &Sentence::new(sentence)?, k)
+    }
+
+    /// The natural logarithm of the sum of the weights of all trees, by the quickest way.
+    fn logprob(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<f64> {
+        weights::logprob(py, &self.inner, &Sentence::new(sentence)?)
+    }
+
+    /// Each `(label, start, end, probability)` of a node, with positions counted in words.
+    fn posteriors(
+        &self,
+        py: Python<'_>,
+        sentence: &Bound<'_, PyAny>,
+    ) -> PyResult<Vec<weights::Posterior>> {
+        weights::posteriors(py, &self.inner, &Sentence::new(sentence)?)
     }
 
     /// Each sentence's forest, or `None` if it is rejected, on `jobs` threads or all cores.

@@ -38,6 +38,7 @@ pub(crate) fn examples(
     sentences: &[Sentence],
 ) -> PyResult<Vec<Example<'static>>> {
     let words = Vocabulary::new(grammar);
+    let words = options.treebank_words.into_iter().fold(words, Vocabulary::treebank_words);
     let words = if options.ignore_case { words.ignore_case() } else { words };
     let lattice = |sentence: &Sentence| match sentence {
         Sentence::Words(list) => Ok(words.words(list)),

@@ -52,6 +52,8 @@ class _Options(TypedDict, total=False):
     lexer: Literal["contextual", "dynamic", "complete"]
     resolve: bool
     ignore_case: bool
+    treebank_words: bool | None
+    exact: bool
     timeout: float
     max_memory: int
     max_input: int
@@ -85,6 +87,15 @@ class Parser:
 
     def tree(self, sentence: _Sentence) -> Tree:
         """One tree, the best under weights, by the quickest way. It raises as `parse` does."""
+
+    def best(self, sentence: _Sentence, k: int = 1) -> list[Tree]:
+        """The `k` best trees, the best first. Under weights this is quicker than asking a forest."""
+
+    def logprob(self, sentence: _Sentence) -> float:
+        """The natural logarithm of the sum of the weights of all trees, by the quickest way."""
+
+    def posteriors(self, sentence: _Sentence) -> list[tuple[str, int, int, float]]:
+        """Each `(label, start, end, probability)` of a node, with positions counted in words."""
 
     @overload
     def parse_many(
@@ -297,6 +308,9 @@ def induce(
     tags: bool = False,
     parent: bool = False,
     markov: int | None = None,
+    split: int | None = None,
+    grammars: int | None = None,
+    seed: int = 0,
     **options: Unpack[_Options],
 ) -> Parser:
     """The parser of the weighted grammar that a treebank implies.
@@ -304,6 +318,9 @@ def induce(
     `trees` is text in Penn brackets, or trees that print so, as aglr's and NLTK's do. `tags` makes
     the tags the terminals, `parent` tells phrases apart by their parents, and `markov` makes each
     child depend on only so many before it.
+
+    `split` instead learns latent subcategories in so many rounds, on all cores, which parses far
+    better. `grammars` says how many such grammars vote, and the same `seed` gives the same result.
     """
 
 @final
