@@ -9,6 +9,7 @@ mod table;
 mod text;
 mod threads;
 mod treebank;
+mod weights;
 mod words;
 
 use crate::bench::Bench;
@@ -33,6 +34,8 @@ pub const SUITES: &[(&str, Suite)] = &[
     ("c", stretches::c),
     ("treebank", treebank::treebank),
     ("alvey", features::alvey),
+    ("weights", weights::weights),
+    ("latent", weights::latent),
     ("python", words::python),
     ("lark-class", lark_class::lark_class),
     ("table", table::table),
