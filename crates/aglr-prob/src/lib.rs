@@ -3,6 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Read a grammar off a treebank | [`Induction`] |
+//! | Learn subcategories of its labels, for an accurate parser | [`Induction::split`] |
 //! | Fit a grammar's weights to sentences | [`train`], or its steps [`normalize`], [`expect`] and [`maximize`] |
 //! | Score parses against a treebank | [`score`] |
 //! | Get a treebank's sentences, to parse them | [`sentence`] |
@@ -41,4 +42,4 @@ pub use generate::Generator;
 pub use induce::Induction;
 pub use score::{Mismatch, Params, Score, Scores, score, score_with};
 pub use sentence::{Leaves, bracketed_sentence, sentence};
-pub use train::{Example, Expectation, Skip, expect, maximize, normalize, train};
+pub use train::{Example, Expectation, Skip, expect, maximize, normalize, train, train_lazily};

@@ -1,5 +1,6 @@
 //! The E step: how often each rule is used in the parses of some sentences.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -13,8 +14,9 @@ use rayon::prelude::*;
 use super::brackets::Brackets;
 use crate::error::Error;
 
-/// This many sentences' counts are held at once, to be added in order.
-const BATCH: usize = 512;
+/// The counts of a batch of sentences are held at once, to be added in order. A batch has at most
+/// about this many, unless the threads would then be short of sentences.
+const BATCH_COUNTS: usize = 1 << 19;
 
 /// A sentence to train on.
 #[derive(Clone, Debug)]
@@ -91,14 +93,15 @@ pub fn expect(
     examples: &[Example<'_>],
     limits: &Limits,
 ) -> Result<Expectation, Error> {
-    expect_of(grammar, examples, &Vec::from_iter(0..examples.len()), limits)
+    expect_of(grammar, 0..examples.len(), &|at| &examples[at], limits)
 }
 
-/// As [`expect`], for the examples with these indices.
-pub(super) fn expect_of(
+/// As [`expect`], for the examples with the `used` indices, each of which is held only while it is
+/// parsed.
+pub(super) fn expect_of<'t, E: Borrow<Example<'t>>>(
     grammar: &Grammar,
-    examples: &[Example<'_>],
-    used: &[usize],
+    mut used: impl Iterator<Item = usize>,
+    example: &(impl Fn(usize) -> E + Sync),
     limits: &Limits,
 ) -> Result<Expectation, Error> {
     if grammar.extension::<aglr_unify::FeatureRules>().is_some() {
@@ -108,10 +111,17 @@ pub(super) fn expect_of(
     let engines = Engines::new(grammar);
     let counts = vec![0.0; grammar.rules().len()];
     let mut all = Expectation { counts, log_likelihood: 0.0, sentences: 0, skipped: Vec::new() };
-    for batch in used.chunks(BATCH) {
+    let batch_len = (BATCH_COUNTS / grammar.rules().len().max(1))
+        .clamp(1, 512)
+        .max(4 * rayon::current_num_threads());
+    loop {
+        let batch: Vec<usize> = used.by_ref().take(batch_len).collect();
+        if batch.is_empty() {
+            break;
+        }
         // Short runs, since one long sentence can cost as much as a hundred others.
         let shares: Vec<_> = (batch.par_iter().with_max_len(4))
-            .map(|&at| engines.share(&examples[at], limits))
+            .map(|&at| engines.share(example(at).borrow(), limits))
             .collect();
         for (&at, share) in batch.iter().zip(shares) {
             match share {

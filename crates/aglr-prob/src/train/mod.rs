@@ -10,6 +10,8 @@
 mod brackets;
 mod expect;
 
+use std::borrow::Borrow;
+
 use aglr_grammar::{Grammar, Limits, Rule};
 
 pub use self::expect::{Example, Expectation, Skip, expect};
@@ -40,18 +42,48 @@ pub fn train(
     examples: &[Example<'_>],
     rounds: usize,
     limits: &Limits,
+    report: impl FnMut(usize, &Expectation),
+) -> Result<Grammar, Error> {
+    train_lazily(grammar, examples.len(), |at| &examples[at], rounds, limits, report)
+}
+
+/// As [`train`], on `count` examples that are made anew in each round, by their index. Tokens take
+/// many times the memory of their text, so a large corpus is best kept as text.
+///
+/// ```
+/// use aglr_prob::{Example, train_lazily};
+///
+/// let grammar = aglr_formats::Reader::new().read_str("S -> 'very' S | 'good'")?.grammar;
+/// let words = aglr_input::Vocabulary::new(&grammar);
+/// let lines = ["good", "very very good"];
+/// let example = |at: usize| Example::new(words.sentence(lines[at]));
+/// let trained = train_lazily(&grammar, lines.len(), example, 1, &Default::default(), |_, _| ())?;
+/// assert!((trained.rules().next().unwrap().weight() - 0.5).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`train`].
+pub fn train_lazily<'t, E: Borrow<Example<'t>>>(
+    grammar: &Grammar,
+    count: usize,
+    example: impl Fn(usize) -> E + Sync,
+    rounds: usize,
+    limits: &Limits,
     mut report: impl FnMut(usize, &Expectation),
 ) -> Result<Grammar, Error> {
     let mut grammar = normalize(grammar);
-    let mut used: Vec<usize> = (0..examples.len()).collect();
+    let mut is_skipped = vec![false; count];
     for round in 1..=rounds {
-        let expectation = expect::expect_of(&grammar, examples, &used, limits)?;
+        let used = (0..count).filter(|&at| !is_skipped[at]);
+        let expectation = expect::expect_of(&grammar, used, &example, limits)?;
         report(round, &expectation);
         if expectation.sentences == 0 {
             return Err(Error::NoExamples);
         }
         // An example that came back after a timeout would lower the likelihood.
-        used.retain(|at| expectation.skipped.binary_search_by_key(at, |skip| skip.0).is_err());
+        expectation.skipped.iter().for_each(|&(at, _)| is_skipped[at] = true);
         grammar = maximize(&grammar, &expectation.counts)?;
     }
     Ok(grammar)
