@@ -36,7 +36,7 @@ pub struct Induction {
 }
 
 /// How many grammars of subcategories are learned, unless the caller says.
-const GRAMMARS: usize = 1;
+const GRAMMARS: usize = 3;
 
 impl Induction {
     /// The rules as they are in the trees. The terminals are the words, and classes that
@@ -91,7 +91,7 @@ impl Induction {
 
     /// With [`split`](Self::split), learns so many grammars from different random starts, and joins
     /// them into one. Each errs in its own way, so together they parse better, at a cost in
-    /// proportion to their number.
+    /// proportion to their number. The default is 3.
     #[must_use]
     pub fn grammars(self, count: NonZeroUsize) -> Self {
         Induction { grammars: Some(count), ..self }

@@ -39,7 +39,7 @@ pub(crate) struct Induce {
     #[arg(long, value_name = "N", conflicts_with_all = ["parent", "markov"], value_parser = clap::value_parser!(u8).range(..=12), help_heading = "Subcategories")]
     split: Option<u8>,
 
-    /// Learn K grammars that parse together: more accurate, and K times the work [default: 1]
+    /// Learn K grammars that parse together: more accurate, and K times the work [default: 3]
     #[arg(long, value_name = "K", requires = "split", help_heading = "Subcategories")]
     grammars: Option<NonZeroUsize>,
 

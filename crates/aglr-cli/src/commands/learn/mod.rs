@@ -1,6 +1,7 @@
 //! The commands that make, score and sample grammars.
 
 mod convert;
+mod corpus;
 mod eval;
 mod generate;
 mod induce;

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::io::Write;
 
-use aglr::{Grammar, InputKind, Lattice};
+use aglr::{Grammar, InputKind, Limit};
 use aglr_formats::report::Severity;
 use aglr_formats::{BracketedSentence, write_cfg};
 use aglr_input::Vocabulary;
 use aglr_prob::{Example, Expectation, Skip};
 
+use super::corpus::Corpus;
 use super::threads::thread_pool;
 use crate::console::Console;
 use crate::inputs::{InputOptions, Syntax, Unreadable};
@@ -42,32 +43,42 @@ pub(crate) struct Train {
     #[arg(short, long, help_heading = "Training")]
     ignore_case: bool,
 
+    /// Cut words as the Penn Treebank does, like do n't [default: if an induced grammar needs it]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "Training")]
+    treebank_words: Option<bool>,
+
     /// The number of threads, which does not change the result [default: all cores]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Training")]
     jobs: Option<u16>,
-}
-
-#[derive(Default)]
-struct Corpus {
-    examples: Vec<Example<'static>>,
-    /// The file and the line of each example.
-    places: Vec<String>,
 }
 
 impl Train {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
         let grammar = self.grammar.load(console)?.grammar;
         self.check(&grammar, console)?;
-        let Corpus { examples, places } = self.read(&grammar, console)?;
+        let vocabulary = Vocabulary::new(&grammar);
+        let vocabulary = if self.ignore_case { vocabulary.ignore_case() } else { vocabulary };
+        let vocabulary =
+            self.treebank_words.into_iter().fold(vocabulary, Vocabulary::treebank_words);
+        let corpus = self.read(&vocabulary, console)?;
         let pool = thread_pool(self.jobs)?;
         let limits = self.grammar.limits();
         let mut status = Status::Success;
         let report = |round, expectation: &Expectation| {
-            status = status.max(report(round, expectation, &places, console));
+            status = status.max(report(round, expectation, &corpus, console));
         };
-        match pool
-            .install(|| aglr_prob::train(&grammar, &examples, self.iterations, &limits, report))
-        {
+        let example = |index| self.example(&vocabulary, corpus.text(index));
+        let train = || {
+            aglr_prob::train_lazily(
+                &grammar,
+                corpus.len(),
+                example,
+                self.iterations,
+                &limits,
+                report,
+            )
+        };
+        match pool.install(train) {
             Ok(trained) => console.write_all(write_cfg(&trained).as_bytes())?,
             Err(error) if status != Status::Success => {
                 return Err(Failure::Message(status, error.to_string()));
@@ -97,15 +108,27 @@ impl Train {
         Ok(())
     }
 
-    fn read(&self, grammar: &Grammar, console: &Console) -> Result<Corpus, Failure> {
-        let vocabulary = Vocabulary::new(grammar);
-        let vocabulary = if self.ignore_case { vocabulary.ignore_case() } else { vocabulary };
-        let lattice = |text: String| -> Lattice<'static> {
-            match self.inputs.syntax {
-                Syntax::Tagged => vocabulary.tagged_sentence(text),
-                _ => vocabulary.sentence(text),
-            }
+    /// The tokens of a sentence that [`read`](Self::read) has checked.
+    fn example<'t>(&self, vocabulary: &Vocabulary, text: &'t str) -> Example<'t> {
+        let is_tagged = matches!(self.inputs.syntax, Syntax::Tagged);
+        if !self.bracketed {
+            return Example::new(if is_tagged {
+                vocabulary.tagged_sentence(text)
+            } else {
+                vocabulary.sentence(text)
+            });
+        }
+        let sentence = BracketedSentence::parse(text).expect("its brackets were read before");
+        // The brackets count words, so none may be cut again.
+        let words = match is_tagged {
+            true => vocabulary.tagged_sentence(sentence.words.join(" ")),
+            false => vocabulary.words(&sentence.words),
         };
+        Example::new(words).with_brackets(sentence.spans)
+    }
+
+    /// Reads all sentences, and reports their faults and what is assumed about them.
+    fn read(&self, vocabulary: &Vocabulary, console: &Console) -> Result<Corpus, Failure> {
         let limits = self.grammar.limits();
         let mut corpus = Corpus::default();
         let mut noted = HashSet::new();
@@ -119,33 +142,29 @@ impl Train {
                 Failure::Message(status.max(Status::Fault), format!("{source}: {message}"))
             };
             let text = item.text.map_err(unreadable)?;
-            corpus.examples.push(if self.bracketed {
-                let sentence =
-                    BracketedSentence::parse(&text).map_err(|it| it.at_line(&*source, line))?;
-                // The brackets count words, so none may be cut again.
-                let words = match self.inputs.syntax {
-                    Syntax::Tagged => lattice(sentence.words.join(" ")),
-                    _ => vocabulary.words(&sentence.words),
-                };
-                Example::new(words).with_brackets(sentence.spans)
+            if self.bracketed {
+                BracketedSentence::parse(&text).map_err(|it| it.at_line(&*source, line))?;
             } else {
-                let words = lattice(text);
+                let words = match self.inputs.syntax {
+                    Syntax::Tagged => vocabulary.tagged_sentence(&*text),
+                    _ => vocabulary.sentence(&*text),
+                };
                 for guess in words.guesses().iter().filter(|guess| noted.insert(guess.kind())) {
                     let note = format_args!("{source}:{line}: {guess}");
                     console.mention(&console.render(Severity::Note, note));
                 }
-                Example::new(words)
-            });
-            corpus.places.push(format!("{source}:{line}"));
+            }
+            corpus.push(&text, &source, line);
+            limits.check(Limit::Memory, corpus.bytes())?;
         }
         Ok(corpus)
     }
 }
 
 /// Shows how a round went, and gives the status for what it left out.
-fn report(round: usize, expectation: &Expectation, places: &[String], console: &Console) -> Status {
+fn report(round: usize, expectation: &Expectation, corpus: &Corpus, console: &Console) -> Status {
     let Expectation { log_likelihood, sentences, skipped, .. } = expectation;
-    let describe = |(at, skip): &(usize, Skip)| format!("{}: left out: {skip}", places[*at]);
+    let describe = |(at, skip): &(usize, Skip)| format!("{}: left out: {skip}", corpus.place(*at));
     console.warn_left_out(skipped.iter().map(describe));
     if *sentences > 0 {
         let sentences = counted(*sentences, "sentence");

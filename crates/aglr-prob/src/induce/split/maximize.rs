@@ -14,17 +14,17 @@ use super::model::Model;
 use super::words::Words;
 
 /// The share of every count that is spread over all subcategories.
-const RULE_SMOOTHING: f32 = 0.02;
+const RULE_SMOOTHING: f32 = 0.05;
 const WORD_SMOOTHING: f32 = 0.03;
 
 /// Each is smoothed further as if it had been seen this much more often: a rule like any rule of
 /// its category, a word like its group of rare words, and a group like the next wider one.
 const RULE_PRIOR: f32 = 0.5;
-const WORD_PRIOR: f32 = 2.0;
+const WORD_PRIOR: f32 = 6.0;
 const GROUP_PRIOR: f32 = 10.0;
 
 /// A pair of children is dropped if the whole corpus is expected to use it less often than this.
-const LEAST_COUNT: f32 = 1e-3;
+const LEAST_COUNT: f32 = 0.03;
 
 /// The nodes of a corpus by what they are uses of.
 pub(super) struct Occurrences {
