@@ -15,7 +15,7 @@ pub struct Viterbi(DenseChart);
 
 impl Viterbi {
     /// Compiles a grammar, unless it has empty rules, or a cycle of unary rules that weighs more
-    /// than 1 or has over 1,000 symbols.
+    /// than 1.
     pub fn new(grammar: &Grammar) -> Option<Self> {
         let backbone = grammar.backbone();
         if backbone.rules().any(|rule| backbone.next(rule).is_none()) {

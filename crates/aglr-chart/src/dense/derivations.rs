@@ -14,6 +14,9 @@ use super::input::Problem;
 use super::network::{Piece, State};
 use super::semiring::{MaxPlus, ROUNDING, Semiring};
 
+/// A difference of scores, relative to their size, that rounding along a chain cannot make up for.
+const CLEAR_LOSS: f64 = 1e-7;
+
 /// A position. A dense chart has few enough of them.
 type At = u16;
 
@@ -220,8 +223,8 @@ impl Derivations<'_> {
         edges.min_by_key(|&(split, edge)| (split, edge.rule)).map(|(_, edge)| edge)
     }
 
-    /// The first edge of the shortest chain of best edges from a span down to a direct one. Taking
-    /// the shortest is what keeps a derivation from going round a cycle of weight 1.
+    /// The first edge of the shortest chain of best edges from a span down to one that cannot lead
+    /// back. Taking the shortest is what keeps a derivation from going round a cycle of weight 1.
     fn best_span_edge(&self, top: Span, tolerance: f64) -> Option<Hyperedge<Node>> {
         let mut queue = vec![(top, None)];
         let mut seen = HashSet::new();
@@ -234,7 +237,18 @@ impl Derivations<'_> {
                 return first_edge.or(Some(direct));
             }
             for (edge, child) in self.units(span) {
-                if self.edge_score(&edge) >= floor && seen.insert(child.state) {
+                if self.edge_score(&edge) < floor {
+                    continue;
+                }
+                let weights = self.problem.weights;
+                let leaves_cycle =
+                    weights.component[child.state.index()] != weights.component[span.state.index()];
+                // Where nothing gains weight, a cycle through an edge that loses some is not a best one.
+                let loses =
+                    self.score(Node::Span(child)) - score > CLEAR_LOSS * (1.0 + score.abs());
+                if leaves_cycle || (loses && !weights.has_gains) {
+                    return first_edge.or(Some(edge));
+                } else if seen.insert(child.state) {
                     queue.push((child, first_edge.or(Some(edge))));
                 }
             }

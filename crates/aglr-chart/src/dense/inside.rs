@@ -204,11 +204,18 @@ impl<S: Semiring> Column<'_, S> {
                 *cells.at_mut(row, from) = S::ZERO;
             }
         }
-        for op in &unit_ops[positions[from].unit_ops.clone()] {
-            let target = rows[op.to.index()];
-            if target.exists() && !(is_barred && self.problem.is_phrase(op.to)) {
-                let term = S::times(op.weight, cells.at(rows[op.from.index()], from));
-                cells.add::<S>(target, from, self.guard.pass::<S>(term));
+        loop {
+            let mut has_risen = false;
+            for op in &unit_ops[positions[from].unit_ops.clone()] {
+                let target = rows[op.to.index()];
+                if target.exists() && !(is_barred && self.problem.is_phrase(op.to)) {
+                    let term = S::times(op.weight, cells.at(rows[op.from.index()], from));
+                    has_risen |= !S::IS_SCALED && term > cells.at(target, from);
+                    cells.add::<S>(target, from, self.guard.pass::<S>(term));
+                }
+            }
+            if !(has_risen && self.problem.weights.repeats) {
+                break;
             }
         }
     }

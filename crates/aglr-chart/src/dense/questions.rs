@@ -32,7 +32,7 @@ pub(crate) const MAX_POSITIONS: usize = 1000;
 ///
 /// - the input has no parse that weighs more than 0, has 1,000 positions or more, or needs a chart
 ///   that would pass the memory limit;
-/// - a cycle of rules anywhere in the grammar has no finite weight, or has over 1,000 symbols;
+/// - a cycle of rules anywhere in the grammar has no finite weight, or is too long to sum over;
 /// - the parses that matter differ in weight by more than the range of an `f64` along the way.
 ///
 /// A clone shares the compiled grammar, so each thread can cheaply have its own.
@@ -129,8 +129,7 @@ impl DenseChart {
     ) -> Result<Option<Best>, LimitError> {
         let Some(mut problem) = self.model.best(input) else { return Ok(None) };
         // A child that scores below its parent must not be taken from under it.
-        let has_gains = problem.weights.unit_program.iter().any(|op| op.weight > 0.0);
-        problem.beam = beam.filter(|_| !has_gains);
+        problem.beam = beam.filter(|_| !problem.weights.has_gains);
         let Some(logprob) = self.memory.best_score(problem, budget)? else { return Ok(None) };
         let mut graph = Derivations { problem, chart: &self.memory.chart };
         Ok(graph.next(&mut Ranking::new(), budget)?.map(|derivation| Best { derivation, logprob }))

@@ -94,6 +94,9 @@ impl Semiring for MaxPlus {
     /// One instruction, where `f64::max` needs three to care for NaN.
     #[inline(always)]
     fn plus(a: f64, b: f64) -> f64 {
+        // Without this, the compiler sees that a cell may keep its value, and updates it with a
+        // masked store, which on AMD processors takes several times as long.
+        let a = a + 0.0;
         if a > b { a } else { b }
     }
 

@@ -11,6 +11,10 @@ use super::semiring::{Empty, Semiring};
 /// grammar with more symbols than this on one cycle is left to the forest.
 const LONGEST_CYCLE: usize = 1000;
 
+/// Under `MaxPlus`, a longer cycle than this is not solved if none of its productions gains weight.
+/// They are applied again and again until no score rises, as in the Bellman-Ford algorithm.
+const SHORT_CYCLE: usize = 32;
+
 #[derive(Debug)]
 pub(super) struct Weights<S: Semiring> {
     /// For each production, the weight of its rule times those of its empty children.
@@ -20,6 +24,12 @@ pub(super) struct Weights<S: Semiring> {
     pub(super) empty: Empty<S::Value>,
     /// Run in order on the nonterminals of one span, these apply all chains of unit productions.
     pub(super) unit_program: Vec<UnitOp>,
+    /// Whether the program must be run until it changes nothing.
+    pub(super) repeats: bool,
+    /// Whether some unit production weighs more than 1.
+    pub(super) has_gains: bool,
+    /// For each nonterminal, the number of its strongly connected component of unit productions.
+    pub(super) component: Vec<usize>,
     /// Whether a cycle of unit productions has both symbols that trees show and ones that they don't.
     pub(super) has_partly_inline_cycle: bool,
 }
@@ -40,7 +50,10 @@ impl<S: Semiring> Weights<S> {
             children.map(move |child| (lhs, child as u32))
         });
         let children: Vec<_> = children.collect();
-        components(&Lists::group(network.nonterminals, children.iter().copied()))?;
+        let cycles = Components::of(&Lists::group(network.nonterminals, children.iter().copied()));
+        if S::IS_SCALED && cycles.iter().any(|members| members.len() > LONGEST_CYCLE) {
+            return None;
+        }
 
         let empty = S::empty(network)?;
         let value = |(number, production): (usize, &Production)| {
@@ -54,6 +67,9 @@ impl<S: Semiring> Weights<S> {
             values,
             empty,
             unit_program: Vec::new(),
+            repeats: false,
+            has_gains: false,
+            component: vec![0; network.nonterminals],
             has_partly_inline_cycle: false,
         };
         weights.compile_units(network)?;
@@ -79,7 +95,10 @@ impl<S: Semiring> Weights<S> {
         }
         let op = |from, to, weight| UnitOp { from: State::new(from), to: State::new(to), weight };
         let mut places = vec![None; network.nonterminals];
-        for members in components(&children)?.iter() {
+        let is_gain = |unit: &Edge<S::Value>| S::cell(unit.weight, 0.0) > S::ONE;
+        self.has_gains = units.iter().flatten().any(is_gain);
+        for (number, members) in Components::of(&children).iter().enumerate() {
+            members.iter().for_each(|&member| self.component[member as usize] = number);
             let member = |place: usize| members[place] as usize;
             (0..members.len()).for_each(|place| places[member(place)] = Some(place));
             let mut inner = Vec::new();
@@ -103,6 +122,20 @@ impl<S: Semiring> Weights<S> {
                 |place| network.grammar.nonterminal_info(Nonterminal::new(member(place))).inline;
             self.has_partly_inline_cycle |=
                 (1..members.len()).any(|place| is_inline(place) != is_inline(0));
+            if !S::IS_SCALED && members.len() > SHORT_CYCLE && !inner.iter().any(is_gain) {
+                // Members are listed as the search went down, so backwards most children come first.
+                for unit in inner.iter().rev() {
+                    self.unit_program.push(op(
+                        member(unit.from),
+                        member(unit.to),
+                        S::cell(unit.weight, 0.0),
+                    ));
+                }
+                self.repeats = true;
+                continue;
+            } else if members.len() > LONGEST_CYCLE {
+                return None;
+            }
             let closure = Closure::new(
                 S::default(),
                 members.len(),
@@ -119,10 +152,4 @@ impl<S: Semiring> Weights<S> {
         }
         Some(())
     }
-}
-
-/// The strongly connected components, each after those that it reaches, unless one is too large.
-fn components(edges: &Lists<u32>) -> Option<Lists<u32>> {
-    Some(Components::of(edges))
-        .filter(|all| all.iter().all(|members| members.len() <= LONGEST_CYCLE))
 }

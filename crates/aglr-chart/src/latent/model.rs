@@ -81,9 +81,12 @@ struct Draft<'g> {
 }
 
 /// The root of each component with the rule that leads to it, if the grammar is marked as latent.
-pub(super) fn roots(grammar: &Grammar) -> Option<Vec<(RuleId, Nonterminal)>> {
+fn roots(grammar: &Grammar) -> Option<Vec<(RuleId, Nonterminal)>> {
     let roots = grammar.rules_of(grammar.start()).map(|rule| match rule.rhs() {
-        &[Symbol::Nonterminal(root)] if grammar.name(root).starts_with("latent<") => {
+        &[Symbol::Nonterminal(root)]
+            if grammar.name(root).starts_with("latent<")
+                && grammar.nonterminal_info(root).inline =>
+        {
             Some((rule.id(), root))
         }
         _ => None,

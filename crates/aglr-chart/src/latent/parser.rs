@@ -15,10 +15,10 @@ use crate::dense::DenseChart;
 
 /// The least coarse posterior of an item that is kept. The first is near Petrov and Klein's. The
 /// others are for the rare input of which it leaves no parse.
-const THRESHOLDS: [f64; 3] = [1e-4, 1e-7, 1e-12];
+const THRESHOLDS: [f64; 3] = [3e-4, 1e-7, 1e-12];
 
 /// An edge that is less probable than this under the first component is not shown to the others.
-const HOPELESS: f32 = 1e-6;
+const HOPELESS: f32 = 1e-5;
 
 /// No later component can veto an edge altogether, or the components might agree on no tree.
 const LEAST_POSTERIOR: f32 = 1e-20;
@@ -26,7 +26,7 @@ const LEAST_POSTERIOR: f32 = 1e-20;
 /// Parses with a grammar of latent subcategories, as `aglr_prob::Induction::split` makes them. The
 /// search is approximate: it prunes coarse to fine, and decodes by max-rule product.
 ///
-/// A grammar is *latent* if each rule of its start symbol is one nonterminal named `latent<…>`.
+/// A grammar is *latent* if each rule of its start symbol is one inline nonterminal named `latent<…>`.
 /// What each of those reaches is a *component*: a grammar in which every rule is one word, or one or
 /// two nonterminals. Nonterminals with the same label are the subcategories of one category, and all
 /// components have the same rules over categories.

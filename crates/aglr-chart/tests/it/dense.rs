@@ -191,3 +191,28 @@ fn a_chart_that_does_not_fit_is_declined() {
     let budget = Limits::default().with(Limit::Memory, 20_000).start();
     assert_eq!(DenseChart::new(&grammar).unwrap().logprob(&input, &budget), Ok(None));
 }
+
+#[test]
+fn a_cycle_of_many_symbols_linked_at_random_has_its_sum_and_its_best() {
+    const SYMBOLS: usize = 1200;
+    let mut random = Random::new(1);
+    let rules = (0..SYMBOLS).map(|at| {
+        let next = (at + 1) % SYMBOLS;
+        let other = (at + 2 + random.below(SYMBOLS - 2)) % SYMBOLS;
+        let word = if at == 3 { "a [0.25] | b [0.25]" } else { "b [0.5]" };
+        format!("A{at} -> A{next} [0.25] | A{other} [0.25] | {word}")
+    });
+    let grammar = grammar(&rules.collect::<Vec<_>>().join("; "));
+    let budget = Budget::default();
+    let mut total = 0.0;
+    for word in ["a", "b"] {
+        let input = Vocabulary::new(&grammar).sentence(word);
+        let forest = aglr_chart::left_corner(&grammar).parse(&input, &budget).unwrap();
+        total += aglr_tree::logprob(&forest, &budget).unwrap().exp();
+        let best = DenseChart::new(&grammar).unwrap().best(&input, None, &budget).unwrap().unwrap();
+        let wanted = aglr_tree::best(&forest, &budget).unwrap().logprob().unwrap();
+        assert_close(logprob(&grammar, &best.derivation), wanted, word);
+    }
+    // The weights are probabilities, and there are no other sentences.
+    assert!((total - 1.0).abs() < 1e-12, "{total}");
+}

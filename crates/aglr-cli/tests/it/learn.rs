@@ -137,3 +137,28 @@ fn a_converted_grammar_has_the_same_trees() {
     let sentences = output(&["generate", source, "--seed", "1", "--max-length", "12"], "");
     assert_eq!(output(&["count", &converted], &sentences), output(&["count", source], &sentences));
 }
+
+#[test]
+fn subcategories_parse_typed_text_and_stay_hidden() {
+    let folder = TempDir::new().unwrap();
+    let induce =
+        |more: &[&str]| output(&[&["induce", TREEBANK, "--split", "1"], more].concat(), "");
+    assert_eq!(induce(&["--jobs", "1"]), induce(&["--jobs", "2"]));
+    assert_ne!(induce(&[]), induce(&["--seed", "1"]));
+    let grammar = save(&folder, "g.pcfg", &induce(&[]));
+    let tree = "(ROOT (S (NP (PRP she)) (VP (VBD baked) (NP (DT a) (NN cake))) (. .)))\n";
+    for (options, engine) in
+        [(&[][..], "coarse-to-fine answered"), (&["--exact"], "viterbi answered")]
+    {
+        let run = aglr(&[&["parse", &grammar, "--stats"], options].concat(), "she baked a cake.\n");
+        assert_eq!(run.stdout, tree);
+        assert!(
+            run.stderr.contains(engine) && run.stderr.contains("Penn Treebank"),
+            "{}",
+            run.stderr
+        );
+    }
+    let uncut = aglr(&["parse", &grammar, "--treebank-words=false"], "she baked a cake.\n");
+    assert_eq!(uncut.status, 1);
+    assert_eq!(aglr(&["induce", TREEBANK, "--split", "1", "--parent"], "").status, 2);
+}

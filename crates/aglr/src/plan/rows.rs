@@ -147,7 +147,7 @@ fn cached_glr(setup: &Setup, question: Question) -> Option<Step> {
 /// Under latent subcategories, one tree has many derivations, and the best derivation is a poor guide
 /// to the best tree. This is the one step whose answer is not the general engine's.
 fn coarse_to_fine(setup: &Setup, question: Question) -> Option<Step> {
-    let is_wanted = matches!(question, Question::Tree | Question::Posteriors)
+    let is_wanted = matches!(question, Question::Recognize | Question::Tree | Question::Posteriors)
         && setup.is_automatic()
         && !setup.options.exact
         && setup.options.beam.is_none()

@@ -9,6 +9,7 @@ use expect_test::expect;
 const DETERMINISTIC: &str = "S -> S 'a' | 'a'";
 const AMBIGUOUS: &str = "S -> S 'a' | 'a' 'a' | 'a'";
 const WEIGHTED: &str = "S -> S 'a' [0.4] | 'a' 'a' [0.3] | 'a' [0.3]";
+const LATENT: &str = "S -> latent<1> [1] \n latent<1> -> A [1] \n A -> A A [0.4] | 'a' [0.6] \n#aglr: symbol latent<1> inline";
 const RIGHT_RECURSIVE: &str = "T -> S 'a' 'a' \n S -> 'a' S | 'a'";
 const PRECEDENCE: &str = "%left 'a'\n%%\ns: s 'a' s | 'a';";
 const TEXT: &str = "start: \"a\"+\n%ignore \" \"";
@@ -64,6 +65,8 @@ fn each_row_is_planned_and_reports_what_answered() {
         row("weighted", auto(), WEIGHTED, Question::Ranked, 3),
         row("weighted", auto(), WEIGHTED, Question::Logprob, 3),
         row("weighted", auto(), WEIGHTED, Question::Posteriors, 3),
+        row("latent", auto(), LATENT, Tree, 3),
+        row("latent and exact", auto().exact(true), LATENT, Tree, 3),
         row("weighted and rejected", auto(), WEIGHTED, Tree, 0),
         row("right recursion", auto(), RIGHT_RECURSIVE, Online, 0),
         row("right recursion and very long", auto(), RIGHT_RECURSIVE, Predict, 10_000),
@@ -97,6 +100,8 @@ fn each_row_is_planned_and_reports_what_answered() {
         weighted, Ranked: [viterbi, plain LR, left-corner] => [viterbi answered]
         weighted, Logprob: [inside-outside, plain LR, left-corner] => [inside-outside answered]
         weighted, Posteriors: [inside-outside, plain LR, left-corner] => [inside-outside answered]
+        latent, Tree: [coarse-to-fine, viterbi, plain LR, left-corner] => [coarse-to-fine answered]
+        latent and exact, Tree: [viterbi, plain LR, left-corner] => [viterbi answered]
         weighted and rejected, Tree: [viterbi, plain LR, left-corner] => [viterbi declined, left-corner answered]
         right recursion, Online: [earley] => []
         right recursion and very long, Predict: [earley, left-corner] => [earley answered]
