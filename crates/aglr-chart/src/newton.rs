@@ -79,8 +79,8 @@ impl System {
             }
         }
 
-        let (mut values, mut places) =
-            (vec![WideFloat::ZERO; self.variables], vec![None; self.variables]);
+        let mut values = vec![WideFloat::ZERO; self.variables];
+        let mut places = vec![None; self.variables];
         for members in components.iter().filter(|members| wanted[members[0] as usize]) {
             members
                 .iter()
@@ -117,7 +117,8 @@ impl System {
         let uses = Lists::group(self.variables, uses);
         let mut missing: Vec<usize> = self.factors.iter().map(<[u32]>::len).collect();
         let mut found: Vec<usize> = (0..missing.len()).filter(|&term| missing[term] == 0).collect();
-        let (mut positive, mut next) = (vec![false; self.variables], 0);
+        let mut positive = vec![false; self.variables];
+        let mut next = 0;
         while let Some(&term) = found.get(next) {
             next += 1;
             let sum = self.terms[term].sum;

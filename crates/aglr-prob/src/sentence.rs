@@ -45,7 +45,8 @@ pub fn bracketed_sentence(tree: BracketTree<'_>, leaves: Leaves) -> String {
     let Clean { words, mut phrases } = Clean::new(tree);
     phrases.retain(|phrase| phrase.span.len() > 1);
     phrases.dedup_by_key(|phrase| phrase.span.clone());
-    let (mut opening, mut closing) = (vec![0; words.len()], vec![0; words.len()]);
+    let mut opening = vec![0; words.len()];
+    let mut closing = vec![0; words.len()];
     for phrase in phrases {
         opening[phrase.span.start] += 1;
         closing[phrase.span.end - 1] += 1;

@@ -160,7 +160,8 @@ impl Best {
         let mut families: Vec<_> =
             ids.flat_map(|id| graph.families(id).map(move |f| (id, f))).collect();
         families.sort_by_key(|(_, family)| family.rule);
-        let (mut ready, mut parents) = (BinaryHeap::new(), vec![Vec::new(); cycle.len()]);
+        let mut ready = BinaryHeap::new();
+        let mut parents = vec![Vec::new(); cycle.len()];
         let entry = |best: &Best, index: usize| {
             let (id, family) = families[index];
             // `min` also turns the difference of two infinities into no loss.

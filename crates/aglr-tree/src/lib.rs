@@ -22,9 +22,12 @@
 //! use aglr_tree::input::Vocabulary;
 //!
 //! let mut builder = GrammarBuilder::new();
-//! let (s, a) = (builder.nonterminal("S"), builder.terminal("a"));
-//! let (pair, word) = (builder.rule(s, &[s.into(), s.into()]), builder.rule(s, &[a.into()]));
-//! let (grammar, budget) = (builder.build()?, Budget::default());
+//! let s = builder.nonterminal("S");
+//! let a = builder.terminal("a");
+//! let pair = builder.rule(s, &[s.into(), s.into()]);
+//! let word = builder.rule(s, &[a.into()]);
+//! let grammar = builder.build()?;
+//! let budget = Budget::default();
 //!
 //! let mut found = ForestBuilder::new(&grammar, Vocabulary::new(&grammar).sentence("a a a"));
 //! for at in 0..3 {

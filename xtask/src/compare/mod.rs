@@ -10,6 +10,7 @@ mod lark;
 mod operators;
 mod re;
 mod recurring;
+mod treebank;
 mod yacc;
 
 use std::fmt::{Debug, Display};
@@ -51,6 +52,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("re", Suite::Alone(re::run)),
     ("ebnf", Suite::OfData(ebnf::run)),
     ("antlr", Suite::OfData(antlr::run)),
+    ("treebank", Suite::OfData(treebank::run)),
     ("precedence", Suite::Alone(operators::run)),
 ];
 

@@ -21,15 +21,18 @@ pub(super) fn run(folder: &Path) -> Result<Tally> {
     let train = Treebank::parse(&read(&folder.join("train.ptb"))?)?;
     let test = Treebank::parse(&read(&folder.join("test.ptb"))?)?;
     let parser = |induction: Induction| -> Result<Parser> {
-        Ok(Parser::builder().build_grammar(&induction.induce(train.trees(), &Limits::default())?)?)
+        Ok(Parser::builder()
+            .build_grammar(&induction.induce(train.trees(), &Limits::default())?)?)
     };
     let sentences: Vec<String> = test.trees().map(|tree| sentence(tree, Leaves::Words)).collect();
-    let short: Vec<&String> = sentences.iter().filter(|it| it.split(' ').count() <= SHORT).collect();
+    let short: Vec<&String> =
+        sentences.iter().filter(|it| it.split(' ').count() <= SHORT).collect();
 
     let mut tally = Tally::default();
     for induction in [Induction::new(), Induction::new().parent(true).markov(Some(1))] {
         let parser = parser(induction)?;
-        tally = tally.and(Tally::each(&short, |it| Tally::check(it, || agrees_with_forest(&parser, it))));
+        tally = tally
+            .and(Tally::each(&short, |it| Tally::check(it, || agrees_with_forest(&parser, it))));
     }
     Ok(tally.and(Tally::check("subcategories", || {
         let parser = parser(Induction::new().split(Some(4)))?;

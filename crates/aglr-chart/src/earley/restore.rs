@@ -85,7 +85,8 @@ impl<'a> Search<'a> {
             firsts.push(entries);
             entries += items.store.column(to).len();
         }
-        let (reached, climbed) = (vec![false; entries], vec![0; items.waiting.len()]);
+        let reached = vec![false; entries];
+        let climbed = vec![0; items.waiting.len()];
         let meter = Meter::default();
         Search {
             items,

@@ -15,7 +15,8 @@
 //! `VP -> VP PP` has one of 0.4, the best derivation has the rival, but the max-rule tree does not.
 //!
 //! Departures: there is one coarse pass, not one for each round of splitting, and it prunes rules
-//! as well as items. Chains of unary rules are followed rule by rule, not closed beforehand.
+//! as well as items. Chains of unary rules are followed rule by rule, not closed beforehand, so the tree
+//! never has one category twice over the same span.
 
 mod coarse;
 mod decode;

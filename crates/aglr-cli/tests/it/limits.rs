@@ -78,7 +78,16 @@ fn what_reads_a_forest_stops_at_the_memory_limit() {
     let dense = grammar("memory-forest", DENSE);
     let hard = words(400);
     assert_eq!(run("recognize", &dense, MEMORY, &hard).status, 0);
-    let commands = ["count", "prob", "explain", "parse --trees 2", "parse --engine drit"];
+    // So does its dense chart, which answers for weights unless an engine is named.
+    assert_eq!(run("prob", &dense, MEMORY, &hard).status, 0);
+    check("prob", &dense, MEMORY, &words(900));
+    let commands = [
+        "count",
+        "prob --engine left-corner",
+        "explain",
+        "parse --trees 2 --engine left-corner",
+        "parse --engine drit",
+    ];
     let forests = ["listing", "drits", "json", "dot", "html"].map(|it| format!("forest --as {it}"));
     for command in commands.into_iter().chain(forests.iter().map(String::as_str)) {
         check(command, &dense, MEMORY, &hard);

@@ -41,7 +41,8 @@ pub(super) fn expected_uses(
     if total == WideFloat::ZERO {
         return Err(Error::ZeroWeight);
     }
-    let (uses, meter) = (vec![0.0; inside.len()], Meter::default());
+    let uses = vec![0.0; inside.len()];
+    let meter = Meter::default();
     let mut pass = Outside { graph, grammar: forest.grammar(), sum, inside, uses, meter };
     pass.uses[graph.root().index()] = 1.0;
     let mut cycles = graph.cycles().iter().rev().peekable();
