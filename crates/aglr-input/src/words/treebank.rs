@@ -5,7 +5,7 @@
 //! `n't`, `,`, `"`, `he`, `said` and `.`.
 //!
 //! **Invariant:** the pieces of a word follow each other without a gap, and a word or piece that the
-//! grammar has is not cut further. That is how `Dr.` and `e-mail` stay whole.
+//! grammar has is not cut further, except before a clitic. That is how `Dr.` and `e-mail` stay whole.
 
 use std::ops::Range;
 
@@ -98,9 +98,13 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
+    /// Whether the grammar has the word. A treebank has the odd `it's` as a slip for `its`, so a word
+    /// does not count if the grammar also has its stem and its clitic.
     fn is_known(&self, word: &str) -> bool {
+        let has = |word: &str| self.lexicon.has(word) || self.lexicon.lookalike(word).is_some();
         word.len() <= LONGEST_WORD
-            && (self.lexicon.has(word) || self.lexicon.lookalike(word).is_some())
+            && has(word)
+            && !clitic_start(word).is_some_and(|at| has(&word[..at]) && has(&word[at..]))
     }
 
     /// The length of the mark at the end of a word, if it has one.
@@ -269,7 +273,7 @@ mod tests {
 
     #[test]
     fn raw_text_is_cut_as_the_treebank_cuts_it() {
-        let old = vocabulary("NN", "`` '' -LRB- -RRB- -- . , n't 's Dr. U.S. home");
+        let old = vocabulary("NN", "`` '' -LRB- -RRB- -- . , n't 's Dr. U.S. home that that's");
         for (typed, cut) in [
             ("\"I don't,\" Dr. Oz said.", "`` I do n't , '' Dr. Oz said ."),
             ("“We can’t”—that’s it!", "`` We ca n't '' -- that 's it !"),

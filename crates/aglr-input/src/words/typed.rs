@@ -62,13 +62,13 @@ pub(super) fn sentence<'t>(
     text: Text<'t>,
     treebank_words: Option<bool>,
 ) -> Lattice<'t> {
-    if let Some(tokens) = exact_tokens(lexicon, &text) {
+    let is_treebank =
+        treebank_words.unwrap_or_else(|| lexicon.has_classes && treebank::is_uncut(lexicon, &text));
+    if !is_treebank && let Some(tokens) = exact_tokens(lexicon, &text) {
         return Lattice::new(text, tokens);
     }
     let mut reader =
         Reader { lexicon, text: &text, words: Vec::new(), guesses: Vec::new(), is_quoting: false };
-    let is_treebank =
-        treebank_words.unwrap_or_else(|| lexicon.has_classes && treebank::is_uncut(lexicon, &text));
     let last_letter = text.rfind(is_letter).unwrap_or(0);
     for place in text.split_whitespace().map(|word| span_of(&text, word)) {
         if is_treebank {
