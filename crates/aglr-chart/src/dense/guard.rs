@@ -51,5 +51,5 @@ impl Guard {
 /// It has no branch on whether the cell is 0, which would be as good as random.
 #[inline(always)]
 pub(super) fn is_out_of_range(cell: f64) -> bool {
-    (cell != 0.0) & ((cell < SMALLEST) | (cell > LARGEST) | cell.is_nan())
+    (cell != 0.0) & !(SMALLEST..=LARGEST).contains(&cell)
 }
