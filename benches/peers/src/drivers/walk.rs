@@ -26,7 +26,7 @@ pub struct Walk {
 
 impl Walk {
     pub fn run(self) -> Result<Report> {
-        let engine = Engine::ALL.into_iter().find(|engine| engine.to_string() == self.engine);
+        let engine = Engine::ALL.iter().copied().find(|engine| engine.to_string() == self.engine);
         let mut builder = Parser::builder().engine(engine.context("no such engine")?);
         if let Some(tokens) = &self.tokens {
             builder = builder.tokens_file(tokens);
