@@ -54,7 +54,7 @@ impl Random {
         let list = builder.nonterminal("List");
         let statement = builder.nonterminal("Statement");
         let [end, open, close, long] =
-            ["end", "open", "close", "long"].map(|name| Symbol::from(builder.terminal(name)));
+            ["end", "open", "shut", "long"].map(|name| Symbol::from(builder.terminal(name)));
         let content = Symbol::from(inner.start());
         let any = |random: &mut Random| {
             Symbol::from(Nonterminal::new(random.below(inner.nonterminals().count())))
@@ -67,8 +67,9 @@ impl Random {
         builder.rule(inner.start(), &[open, list.into(), close]);
         let separators = [long; 10].map(|word| if self.below(3) == 0 { any(self) } else { word });
         builder.rule(inner.start(), &[&[any(self), long], &separators[..]].concat());
+        // No word begins another, so that a lexer reads them alike in any order.
         for index in 0..66 {
-            let keyword = builder.terminal(&format!("k{index}"));
+            let keyword = builder.terminal(&format!("k{index:02}"));
             builder.rule(statement, &[keyword.into(), content, end]);
         }
         builder.start(list);

@@ -35,7 +35,9 @@ pub(super) struct Layout {
     /// The classes of each input column.
     pub(super) columns: Lists<Class>,
     /// For each nonterminal, whether it derives itself.
-    pub(super) cyclic: Vec<bool>,
+    cyclic: Vec<bool>,
+    /// Whether any does.
+    pub(super) is_cyclic: bool,
 }
 
 /// One cell. A goto is written as a shift.
@@ -108,7 +110,12 @@ impl Actions {
             cells: Vec::new(),
             rows: vec![NONE; table.row_count()],
             width: columns.len() + backbone.nonterminal_count() + 1,
-            layout: Arc::new(Layout { table: table.clone(), columns, cyclic }),
+            layout: Arc::new(Layout {
+                table: table.clone(),
+                columns,
+                is_cyclic: cyclic.contains(&true),
+                cyclic,
+            }),
         }
     }
 

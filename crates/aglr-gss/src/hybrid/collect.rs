@@ -10,8 +10,8 @@ use aglr_forest::derivation::Step;
 use crate::tomita::forest::{Content, Deferred, Label, NONE, Node, reference, referent};
 use crate::tomita::stack::{Edge, Extent, Stack, Vertex, VertexId};
 
-/// The number of young edges at which to collect. Tests collect as often as they can.
-const YOUNG_EDGES: usize = if cfg!(test) { 3 } else { 8192 };
+/// The number of young edges at which to collect. Tests collect often.
+const YOUNG_EDGES: usize = if cfg!(test) { 12 } else { 8192 };
 
 #[derive(Clone, Default)]
 pub(super) struct Collector {
@@ -50,8 +50,14 @@ impl Collector {
     }
 
     #[inline]
-    pub(super) fn is_due(&self, stack: &Stack) -> bool {
-        stack.edges.len() - self.old.edges as usize >= YOUNG_EDGES
+    pub(super) fn is_due(&self, stack: &Stack, tops: u32) -> bool {
+        // What survives can no longer be flattened, so it pays to wait a while for a conflict to end.
+        let due = if tops == 1 { YOUNG_EDGES } else { 2 * YOUNG_EDGES };
+        stack.edges.len() - self.old.edges as usize >= due
+    }
+
+    pub(super) fn old(&self) -> Extent {
+        self.old
     }
 
     /// Keeps what the last `tops` vertices and the steps reach. Those vertices stay the last.

@@ -9,9 +9,13 @@ use aglr_grammar::backbone::{Class, Lookahead};
 use aglr_grammar::{Budget, LimitError};
 
 use super::actions::{Action, SHIFT};
+use super::flatten::Episode;
 use super::machine::{Frame, Machine, Outcome, is_token};
 use super::source::Source;
 use crate::tomita::forest::{Content, Label, NONE, Node, Packed, reference, referent};
+
+/// The nodes and steps that flattening may go through, besides some for each step of the episode.
+const FREE_FLATTENING: usize = 256;
 
 /// What became of the reductions of a stage.
 enum Stage {
@@ -28,6 +32,8 @@ impl Machine {
         budget: &Budget,
     ) -> Result<Option<Outcome>, LimitError> {
         self.spill::<S, BUILD>(source);
+        let first_step = self.steps.len();
+        let meter_before = self.stack.meter.steps();
         loop {
             let position = match self.reduce(source, budget)? {
                 Stage::Reduced => self.stack.vertex(self.floor).position,
@@ -44,7 +50,15 @@ impl Machine {
             if tops == 0 {
                 return Ok(Some(Outcome::Stuck(position)));
             }
-            if self.collector.is_due(&self.stack) {
+            // A step has no room for what the token of a lattice may have: a weight, or a word of a class.
+            if BUILD && tops == 1 && !S::HAS_WORDS {
+                let most_work =
+                    4 * (self.stack.meter.steps() - meter_before) as usize + FREE_FLATTENING;
+                let episode =
+                    Episode { first_step, old: self.collector.old(), keep: self.keep, most_work };
+                self.flattener.flatten(&mut self.stack, stage.end, &mut self.steps, &episode);
+            }
+            if self.collector.is_due(&self.stack, tops) {
                 self.check(source.bytes(), budget)?;
                 self.collect(tops);
             }
@@ -61,7 +75,8 @@ impl Machine {
     }
 
     /// Makes a reduction that is longer than the array, if it has one path. The vertex at which it
-    /// ends becomes the floor, and the new frame's step refers to a node.
+    /// ends becomes the floor. The new frame's step is an ordinary one if all children are flat, and
+    /// else refers to a node.
     pub(super) fn reduce_through_floor<const BUILD: bool>(&mut self, action: Action) -> bool {
         let mut under = self.floor;
         self.path.clear();
@@ -79,17 +94,39 @@ impl Machine {
             return false;
         }
         let position = self.frames[self.depth].position;
-        let label = BUILD.then(|| self.pack(action, self.stack.vertex(under).position, position));
+        let flat_start = BUILD.then(|| self.flat_start()).flatten();
+        let from = self.stack.vertex(under).position;
+        let label = (BUILD && flat_start.is_none()).then(|| self.pack(action, from, position));
         self.stand_on(under);
-        if let Some(label) = label {
+        if let Some(start) = flat_start {
+            self.frames[0].end = start as u32;
+            self.steps.push(Step::rule(action.rule(), self.steps.len() + 1 - start));
+        } else if let Some(label) = label {
             self.collector.note_reference(self.steps.len());
             self.steps.push(reference(label));
         }
         self.frames[1] = Frame { row: goto.target, end: self.steps.len() as u32, position };
         self.depth = 1;
         self.stack.meter.add(1);
-
         true
+    }
+
+    /// The first step of the labels in `path`, if they and the frames are flat and lie end to end.
+    fn flat_start(&self) -> Option<usize> {
+        let mut start = self.frames[0].end as usize;
+        for &label in &self.path {
+            let Content::Flat(last) = self.stack.forest.nodes[label as usize].content() else {
+                return None;
+            };
+            // A reference can only be the very first step of a flat subtree.
+            if last as usize + 1 != start
+                || self.steps.get(start).is_some_and(|&step| referent(step).is_some())
+            {
+                return None;
+            }
+            start -= self.steps[last as usize].size();
+        }
+        Some(start)
     }
 
     /// The node of a reduction over the labels in `path`, which are reversed, and all frames.

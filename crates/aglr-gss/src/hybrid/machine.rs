@@ -16,6 +16,7 @@ use aglr_table::automaton::{Automaton, StateId};
 use super::actions::{Actions, Row, SHIFT};
 use super::bridge::Bridge;
 use super::collect::Collector;
+use super::flatten::{Flattener, Keep};
 use super::source::Source;
 use super::thresholds::Thresholds;
 use crate::tomita::forest::{Label, MAX_INDEX, NONE, Parses, Root};
@@ -37,6 +38,8 @@ pub(super) struct Machine {
     pub(super) actions: Actions,
     pub(super) stack: Stack,
     pub(super) collector: Collector,
+    pub(super) flattener: Flattener,
+    pub(super) keep: Keep,
     /// Frame 0 is the floor. Those above `depth` are room to grow.
     pub(super) frames: Vec<Frame>,
     pub(super) depth: usize,
@@ -96,6 +99,8 @@ impl Machine {
             actions: Actions::new(table, alphabet),
             stack: Stack::new(table.grammar(), Automaton::whole(table), Packing::ByEdge),
             collector: Collector::default(),
+            flattener: Flattener::default(),
+            keep: Keep::All,
             frames: Vec::new(),
             depth: 0,
             floor: 0,
@@ -170,7 +175,7 @@ impl Machine {
             roots: vec![Root { label: self.root, end: Final { at, log_weight } }],
             stretches,
             pruned: self.stack.pruned,
-            cyclic: self.actions.layout.cyclic.contains(&true),
+            cyclic: self.actions.layout.is_cyclic,
         });
         self.release();
         parses

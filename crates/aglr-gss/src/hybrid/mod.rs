@@ -14,6 +14,7 @@
 mod actions;
 mod bridge;
 mod collect;
+mod flatten;
 mod graph;
 mod halt;
 mod machine;
@@ -31,6 +32,7 @@ use aglr_input::{Final, Lattice, Text};
 use aglr_lex::{Alphabet, Lexer};
 use aglr_table::Table;
 
+pub use self::flatten::Keep;
 pub use self::halt::{Found, Halt, Rejection};
 use self::machine::{Machine, Outcome};
 use self::source::{Chars, Lexing, Probe, Source, Words};
@@ -43,16 +45,6 @@ use crate::tomita::forest::Parses;
 pub struct Hybrid {
     machine: Machine,
     reader: Reader,
-    keep: Keep,
-}
-
-/// Which parses a forest is to have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keep {
-    /// Every parse.
-    All,
-    /// Just the [`first`](Forest::first), if that saves memory and nothing has weights.
-    First,
 }
 
 /// How raw text becomes tokens.
@@ -83,27 +75,26 @@ macro_rules! with_source {
 impl Hybrid {
     /// A parser that reads only lattices.
     pub fn for_words(table: &Table) -> Self {
-        Hybrid { keep: Keep::All, machine: Machine::new(table, None), reader: Reader::Words }
+        Hybrid { machine: Machine::new(table, None), reader: Reader::Words }
     }
 
     /// A parser that also reads text, with the contextual lexer of the table's grammar.
     pub fn for_text(table: &Table, lexer: Arc<Lexer>) -> Self {
         let reader = Reader::Text(Box::new(Lexing::new(table, lexer)));
-        Hybrid { keep: Keep::All, machine: Machine::new(table, None), reader }
+        Hybrid { machine: Machine::new(table, None), reader }
     }
 
     /// A parser that also reads text, one token for each character.
     pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>) -> Self {
-        Hybrid {
-            keep: Keep::All,
-            machine: Machine::new(table, Some(&alphabet)),
-            reader: Reader::Chars(alphabet),
-        }
+        Hybrid { machine: Machine::new(table, Some(&alphabet)), reader: Reader::Chars(alphabet) }
     }
 
     /// Sets which parses the forests from now on have. At first they have all.
     pub fn keep(&mut self, keep: Keep) {
-        self.keep = keep;
+        // Weights choose among all parses, and the first one of a cyclic forest is found in its graph.
+        let needs_all =
+            self.machine.grammar().is_weighted() || self.machine.actions.layout.is_cyclic;
+        self.machine.keep = if needs_all { Keep::All } else { keep };
     }
 
     /// Finds every parse of a text.
@@ -197,7 +188,7 @@ impl Hybrid {
         budget: &Budget,
     ) -> Result<Box<Parses>, LimitError> {
         let mut parses = self.machine.take_parses(log_weight);
-        if self.keep == Keep::First && !is_weighted && !parses.grammar.is_weighted() {
+        if self.machine.keep == Keep::First && !is_weighted {
             parses.keep_only_first(budget)?;
         }
         Ok(parses)

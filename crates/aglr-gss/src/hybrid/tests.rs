@@ -46,15 +46,19 @@ fn check(table: &Table, input: &Lattice<'_>, got: Result<Forest<'_>, Halt>) {
 }
 
 /// Keeping only the first parse gives the first of the whole forest.
-fn check_first_alone(parser: &mut Hybrid, input: &Lattice<'_>, all: &Result<Forest<'_>, Halt>) {
+fn check_first_alone<'t>(
+    parser: &mut Hybrid,
+    all: &Result<Forest<'_>, Halt>,
+    parse: impl Fn(&mut Hybrid) -> Result<Forest<'t>, Halt>,
+) {
     let Ok(all) = all else { return };
     let budget = Budget::default();
     parser.keep(Keep::First);
-    let alone = parser.parse_lattice(input, &budget).unwrap();
+    let alone = parse(parser).unwrap();
     parser.keep(Keep::All);
     let first = alone.first(&budget).unwrap();
     render(&alone, &first);
-    assert_eq!(first.steps, all.first(&budget).unwrap().steps, "{:?} on {input:?}", all.grammar());
+    assert_eq!(first.steps, all.first(&budget).unwrap().steps, "{:?} on {all:?}", all.grammar());
     assert!(alone.is_single() || all.grammar().backbone().cyclic().contains(&true));
 }
 
@@ -138,7 +142,9 @@ fn sentences_agree_with_the_reference_and_with_tomita() {
             let input = Vocabulary::new(grammar).sentence(&sentence);
             let got = parser.parse_lattice(&input, &Budget::default());
             assert_eq!(parser.recognize_lattice(&input, &Budget::default()).is_ok(), got.is_ok());
-            check_first_alone(&mut parser, &input, &got);
+            check_first_alone(&mut parser, &got, |parser| {
+                parser.parse_lattice(&input, &Budget::default())
+            });
             if !table.is_pruned() {
                 let want = Reference::new(grammar, &words).count();
                 assert_eq!(got.as_ref().map_or(Some(0), count), want, "{grammar:?} on {sentence}");
@@ -188,6 +194,9 @@ fn text_is_parsed_as_its_tokens_are() {
             let words = input.tokens().iter().map(|token| input.word(token));
             assert!(words.eq(text.split_whitespace().take(read)), "{grammar:?} on {text}");
             assert_eq!(parser.recognize_text(&text, &budget).is_ok(), got.is_ok());
+            check_first_alone(&mut parser, &got, |parser| {
+                parser.parse_text((&text).into(), &budget)
+            });
             check(&table, &input, got);
         }
     }
@@ -274,6 +283,21 @@ fn dense_ambiguity_costs_little_for_each_token() {
 }
 
 #[test]
+fn a_conflict_that_ends_leaves_no_nodes() {
+    let rules =
+        "S -> S T | T ; T -> A x x . | B x y . | E ! ; A -> C ; B -> C ; C -> c ; E -> E + E | e";
+    let mut parser = for_text(&table(&with_literals(grammar(rules)), TableKind::Lalr));
+    let budget = Budget::default();
+    for (keep, text) in [(Keep::All, "c x x . c x y . "), (Keep::First, "e + e + e ! c x y . ")] {
+        parser.keep(keep);
+        let forest = parser.parse_text(text.into(), &budget).unwrap();
+        // Two calls share their steps only if those are the tree as they stand.
+        let [once, again] = [(); 2].map(|()| forest.first(&budget).unwrap().steps);
+        assert!(Arc::ptr_eq(&once, &again), "{text}");
+    }
+}
+
+#[test]
 fn a_stretch_ends_with_its_ambiguity() {
     let rules = grammar("S -> S T | T ; T -> E . ; E -> E + E | x | ( S )");
     let table = table(&rules, TableKind::Lalr);
@@ -339,7 +363,7 @@ fn long_inputs_of_large_grammars_agree_with_the_reference() {
     let budget = Budget::default();
     let mut stretches = 0;
     for mut random in (0..60).map(Random::new) {
-        let grammar = random.large_grammar();
+        let grammar = with_literals(random.large_grammar());
         let table = table(&grammar, KINDS[random.below(3)]);
         let words = random.long_sentence(&grammar, 70);
         let sentence = spell(&grammar, &words);
@@ -347,13 +371,23 @@ fn long_inputs_of_large_grammars_agree_with_the_reference() {
         let reference = Reference::new(&grammar, &words);
         let drit = crate::checked::drit(&table).unwrap().parse(&input, &budget);
         assert_eq!(&drit.map(|forest| families(&forest)).unwrap_or_default(), reference.families());
-        for _ in 0..4 {
-            let mut parser = restless(Hybrid::for_words(&table), &mut random);
+        let of_text = for_text(&table);
+        for _ in 0..3 {
+            let mut parser = restless(of_text.clone(), &mut random);
+            let got = parser.parse_text((&sentence).into(), &budget);
+            check_first_alone(&mut parser, &got, |parser| {
+                parser.parse_text((&sentence).into(), &budget)
+            });
+            let found = got.as_ref().map(families).unwrap_or_default();
+            assert_eq!(&found, reference.families(), "{grammar:?} on the text {sentence}");
+
             let got = parser.parse_lattice(&input, &budget);
             let found = got.as_ref().map(families).unwrap_or_default();
             assert_eq!(&found, reference.families(), "{grammar:?} on {sentence}");
             stretches += usize::from(parser.machine.bridge.is_some());
-            check_first_alone(&mut parser, &input, &got);
+            check_first_alone(&mut parser, &got, |parser| {
+                parser.parse_lattice(&input, &Budget::default())
+            });
 
             let mut damaged = words.clone();
             damaged.insert(random.below(words.len() + 1), Terminal::new(random.below(8)));
@@ -365,7 +399,7 @@ fn long_inputs_of_large_grammars_agree_with_the_reference() {
             }
         }
     }
-    assert!(stretches > 40, "{stretches}");
+    assert!(stretches > 30, "{stretches}");
 }
 
 #[test]

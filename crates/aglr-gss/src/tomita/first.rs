@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use aglr_forest::derivation::{Derivation, Writer};
 use aglr_forest::spans::{Fact, FirstParse};
-use aglr_grammar::{Budget, LimitError, RuleId};
+use aglr_grammar::{Budget, Grammar, LimitError, RuleId};
 
 use super::forest::{Content, Label, Node, Packed, Parses, Root, referent};
 use super::pages;
@@ -107,7 +107,7 @@ fn write(
                     out.children([stretches().index.facts[index as usize].into()])
                 }
                 Content::Families(first) => {
-                    let (rule, children) = preferred(parses, first);
+                    let (rule, children) = preferred(forest, &parses.grammar, first);
                     out.rule(rule);
                     out.children(children.iter().map(|&child| Piece::Node(child)));
                 }
@@ -119,13 +119,16 @@ fn write(
 
 /// The rule and the children of the family to take, given a node's first family.
 #[inline]
-fn preferred(parses: &Parses, first: u32) -> (RuleId, &[Label]) {
-    let forest = &parses.forest;
+pub(crate) fn preferred<'f>(
+    forest: &'f Packed,
+    grammar: &Grammar,
+    first: u32,
+) -> (RuleId, &'f [Label]) {
     if forest.families(first).nth(1).is_none() {
-        return forest.family(&parses.grammar, first);
+        return forest.family(grammar, first);
     }
     let end = |&child: &Label| forest.nodes[child as usize].to;
-    (forest.families(first).map(|family| forest.family(&parses.grammar, family)))
+    (forest.families(first).map(|family| forest.family(grammar, family)))
         .min_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().map(end).cmp(b.1.iter().map(end))))
         .expect("a nonterminal has a family")
 }

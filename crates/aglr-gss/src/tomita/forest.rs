@@ -283,7 +283,11 @@ impl Parses {
 
     /// Whether the steps are the one parse, as they stand.
     pub(super) fn is_flat(&self) -> bool {
-        matches!(self.forest.nodes[..], [root] if matches!(root.content(), Content::Flat(_)))
+        let [root] = self.roots[..] else { return false };
+        let Content::Flat(last) = self.forest.nodes[root.label as usize].content() else {
+            return false;
+        };
+        self.subtree(last).len() == self.steps.len() && referent(self.steps[0]).is_none()
     }
 
     /// The steps of the flat subtree that ends with step `last`.

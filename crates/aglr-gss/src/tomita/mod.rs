@@ -11,7 +11,7 @@
 
 pub(crate) mod chains;
 mod choices;
-mod first;
+pub(crate) mod first;
 pub(crate) mod forest;
 pub(crate) mod pages;
 mod reduce;
