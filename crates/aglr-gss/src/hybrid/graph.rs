@@ -31,6 +31,14 @@ impl Machine {
         source: &mut S,
         budget: &Budget,
     ) -> Result<Option<Outcome>, LimitError> {
+        // A token that the top state has no action on ends the input, and a deep array need not move.
+        let Frame { row, position, .. } = self.frames[self.depth];
+        let classes = self.actions.layout.columns.get(self.column);
+        if !classes.is_empty()
+            && !self.stack.automaton.acts_on(self.actions.state(row), Lookahead::OneOf(classes))
+        {
+            return Ok(Some(Outcome::Stuck(position)));
+        }
         self.spill::<S, BUILD>(source);
         let first_step = self.steps.len();
         let meter_before = self.stack.meter.steps();
@@ -179,6 +187,7 @@ impl Machine {
     pub(super) fn collect(&mut self, tops: u32) {
         self.note_peak();
         self.collector.collect(&mut self.stack, tops, &mut self.steps);
+        self.stack.make_room_if_large();
         self.floor = self.stack.len() - tops;
     }
 

@@ -11,7 +11,7 @@ pub enum Halt {
     /// The work stopped at a limit.
     Limit(LimitError),
     /// Another engine should take over, because the input has a shape that this one does not read.
-    /// No work has been done on it.
+    /// Or a parser that was only making a first try has found no parse.
     GaveUp,
 }
 

@@ -45,6 +45,8 @@ use crate::tomita::forest::Parses;
 pub struct Hybrid {
     machine: Machine,
     reader: Reader,
+    /// Whether a text that is not a sentence is given up without a report.
+    is_tentative: bool,
 }
 
 /// How raw text becomes tokens.
@@ -75,18 +77,29 @@ macro_rules! with_source {
 impl Hybrid {
     /// A parser that reads only lattices.
     pub fn for_words(table: &Table) -> Self {
-        Hybrid { machine: Machine::new(table, None), reader: Reader::Words }
+        Hybrid { is_tentative: false, machine: Machine::new(table, None), reader: Reader::Words }
     }
 
     /// A parser that also reads text, with the contextual lexer of the table's grammar.
     pub fn for_text(table: &Table, lexer: Arc<Lexer>) -> Self {
         let reader = Reader::Text(Box::new(Lexing::new(table, lexer)));
-        Hybrid { machine: Machine::new(table, None), reader }
+        Hybrid { is_tentative: false, machine: Machine::new(table, None), reader }
     }
 
     /// A parser that also reads text, one token for each character.
     pub fn for_chars(table: &Table, alphabet: Arc<Alphabet>) -> Self {
-        Hybrid { machine: Machine::new(table, Some(&alphabet)), reader: Reader::Chars(alphabet) }
+        Hybrid {
+            is_tentative: false,
+            machine: Machine::new(table, Some(&alphabet)),
+            reader: Reader::Chars(alphabet),
+        }
+    }
+
+    /// The same parser for a first try: it gives up on a text that it cannot read, and saves the second
+    /// pass that finds what was expected.
+    #[must_use]
+    pub fn tentative(self) -> Self {
+        Hybrid { is_tentative: true, ..self }
     }
 
     /// Sets which parses the forests from now on have. At first they have all.
@@ -200,6 +213,9 @@ impl Hybrid {
             attempt::<_, BUILD>(&mut self.machine, source, budget)?
         });
         let Some(stuck) = stuck else { return Ok(()) };
+        if self.is_tentative {
+            return Err(Halt::GaveUp);
+        }
         with_source!(self, text, budget, |source| reject(&mut self.machine, source, stuck, budget))
     }
 

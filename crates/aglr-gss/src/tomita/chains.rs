@@ -67,6 +67,12 @@ impl Chains {
         self.first_young = first_young;
     }
 
+    /// Frees the remembered ends, which expanding does not need.
+    pub(super) fn forget_ends(&mut self) {
+        self.old = HashMap::new();
+        self.young = HashMap::new();
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.old.allocation_size() + self.young.allocation_size()
     }

@@ -110,6 +110,7 @@ impl Stack {
         if !self.chains.has_deferred {
             return Ok(());
         }
+        self.chains.forget_ends();
         let mut pending = Vec::from_iter(roots);
         let mut seen = Vec::new();
         let mut meter = Meter::default();

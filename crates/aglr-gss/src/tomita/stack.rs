@@ -193,6 +193,24 @@ impl Stack {
         self.forest.truncate(extent.forest);
     }
 
+    /// Lets the arrays of a large stack skip the middling sizes. An allocator may keep those in its
+    /// heap, where each doubling leaves a hole, and the holes add up to as much as the stack. Room
+    /// that is never written costs nothing.
+    pub(crate) fn make_room_if_large(&mut self) {
+        fn make_room<T>(array: &mut Vec<T>) {
+            const LARGE_BYTES: usize = 1 << 20;
+            const MAPPED_BYTES: usize = 33 << 20;
+            if bytes_of(array) >= LARGE_BYTES {
+                // If there is no such room, the array grows as usual.
+                _ = array.try_reserve((MAPPED_BYTES / size_of::<T>()).saturating_sub(array.len()));
+            }
+        }
+        make_room(&mut self.vertices);
+        make_room(&mut self.edges);
+        make_room(&mut self.forest.nodes);
+        make_room(&mut self.forest.cells);
+    }
+
     /// Empties the stack and the forest, and gives their memory back.
     pub(crate) fn release(&mut self) {
         self.vertices = Vec::new();

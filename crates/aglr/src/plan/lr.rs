@@ -59,12 +59,12 @@ impl Solver for PlainLr {
 
 impl ResolvedLr {
     pub(super) fn new(setup: &Setup, resolved: &Table) -> Self {
-        ResolvedLr(setup.scanner.hybrid(resolved))
+        ResolvedLr(setup.scanner.hybrid(resolved).tentative())
     }
 
     /// Reads with the contextual lexer, whichever lexer the parser has.
     pub(super) fn with_lexer(resolved: &Table, lexer: Arc<Lexer>) -> Self {
-        ResolvedLr(Hybrid::for_text(resolved, lexer))
+        ResolvedLr(Hybrid::for_text(resolved, lexer).tentative())
     }
 }
 
