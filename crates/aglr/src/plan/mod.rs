@@ -7,7 +7,7 @@
 //! **Invariant:** the choice of step changes the speed, never the set of parses.
 //!
 //! For example, the best tree under `S -> S S [0.4] | 'a' [0.6]` is planned as: a dense Viterbi
-//! search; plain LR, from 4,096 tokens; Earley, from 10,000 tokens; left-corner.
+//! search; plain LR, from 1,024 tokens; left-corner.
 //!
 //! | File | Holds |
 //! |---|---|
