@@ -54,36 +54,49 @@ fn has_abnf_signs(text: &str, layout: &Layout<'_>) -> bool {
         let repeated = name.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix('*');
         is_core && !layout.defines(name) || repeated.is_some_and(|rest| !rest.is_empty())
     };
-    let has_slashes = has_marks(text, "/%", ';') && !text.contains("/*") && !text.contains("//");
+    let bare = outside_strings(text, ';');
+    let has_slashes = bare.contains(['/', '%']) && !bare.contains("/*") && !bare.contains("//");
     // Where there is a `|`, a name such as `DIGIT` is only a token that was left undefined.
-    has_slashes || !has_marks(text, "|,{", ';') && text.split_whitespace().any(is_sign)
+    let has_other_signs = !bare.contains(['|', '{']) && bare.split_whitespace().any(is_sign);
+    layout.terminator != Some(';') && (has_slashes || has_other_signs)
 }
 
 /// Whether a word outside comments ends in an operator of repetition, as `item*` and `(a b)+` do.
 fn has_postfix(text: &str) -> bool {
-    let lines = text.split(['\n', '\r']).filter_map(|line| line.split(';').next());
-    lines.flat_map(str::split_whitespace).any(|word| {
+    outside_strings(text, ';').split_whitespace().any(|word| {
         let body = word.strip_suffix(['*', '+', '?']).unwrap_or_default();
-        body.ends_with(|c: char| c.is_alphabetic() || matches!(c, ')' | ']'))
+        body.ends_with(|c: char| c.is_alphabetic() || matches!(c, ')' | ']' | '"'))
     })
 }
 
 /// Whether one of the marks stands outside strings, prose in angle brackets and comments.
 fn has_marks(text: &str, marks: &str, comment: char) -> bool {
-    text.split(['\n', '\r']).any(|line| {
+    outside_strings(text, comment).contains(|c| marks.contains(c))
+}
+
+/// The text without its comments, and with only the opening mark of each string and each piece of
+/// prose in angle brackets.
+fn outside_strings(text: &str, comment: char) -> String {
+    let mut bare = String::new();
+    for line in text.split(['\n', '\r']) {
         let mut closer = None;
         for c in line.chars() {
             match closer {
                 Some(awaited) => closer = closer.filter(|_| c != awaited),
-                None if marks.contains(c) => return true,
                 None if c == comment => break,
-                None if c == '<' => closer = Some('>'),
-                None if matches!(c, '"' | '\'') => closer = Some(c),
-                None => {}
+                None => {
+                    bare.push(c);
+                    closer = match c {
+                        '<' => Some('>'),
+                        '"' | '\'' => Some(c),
+                        _ => None,
+                    };
+                }
             }
         }
-        false
-    })
+        bare.push('\n');
+    }
+    bare
 }
 
 /// Whether a string is in single quotes, which Lark does not have.

@@ -9,7 +9,7 @@ use super::literal::Literal;
 use crate::ReadError;
 use crate::ebnf::{Form, Place, Repeat};
 use crate::size::Tally;
-use crate::source::{Cursor, Source, line_end};
+use crate::source::{Cursor, Source, is_blank, line_end};
 
 /// What a file in Lark's syntax is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -390,9 +390,9 @@ impl<'a> Parser<'_, 'a> {
 
     /// Skips white space, comments and the line ends after a backslash.
     fn skip(&mut self, across_lines: bool) {
-        let is_blank = |c: char| c.is_whitespace() && (across_lines || !matches!(c, '\n' | '\r'));
+        let is_skipped = |c: char| is_blank(c) && (across_lines || !matches!(c, '\n' | '\r'));
         loop {
-            let rest = self.rest().trim_start_matches(is_blank);
+            let rest = self.rest().trim_start_matches(is_skipped);
             self.at = self.text.len() - rest.len();
             let continued = rest.strip_prefix('\\').map(|rest| rest.trim_start_matches(' '));
             let next_line =

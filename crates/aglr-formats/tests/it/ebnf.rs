@@ -174,6 +174,8 @@ fn a_file_is_in_the_format_that_its_content_shows() {
         ("g.ebnf", "s: 'a' [s]", Ebnf),
         ("g.txt", "(* Note: x *)\ns = 'a', s | 'b';", Ebnf),
         ("g.txt", "<s t> ::= a", Ebnf),
+        ("g.txt", "s = \"//\" / t\nDoe, et al.   [Page 7]\nt = \"b\"", Format::Abnf),
+        ("g.txt", "s = \"a\"* t\nt = \"b\"", Ebnf),
         ("g.bnf", "E ::= E + id | id", Format::Cfg),
         ("g.bnf", "s = \"a\" t\nt = \"b\"", Format::Abnf),
         ("g.ebnf", "s = \"a\" t\nt = \"b\"", Ebnf),
