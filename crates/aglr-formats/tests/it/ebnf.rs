@@ -312,3 +312,49 @@ proptest! {
         prop_assert_eq!(&language(&load(Ebnf, &written).grammar), &sample.language, "{}", written);
     }
 }
+
+const SAMPLES: [(Format, &str); 6] = [
+    (
+        Ebnf,
+        "# t\n<a é> ::= [ - ] <b> { (+|*) <b> }... | \" <b> \" ;\n<b> ::= a | ... | z | ε !! c\n",
+    ),
+    (Ebnf, "<a> ::= \"é\"+ [0-9]* ( '|' <b> )? ; c\n  | any character\n<b> ::= \"\\n\"\n"),
+    (
+        Ebnf,
+        "(* (* é *) *) a b = 2 * c, { c - 'x' }-, ? é ? ; c = (/ “a” /) | \"\\x0030\"..\"9\";\n",
+    ),
+    (Ebnf, "A = b { `\\` b } .\nb = \"a\" … \"é\" | /* c */ \"\"\"\" .\n"),
+    (Ebnf, "[1] root ::= B{1,3} [^é#x20\\]] /a+/ [ VC: x ]\n@terminals\nB ::= (. - '-')* r'b'\n"),
+    (
+        Format::Jsgf,
+        "#JSGF V1.0;\ngrammar g;\npublic <a> = /2/ [é] (b | <c>)+ {t} | /1/ \"x y\";\n<c> = <NULL>;",
+    ),
+];
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn damaged_files_are_read_and_written_or_refused_with_a_report(
+        sample in 0..SAMPLES.len(),
+        spaces: bool,
+        edits in prop::collection::vec((0..200usize, 0..40usize, "[ -~\n\r\té→“…]{0,2}"), 1..4),
+    ) {
+        let (format, text) = SAMPLES[sample];
+        let mut text: Vec<char> = text.chars().collect();
+        for (at, length, new) in edits {
+            let at = at % (text.len() + 1);
+            let end = if length == 0 { text.len() } else { text.len().min(at + length % 3) };
+            text.splice(at..end, new.chars());
+        }
+        let reader = Reader::new().format(format).spaces(spaces && format == Ebnf);
+        match reader.read_str(&String::from_iter(text)) {
+            Ok(loaded) => {
+                let written = write_ebnf(&loaded.grammar);
+                let again = Reader::new().read_str(&written);
+                prop_assert!(again.is_ok(), "{}\n{:?}", written, again.err());
+            }
+            Err(error) => prop_assert!(error.to_string().starts_with("error: ")),
+        }
+    }
+}
