@@ -4,10 +4,11 @@ mod papers;
 mod traces;
 
 use aglr_forest::Runner;
-use aglr_grammar::{Associativity, Grammar, Precedence, RuleId};
+use aglr_grammar::{Associativity, Budget, Grammar, Precedence, RuleId};
 use aglr_gss::{TableSource, checked};
+use aglr_input::Vocabulary;
 use aglr_table::{Columns, TableBuilder, TableKind};
-use aglr_testkit::check_engine;
+use aglr_testkit::{check_engine, families, render};
 
 fn check_on_all_tables(engine: impl Fn(TableSource<'_>) -> Runner) {
     check_engine(1500, |grammar| engine(grammar.into()));
@@ -58,4 +59,28 @@ fn engines_refuse_a_table_that_they_cannot_honour() {
         assert!(engine((&left_associative).into()).is_err());
     }
     assert!(aglr_gss::DritStepper::new(&pruned).is_err());
+}
+
+/// These inputs are long enough for vertices to have models, and for sets of several words.
+#[test]
+fn engines_agree_with_tomita_on_long_ambiguous_input() {
+    let budget = Budget::default();
+    for (rules, sentence) in [
+        (
+            "E -> E + E | E * E | ( E ) | x",
+            "x + x * ".repeat(9) + "( x + x + x ) + " + &"x * ".repeat(12) + "x",
+        ),
+        ("S -> S O S | b ; O -> | c", "b b c ".repeat(16) + "b"),
+        ("S -> S S | b | S c c c c c c c c S", "b b b b b c c c c c c c c ".repeat(6) + "b"),
+    ] {
+        let grammar = aglr_testkit::grammar(rules);
+        let input = Vocabulary::new(&grammar).sentence(&sentence);
+        let want = aglr_gss::tomita(&grammar).parse(&input, &budget).unwrap();
+        for engine in [checked::drit, checked::aglr] {
+            let got = engine(TableSource::from(&grammar)).unwrap().parse(&input, &budget).unwrap();
+            assert_eq!(families(&got), families(&want), "{rules}");
+            render(&got, &got.first(&budget).unwrap());
+        }
+        assert!(checked::kipps(&grammar).unwrap().recognize(&input, &budget).is_ok(), "{rules}");
+    }
 }
