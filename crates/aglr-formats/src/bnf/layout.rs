@@ -24,6 +24,8 @@ pub(super) struct Layout<'a> {
     pub(super) is_angled: bool,
     /// The sign that ends most rules, if one does.
     pub(super) terminator: Option<char>,
+    /// Whether some defined name has several words.
+    pub(super) has_long_names: bool,
     /// The defined names, with one space between their words.
     names: HashSet<String>,
 }
@@ -54,8 +56,14 @@ impl<'a> Layout<'a> {
         }
         let angled = heads.iter().filter(|head| head.operator == operator && head.is_angled);
         let is_angled = angled.count() * 2 > count(operator);
-        let mut layout =
-            Layout { text, operator, is_angled, terminator: None, names: HashSet::new() };
+        let mut layout = Layout {
+            text,
+            operator,
+            is_angled,
+            terminator: None,
+            has_long_names: false,
+            names: HashSet::new(),
+        };
 
         let heads: Vec<_> = heads.into_iter().filter(|head| layout.accepts(head)).collect();
         layout.terminator = terminator(text, &heads);
@@ -64,6 +72,7 @@ impl<'a> Layout<'a> {
         let later = ends.filter_map(|(at, _)| layout.head(skip_blanks(text, at + 1)));
         let names = later.chain(heads).map(|head| single_spaced(head.name)).collect();
         layout.names = names;
+        layout.has_long_names = layout.names.iter().any(|name| name.contains(' '));
         layout
     }
 

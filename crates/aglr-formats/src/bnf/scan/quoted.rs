@@ -406,9 +406,16 @@ impl<'a> Scanner<'_, 'a> {
             let item = if self.layout.defines(word) { Item::Name(word) } else { Item::Word(word) };
             return TokenKind::Item(item);
         }
+        if !self.layout.has_long_names && self.layout.defines(word) {
+            self.cursor.at += word.len();
+            return self.name_token(word);
+        }
         let run = layout::words(rest);
         let ends = run.rmatch_indices(is_space).map(|(at, _)| run[..at].trim_end());
-        let defined = std::iter::once(run).chain(ends).find(|name| self.layout.defines(name));
+        let prefixes = std::iter::once(run).chain(ends);
+        let defined = prefixes
+            .take_while(|_| self.layout.has_long_names)
+            .find(|name| self.layout.defines(name));
         // `letter-digit` is an exception if both are defined.
         let minuend = word.match_indices('-').find_map(|(at, _)| {
             let both = self.layout.defines(&word[..at]) && self.layout.defines(&word[at + 1..]);
