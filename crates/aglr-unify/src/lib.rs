@@ -36,6 +36,7 @@ mod matcher;
 mod print;
 mod read;
 mod rules;
+mod spelling;
 mod store;
 mod syntax_error;
 mod unify;

@@ -7,18 +7,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal, RuleId, Symbol, Terminal, id_type};
+use aglr_grammar::{Budget, LimitError, Nonterminal, RuleId, Symbol, id_type};
 use hashbrown::HashMap;
 
 use super::compiled::Compiled;
 use super::quick_check::{Mask, Side};
-use crate::atom::{AtomId, Atoms};
+use crate::atom::Atoms;
 use crate::cell::{Address, Cell};
 use crate::evaluate::evaluate;
 use crate::heap::{Form, Heap};
 use crate::intern::Interner;
-use crate::print::{Setting, text_of};
-use crate::rules::FeatureRules;
 use crate::unify::Unifier;
 
 id_type!(
@@ -64,52 +62,52 @@ pub enum Tolerance {
 /// Methods may panic when given an id of another matcher or another grammar.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    compiled: Arc<Compiled>,
-    tolerance: Tolerance,
-    atoms: Atoms,
+    pub(super) compiled: Arc<Compiled>,
+    pub(super) tolerance: Tolerance,
+    pub(super) atoms: Atoms,
     /// The key of a label is its category, its clashes and then its term.
-    label_keys: Interner,
-    labels: Vec<LabelData>,
+    pub(super) label_keys: Interner,
+    pub(super) labels: Vec<LabelData>,
     /// The key of a state is its group, its dot and its clashes. Then come, for each rule that is
     /// left, the rule, the length of a term, and that term of the values of its live variables.
     state_keys: Interner,
     /// For each key, its state. Complete states have no key, as nothing goes on from them.
     keyed_states: Vec<Progress>,
-    states: Vec<State>,
+    pub(super) states: Vec<State>,
     /// For each state, the values that its next category rules out. These are apart from the rest
     /// of the state because most states are looked at only for them.
     refusals: Vec<Mask>,
-    completions: Vec<Completion>,
+    pub(super) completions: Vec<Completion>,
     /// For each group, the state before its first child, once it is made.
     initial: Vec<Option<Progress>>,
     /// The lists of states that labels begin, end to end.
-    begun: Vec<Progress>,
+    pub(super) begun: Vec<Progress>,
     /// By state and label. A word needs no label, since the state says which word it is.
     transitions: HashMap<(Progress, Option<Label>), Option<Progress>>,
-    heap: Heap,
+    pub(super) heap: Heap,
     unifier: Unifier,
     scratch: Scratch,
 }
 
 #[derive(Clone, Debug)]
-struct LabelData {
-    category: Nonterminal,
-    clashes: u32,
+pub(super) struct LabelData {
+    pub(super) category: Nonterminal,
+    pub(super) clashes: u32,
     offers: Mask,
     /// A range of [`Matcher::begun`], once it is known.
-    begins: Option<Range<u32>>,
-    is_sentence: Option<bool>,
+    pub(super) begins: Option<Range<u32>>,
+    pub(super) is_sentence: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
-struct State {
-    lhs: Nonterminal,
-    next: Option<Symbol>,
+pub(super) struct State {
+    pub(super) lhs: Nonterminal,
+    pub(super) next: Option<Symbol>,
     clashes: u32,
     /// The index of its key, unless it is complete.
     key: u32,
     /// A range of [`Matcher::completions`].
-    completions: Range<u32>,
+    pub(super) completions: Range<u32>,
 }
 
 /// Buffers that are kept to save allocations.
@@ -122,7 +120,7 @@ struct Scratch {
 
 /// The cells before the rules in the key of a state, and before the term in that of a label.
 const STATE_HEAD: usize = 3;
-const LABEL_HEAD: usize = 2;
+pub(super) const LABEL_HEAD: usize = 2;
 
 /// A state that is being made.
 struct Draft {
@@ -140,148 +138,6 @@ struct Draft {
 }
 
 impl Matcher {
-    /// A matcher that allows no clash, or `None` unless every rule of the grammar has features.
-    pub fn new(grammar: &Grammar, budget: &Budget) -> Result<Option<Self>, LimitError> {
-        let Some(rules) = grammar.extension::<FeatureRules>().filter(|rules| rules.covers(grammar))
-        else {
-            return Ok(None);
-        };
-        let compiled = Arc::new(Compiled::new(grammar, rules, budget)?);
-        Ok(Some(Matcher::empty(compiled, Tolerance::Clashes(0))))
-    }
-
-    /// A matcher for the same grammar that remembers nothing yet.
-    #[must_use]
-    pub fn fresh(&self, tolerance: Tolerance) -> Self {
-        Matcher::empty(self.compiled.clone(), tolerance)
-    }
-
-    /// The grammar.
-    pub fn grammar(&self) -> &Grammar {
-        &self.compiled.grammar
-    }
-
-    /// How strictly it matches.
-    pub fn tolerance(&self) -> Tolerance {
-        self.tolerance
-    }
-
-    /// Appends the rules without a right side, which are complete from the start.
-    pub fn begin_empty(
-        &mut self,
-        out: &mut Vec<Progress>,
-        budget: &Budget,
-    ) -> Result<(), LimitError> {
-        for &group in self.compiled.clone().beginning_with(None) {
-            out.push(self.initial(group, budget)?);
-        }
-        Ok(())
-    }
-
-    /// Appends the rules that begin with a word, after that word.
-    pub fn begin_word(
-        &mut self,
-        word: Terminal,
-        out: &mut Vec<Progress>,
-        budget: &Budget,
-    ) -> Result<(), LimitError> {
-        for &group in self.compiled.clone().beginning_with(Some(word.into())) {
-            let initial = self.initial(group, budget)?;
-            out.push(self.take_word(initial, budget)?);
-        }
-        Ok(())
-    }
-
-    /// Appends the rules whose first category a label fits, after that category.
-    #[inline]
-    pub fn begin(
-        &mut self,
-        label: Label,
-        out: &mut Vec<Progress>,
-        budget: &Budget,
-    ) -> Result<(), LimitError> {
-        let range = match self.labels[label.index()].begins.clone() {
-            Some(range) => range,
-            None => self.find_begun(label, budget)?,
-        };
-        out.extend_from_slice(&self.begun[range.start as usize..range.end as usize]);
-        Ok(())
-    }
-
-    /// Moves a rule over the word that it waits for.
-    pub fn take_word(
-        &mut self,
-        progress: Progress,
-        budget: &Budget,
-    ) -> Result<Progress, LimitError> {
-        Ok(self.transition(progress, None, budget)?.expect("a word has no features to clash"))
-    }
-
-    /// Moves a rule over the category that it waits for, if the label fits.
-    #[inline]
-    pub fn take(
-        &mut self,
-        progress: Progress,
-        label: Label,
-        budget: &Budget,
-    ) -> Result<Option<Progress>, LimitError> {
-        if self.passes_quick_check(progress, label) {
-            self.transition(progress, Some(label), budget)
-        } else {
-            Ok(None)
-        }
-    }
-
-    /// Whether a label is that of a whole sentence.
-    pub fn is_sentence(&mut self, label: Label) -> bool {
-        let LabelData { category, clashes, is_sentence, .. } = self.labels[label.index()];
-        if category != self.compiled.grammar.start() {
-            return false;
-        }
-        let is_sentence = is_sentence.unwrap_or_else(|| {
-            self.heap.clear();
-            let start = self.heap.load(&self.compiled.start);
-            self.unify_with(start, label, clashes).is_some()
-        });
-        self.labels[label.index()].is_sentence = Some(is_sentence);
-        is_sentence
-    }
-
-    /// The left side of the rule.
-    #[inline]
-    pub fn lhs(&self, progress: Progress) -> Nonterminal {
-        self.states[progress.index()].lhs
-    }
-
-    /// The symbol that the rule waits for, unless it is complete.
-    #[inline]
-    pub fn next(&self, progress: Progress) -> Option<Symbol> {
-        self.states[progress.index()].next
-    }
-
-    /// What a complete rule gives. Rules that can become the same are matched together, so there
-    /// may be several, and each is a different tree.
-    #[inline]
-    pub fn completions(&self, progress: Progress) -> &[Completion] {
-        let range = &self.states[progress.index()].completions;
-        &self.completions[range.start as usize..range.end as usize]
-    }
-
-    /// The name of a label's category.
-    #[inline]
-    pub fn category(&self, label: Label) -> Nonterminal {
-        self.labels[label.index()].category
-    }
-
-    /// A label as NLTK prints it, but with `?` for every variable and without the features that no
-    /// rule can fail on.
-    pub fn text(&self, label: Label) -> String {
-        match &self.label_keys.get(label.index())[LABEL_HEAD..] {
-            [] => self.grammar().name(self.category(label)).to_owned(),
-            term => text_of(&self.atoms, term, 0, Setting::Alone),
-        }
-    }
-
     /// The memory that the remembered unifications take.
     pub fn bytes(&self) -> usize {
         let keys = self.label_keys.bytes() + self.state_keys.bytes() + self.atoms.bytes();
@@ -292,17 +148,7 @@ impl Matcher {
         keys + states + lists + self.transitions.allocation_size()
     }
 
-    /// The features that are left out of labels, ascending.
-    pub(crate) fn deferred(&self) -> &[AtomId] {
-        &self.compiled.deferred
-    }
-
-    /// The features of the grammar's rules.
-    pub(crate) fn rules(&self) -> &FeatureRules {
-        self.compiled.rules()
-    }
-
-    fn empty(compiled: Arc<Compiled>, tolerance: Tolerance) -> Self {
+    pub(super) fn empty(compiled: Arc<Compiled>, tolerance: Tolerance) -> Self {
         Matcher {
             atoms: Atoms::extending(&compiled.rules().atoms),
             initial: vec![None; compiled.groups.len()],
@@ -324,7 +170,7 @@ impl Matcher {
     }
 
     #[inline]
-    fn passes_quick_check(&self, progress: Progress, label: Label) -> bool {
+    pub(super) fn passes_quick_check(&self, progress: Progress, label: Label) -> bool {
         let label = &self.labels[label.index()];
         let refusals = &self.refusals[progress.index()];
         match self.tolerance {
@@ -340,7 +186,7 @@ impl Matcher {
     }
 
     #[inline]
-    fn transition(
+    pub(super) fn transition(
         &mut self,
         from: Progress,
         label: Option<Label>,
@@ -355,7 +201,11 @@ impl Matcher {
     }
 
     #[cold]
-    fn find_begun(&mut self, label: Label, budget: &Budget) -> Result<Range<u32>, LimitError> {
+    pub(super) fn find_begun(
+        &mut self,
+        label: Label,
+        budget: &Budget,
+    ) -> Result<Range<u32>, LimitError> {
         let first = self.begun.len() as u32;
         for &group in self.compiled.clone().beginning_with(Some(self.category(label).into())) {
             let initial = self.initial(group, budget)?;
@@ -371,7 +221,7 @@ impl Matcher {
     }
 
     #[inline]
-    fn initial(&mut self, group: u32, budget: &Budget) -> Result<Progress, LimitError> {
+    pub(super) fn initial(&mut self, group: u32, budget: &Budget) -> Result<Progress, LimitError> {
         if let Some(known) = self.initial[group as usize] {
             return Ok(known);
         }
@@ -426,7 +276,12 @@ impl Matcher {
 
     /// Unifies a category in the heap with a label. Returns the number of clashes, those `so_far`
     /// included, unless they are too many.
-    fn unify_with(&mut self, category: Address, label: Label, so_far: u32) -> Option<u32> {
+    pub(super) fn unify_with(
+        &mut self,
+        category: Address,
+        label: Label,
+        so_far: u32,
+    ) -> Option<u32> {
         let Tolerance::Clashes(most) = self.tolerance else { return Some(0) };
         let term = self.heap.load(&self.label_keys.get(label.index())[LABEL_HEAD..]);
         let more = self.unifier.unify(

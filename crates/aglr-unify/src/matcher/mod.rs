@@ -6,6 +6,7 @@
 //!
 //! | File | Holds |
 //! |---|---|
+//! | `moves.rs` | What a parser calls |
 //! | `automaton.rs` | The states, the labels and the transitions between them |
 //! | `compiled.rs` | What is worked out once for a grammar |
 //! | `quick_check.rs` | The bit masks that turn most failures away before any unification |
@@ -15,6 +16,7 @@
 mod automaton;
 mod compiled;
 mod deferral;
+mod moves;
 mod quick_check;
 mod rivals;
 
