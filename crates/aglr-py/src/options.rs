@@ -12,7 +12,18 @@ use pyo3::types::PyDict;
 use crate::errors::{LIMIT_OPTIONS, value_error};
 
 /// The options that have done their work once the grammar is read.
-const FOR_READING: &[&str] = &["format", "start", "encoding", "tokens_file", "flex_file", "import_paths", "dialect", "spaces", "lexical", "define"];
+const FOR_READING: &[&str] = &[
+    "format",
+    "start",
+    "encoding",
+    "tokens_file",
+    "flex_file",
+    "import_paths",
+    "dialect",
+    "spaces",
+    "lexical",
+    "define",
+];
 
 pub(crate) struct Options {
     pub(crate) builder: ParserBuilder,
@@ -56,9 +67,10 @@ impl Options {
             "start" => builder.start(value.extract::<String>()?),
             "encoding" => builder.encoding(named(value)?),
             "tokens_file" => builder.tokens_file(value.extract::<PathBuf>()?),
-            "import_paths" => {
-                value.extract::<Vec<PathBuf>>()?.into_iter().fold(builder, ParserBuilder::import_path)
-            }
+            "import_paths" => value
+                .extract::<Vec<PathBuf>>()?
+                .into_iter()
+                .fold(builder, ParserBuilder::import_path),
             "dialect" => builder.dialect(named(value)?),
             "spaces" => builder.spaces(value.extract()?),
             "lexical" => builder.lexical(value.extract::<Vec<String>>()?),
