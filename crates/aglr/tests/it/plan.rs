@@ -113,7 +113,7 @@ fn each_row_is_planned_and_reports_what_answered() {
         ambiguous, LR(1) named, Forest: [plain LR, left-corner] => [left-corner answered]
         characters, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved answered]
         characters, Forest: [plain LR, left-corner] => [plain LR answered]
-        characters, run may stay open, Tree: [cached GLR, plain LR, earley, left-corner] => [cached GLR answered]
+        characters, run may stay open, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
         characters, resolving fails, Tree: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
         text, dynamic lexer, Tree: [cached GLR, plain LR, left-corner] => [cached GLR answered]
         text, dynamic lexer, rejected, Recognize: [plain LR with conflicts resolved, cached GLR, plain LR, left-corner] => [plain LR with conflicts resolved declined, cached GLR answered]
