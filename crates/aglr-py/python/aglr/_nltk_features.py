@@ -75,7 +75,8 @@ class FeatureChartParser(nltk.ParserI):  # type: ignore[misc]
             if forest.count() != math.inf:
                 return self._trees(forest, tokens, tree_class)
         # Of infinitely many trees NLTK gives a few, and which depends on its order of work.
-        return iter(self._original().parse(tokens, tree_class))
+        trees: Iterable[nltk.Tree] = self._original().parse(tokens, tree_class)
+        return iter(trees)
 
     def chart_parse(self, tokens: Iterable[Any], trace: int | None = None) -> Any:
         """NLTK's chart. NLTK makes it, so this is no faster."""

@@ -327,7 +327,7 @@ def load_parser(
     default = (
         FeatureChartParser if isinstance(grammar, nltk.grammar.FeatureGrammar) else ChartParser
     )
-    chart = {} if chart_class is None else {"chart_class": chart_class}
+    chart: dict[str, Any] = {} if chart_class is None else {"chart_class": chart_class}
     return (parser or default)(grammar, trace=trace, **chart)
 
 
