@@ -153,13 +153,19 @@ pub struct DotString<'a>(pub &'a str);
 impl fmt::Display for DotString<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
-        self.0.chars().try_for_each(|c| match c {
-            '"' | '\\' => write!(f, "\\{c}"),
-            '&' => f.write_str("&amp;"),
-            '\n' => f.write_str("\\n"),
-            c if c.is_control() => write!(f, "\\{}", c.escape_default()),
-            c => f.write_char(c),
-        })?;
+        for (index, c) in self.0.chars().enumerate() {
+            // Graphviz refuses a quoted string of over 16,384 bytes, but joins strings at a `+`.
+            if index > 0 && index.is_multiple_of(1024) {
+                f.write_str("\" + \"")?;
+            }
+            match c {
+                '"' | '\\' => write!(f, "\\{c}"),
+                '&' => f.write_str("&amp;"),
+                '\n' => f.write_str("\\n"),
+                c if c.is_control() => write!(f, "\\{}", c.escape_default()),
+                c => f.write_char(c),
+            }?;
+        }
         f.write_char('"')
     }
 }

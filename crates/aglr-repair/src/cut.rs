@@ -5,6 +5,10 @@
 //! tokens begin and end: they are no part of the repair.
 //!
 //! In `a b = "c; d";`, guessing a `;` after `a` lets the rest be read, with the string as one token.
+//!
+//! A lost or stray quotation mark turns strings and code inside out, and the error may show only
+//! many lines later. Its sign is a token that runs on over a line end. The places on the line where
+//! such a token begins then get guesses too, which are judged by reading much further.
 
 use aglr_grammar::backbone::Class;
 use aglr_grammar::bits::ones;
@@ -20,6 +24,13 @@ use crate::tokens::{Piece, Tokens};
 const CONVINCING: usize = 16;
 /// The tokens before an error that a guess may cut anew.
 const BACK: usize = 4;
+/// The tokens before an error among which one that runs on is looked for, and how many are tried.
+const RUN_ON_REACH: usize = 256;
+const RUN_ONS_TRIED: usize = 8;
+/// Guesses about a token that runs on are compared by up to this many tokens after the error.
+const FAR: usize = 2000;
+/// The steps that all such guesses may take in one input. They only make the search easier.
+const RUN_ON_STEPS: u64 = 1 << 20;
 
 struct Cutter<'a, 'b> {
     grammar: &'b Grammar,
@@ -29,6 +40,8 @@ struct Cutter<'a, 'b> {
     pieces: Vec<Piece>,
     /// The level before each token since the last guess.
     levels: Vec<Level>,
+    /// The steps that guesses about tokens that run on have taken.
+    run_on_steps: u64,
 }
 
 /// A place to go on from, after dropping the last `back` tokens and passing over another.
@@ -54,8 +67,15 @@ pub(crate) fn cut<'a>(
     stacks: &mut Stacks,
 ) -> Result<Tokens<'a>, LimitError> {
     let kinds = Kinds::new(grammar.backbone());
-    let mut cutter =
-        Cutter { grammar, lexing, stacks, kinds, pieces: Vec::new(), levels: Vec::new() };
+    let mut cutter = Cutter {
+        grammar,
+        lexing,
+        stacks,
+        kinds,
+        pieces: Vec::new(),
+        levels: Vec::new(),
+        run_on_steps: 0,
+    };
     let mut cursor = Cursor { level: Level::START, at: 0, indenter: Indenter::default() };
     while cutter.pieces.last().is_none_or(|piece| piece.kind != Kind::END) {
         cutter.stacks.other_bytes = size_of_val(&cutter.pieces[..]);
@@ -64,7 +84,9 @@ pub(crate) fn cut<'a>(
             cutter.pieces.push(piece);
             cutter.levels.push(level);
         } else {
-            let site = cutter.recover(cursor)?;
+            let error = cursor.at;
+            let near = cutter.recover(cursor)?;
+            let site = cutter.recover_from_run_on(error, near)?;
             cutter.pieces.truncate(cutter.pieces.len() - site.back);
             cutter.pieces.extend(site.passed);
             cutter.levels.clear();
@@ -101,7 +123,7 @@ impl Cutter<'_, '_> {
             Lexed::NoMatch(_) | Lexed::BadDedent(_) => return Ok(None),
             Lexed::Limit(limit) => return Err(limit),
         };
-        Ok(Some(Piece { span, kind, context: None }))
+        Ok(Some(Piece::new(span, kind)))
     }
 
     /// Finds where reading goes on best, with the parser's stacks or else with any.
@@ -112,7 +134,7 @@ impl Cutter<'_, '_> {
         if stray.kind == Kind::END {
             return Ok(skip);
         }
-        let mut best_score = self.score(skip.cursor.clone(), 0)?;
+        let mut best_score = self.score(skip.cursor.clone(), 0, CONVINCING)?;
         let mut best = skip.clone();
         let here = [Site { cursor, back: 0, passed: None }, skip];
         let anew =
@@ -126,7 +148,7 @@ impl Cutter<'_, '_> {
                     return Ok(best);
                 }
                 if let Some(cursor) = self.suppose(&site.cursor, Terminal::new(class - 1))?
-                    && let score = self.score(cursor.clone(), from)?
+                    && let score = self.score(cursor.clone(), from, CONVINCING)?
                     && score > best_score
                 {
                     best_score = score;
@@ -135,6 +157,112 @@ impl Cutter<'_, '_> {
             }
         }
         Ok(best)
+    }
+
+    /// A guess about a token that ran on, if one reads at least as far as the `near` guess.
+    fn recover_from_run_on(&mut self, error: usize, near: Site) -> Result<Site, LimitError> {
+        // An indenter cannot be taken back.
+        if self.lexing.lexer.indentation().is_some() || self.run_on_steps > RUN_ON_STEPS {
+            return Ok(near);
+        }
+        let sites = self.sites_around_run_ons();
+        if sites.is_empty() {
+            return Ok(near);
+        }
+        let work_before = self.stacks.work();
+        let has_ended = near.passed.is_some_and(|piece| piece.kind == Kind::END);
+        // Any stack reads further than the parser's own, so such a guess cannot be compared.
+        let near_score = match has_ended || self.stacks.is_open_ended(near.cursor.level) {
+            true => 0,
+            false => self.score(near.cursor.clone(), error + 1, FAR)?,
+        };
+        if near_score == FAR {
+            return Ok(near);
+        }
+        let mut best_score = near_score.max(CONVINCING) - 1;
+        let mut best = near;
+        for site in sites {
+            let expected = self.stacks.expected(site.cursor.level);
+            let mut guesses = Vec::new();
+            for class in ones(&expected).filter(|&class| class != Class::END.index()) {
+                guesses.extend(self.suppose(&site.cursor, Terminal::new(class - 1))?);
+            }
+            let drops_token = site.passed.is_some_and(|piece| !piece.is_shortened);
+            guesses.extend(drops_token.then(|| site.cursor.clone()));
+            for cursor in guesses {
+                let score = self.score(cursor.clone(), error + 1, FAR)?;
+                if score > best_score {
+                    best_score = score;
+                    best = Site { cursor, ..site };
+                }
+            }
+            if best_score == FAR || self.stacks.work() - work_before > RUN_ON_STEPS / 4 {
+                break;
+            }
+        }
+        self.run_on_steps += self.stacks.work() - work_before;
+        Ok(best)
+    }
+
+    /// The places at which a quotation mark may be missing or astray, on each line where a recent
+    /// token begins that runs on: before and in place of the line's tokens, and within that one.
+    fn sites_around_run_ons(&mut self) -> Vec<Site> {
+        let text = self.lexing.text;
+        let reach = self.levels.len().min(RUN_ON_REACH);
+        let recent = |back: usize| self.pieces[self.pieces.len() - back];
+        let runs_on = |&back: &usize| text[recent(back).span.range()].trim().contains('\n');
+        let mut run_ons: Vec<usize> = (1..=reach).filter(runs_on).collect();
+        // All that run on after the slip are its effects, so the earliest are the likeliest.
+        run_ons.reverse();
+        let mut sites = Vec::new();
+        for &run_on in run_ons.iter().take(RUN_ONS_TRIED) {
+            let start = self.pieces[self.pieces.len() - run_on].span.range().start;
+            let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
+            for back in run_on..=reach {
+                let piece = self.pieces[self.pieces.len() - back];
+                let level = self.levels[self.levels.len() - back];
+                if piece.span.range().start < line_start {
+                    break;
+                }
+                let cursor = |at| Cursor { level, at, indenter: Indenter::default() };
+                sites.extend(self.sites_within(piece, level, back).into_iter().flatten());
+                sites.push(Site { cursor: cursor(piece.span.range().start), back, passed: None });
+                sites.push(Site {
+                    cursor: cursor(piece.span.range().end),
+                    back,
+                    passed: Some(piece),
+                });
+            }
+        }
+        sites
+    }
+
+    /// The places after each beginning of a token that is the same terminal by itself, up to its
+    /// first line end. Words are not parted.
+    fn sites_within(&mut self, piece: Piece, before: Level, back: usize) -> Option<Vec<Site>> {
+        let start = piece.span.range().start;
+        let first_line = self.lexing.text[piece.span.range()].split_inclusive('\n').next()?;
+        let level = self.stacks.step(before, piece.kind, &self.kinds).ok()??;
+        let mut sites = Vec::new();
+        for (offset, c) in first_line.char_indices().skip(1).take(RUN_ON_REACH) {
+            let is_in_word =
+                c.is_alphanumeric() && first_line[..offset].ends_with(char::is_alphanumeric);
+            let span = (start..start + offset).into();
+            if !is_in_word
+                && self.lexing.terminal_up_to(piece.context?, span).map(Kind::of_terminal)
+                    == Some(piece.kind)
+            {
+                let cursor = Cursor { level, at: start + offset, indenter: Indenter::default() };
+                sites.push(Site {
+                    cursor,
+                    back,
+                    passed: Some(Piece { span, is_shortened: true, ..piece }),
+                });
+            }
+        }
+        // Of the places that work equally well, the last keeps most of the token.
+        sites.reverse();
+        Some(sites)
     }
 
     /// The places before the last tokens, which an unnoticed error may have had cut wrongly.
@@ -162,12 +290,13 @@ impl Cutter<'_, '_> {
         Ok(Some(guess))
     }
 
-    /// How many tokens can be read that end at the offset `from` or later.
-    fn score(&mut self, mut cursor: Cursor, from: usize) -> Result<usize, LimitError> {
+    /// How many tokens can be read that end at the offset `from` or later, up to `most`, which is
+    /// also the score for reading to the end.
+    fn score(&mut self, mut cursor: Cursor, from: usize, most: usize) -> Result<usize, LimitError> {
         let mut count = 0;
-        while count < CONVINCING && self.advance(&mut cursor)?.is_some() {
+        while count < most && self.advance(&mut cursor)?.is_some() {
             count = if cursor.level == Level::ACCEPTED {
-                CONVINCING
+                most
             } else {
                 count + usize::from(cursor.at >= from)
             };
@@ -198,7 +327,7 @@ impl Cutter<'_, '_> {
         let matches = self.lexing.matches(at)?.iter().filter(|it| it.span.range().start == at);
         if let Some(token) = matches.max_by_key(|it| rank(it.span.range().end)) {
             let kind = Kind::of_terminal(token.terminal);
-            return Ok(Piece { span: token.span, kind, context: None });
+            return Ok(Piece::new(token.span, kind));
         }
         let mut in_word = false;
         for (offset, c) in text[at..].char_indices() {
@@ -211,6 +340,6 @@ impl Cutter<'_, '_> {
     }
 
     fn unknown(&mut self, start: usize, end: usize) -> Piece {
-        Piece { span: (start..end).into(), kind: self.kinds.of(&[]), context: None }
+        Piece::new((start..end).into(), self.kinds.of(&[]))
     }
 }

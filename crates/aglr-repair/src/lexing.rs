@@ -75,6 +75,15 @@ impl<'a> Lexing<'a> {
         }
     }
 
+    /// The terminal that the lexer would read over this span if the text ended there, if any.
+    pub(crate) fn terminal_up_to(&mut self, context: Context, span: Span) -> Option<Terminal> {
+        let text = &self.text[span.range()];
+        match self.lexer.next(&mut self.cache, context, text, 0) {
+            Lexed::Token(token) if token.span.range() == (0..text.len()) => Some(token.terminal),
+            _ => None,
+        }
+    }
+
     /// The match of every terminal at an offset, or after ignored text there.
     pub(crate) fn matches(&mut self, at: usize) -> Result<&[Lexeme], LimitError> {
         let Lexing { lexer, cache, tokens, text, found, .. } = self;

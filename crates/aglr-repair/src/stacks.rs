@@ -39,6 +39,7 @@ pub(crate) struct Stacks {
     /// The edges of each level, sorted.
     levels: Lists<Edge>,
     depths: Vec<u32>,
+    open_ended: Vec<bool>,
     known: HashTable<Level>,
     hasher: DefaultHashBuilder,
     steps: HashMap<(Level, Kind), Option<Level>>,
@@ -101,6 +102,7 @@ impl Stacks {
             table: table.clone(),
             entered: Lists::group(sym_count, symbols.iter().flatten().copied()),
             depths: vec![0; levels.len()],
+            open_ended: vec![true, false, false],
             levels,
             known: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
@@ -140,6 +142,11 @@ impl Stacks {
             self.table.add_actions(edges[0].top, &mut row);
         }
         row
+    }
+
+    /// Whether a level comes from [`Level::ANY`], so that what lies at its bottom is unknown.
+    pub(crate) fn is_open_ended(&self, level: Level) -> bool {
+        self.open_ended[level.index()]
     }
 
     /// About how high the highest stack is.
@@ -270,7 +277,7 @@ impl Stacks {
         }
         edges.sort_unstable();
         edges.dedup();
-        let Stacks { levels, known, hasher, depths, .. } = self;
+        let Stacks { levels, known, hasher, depths, open_ended, .. } = self;
         let hash = hasher.hash_one(&edges[..]);
         if let Some(&level) = known.find(hash, |level| levels.get(level.index()) == edges) {
             return Some(level);
@@ -278,6 +285,10 @@ impl Stacks {
         let level = Level(levels.len() as u32);
         let below = edges.iter().filter_map(|edge| depths.get(edge.below.level.index()));
         depths.push(below.max().map_or(0, |depth| depth + 1));
+        // Only the start state has the bottom below it in a stack that is known in full.
+        let mut lower = edges.iter().filter(|edge| edge.top != StateId::START);
+        let is_open = lower.any(|edge| open_ended.get(edge.below.level.index()) == Some(&true));
+        open_ended.push(is_open);
         self.edge_count += edges.len();
         levels.push(edges);
         known.insert_unique(hash, level, |level| hasher.hash_one(levels.get(level.index())));

@@ -17,6 +17,14 @@ pub(crate) struct Piece {
     pub(crate) kind: Kind,
     /// A context in which the lexer gives just this kind.
     pub(crate) context: Option<Context>,
+    /// Whether it was cut short of where the lexer would end it, as a string that lost its quote.
+    pub(crate) is_shortened: bool,
+}
+
+impl Piece {
+    pub(crate) fn new(span: Span, kind: Kind) -> Self {
+        Piece { span, kind, context: None, is_shortened: false }
+    }
 }
 
 /// The damaged input, cut once.
@@ -52,7 +60,7 @@ impl<'a> Tokens<'a> {
                 .extend(tokens.iter().filter_map(|token| Some(backbone.class_of(token.terminal?))));
             classes.sort_unstable();
             classes.dedup();
-            pieces.push(Piece { span: tokens[0].span, kind: kinds.of(&classes), context: None });
+            pieces.push(Piece::new(tokens[0].span, kinds.of(&classes)));
         }
         if lattice.is_tagged() {
             // An edit takes a word together with its tag.
@@ -61,7 +69,7 @@ impl<'a> Tokens<'a> {
             }
         }
         let end = lattice.text().len();
-        pieces.push(Piece { span: (end..end).into(), kind: Kind::END, context: None });
+        pieces.push(Piece::new((end..end).into(), Kind::END));
         Tokens::new(pieces, kinds, None)
     }
 
@@ -72,8 +80,9 @@ impl<'a> Tokens<'a> {
 
     /// All that a token can be, in whatever context.
     pub(crate) fn kind_in_any_context(&mut self, at: usize) -> Result<Kind, LimitError> {
-        let Piece { span, kind, .. } = self.pieces[at];
-        let Some(lexing) = self.lexing.as_mut().filter(|_| span.start < span.end) else {
+        let Piece { span, kind, is_shortened, .. } = self.pieces[at];
+        let Some(lexing) = self.lexing.as_mut().filter(|_| span.start < span.end && !is_shortened)
+        else {
             return Ok(kind);
         };
         if let Some(&kind) = self.context_free_kinds.get(&(at as u32)) {
@@ -93,7 +102,7 @@ impl<'a> Tokens<'a> {
         level: Level,
         at: usize,
     ) -> Result<Kind, LimitError> {
-        let Piece { span, kind, context } = self.pieces[at];
+        let Piece { span, kind, context, .. } = self.pieces[at];
         match &mut self.lexing {
             Some(lexing) if lexing.contextual && span.start < span.end => {
                 let now = lexing.context(stacks, level);

@@ -200,6 +200,26 @@ CHARS: /[^']+/
 }
 
 #[test]
+fn a_lost_or_stray_quotation_mark_is_one_edit() {
+    let grammar = r#"
+start: block*
+block: (NAME | string)+ "{" (NAME "=" "[" (string ",")* "]")* "}"
+string: "'" CHARS? "'"
+NAME: /[a-z]+/
+CHARS.2: /[^']+/
+%ignore /\s+/
+"#;
+    let parser = lark(grammar);
+    let block = "kind 'a' 'b' {\n x = [\n 'c',\n 'd',\n ]\n}\n";
+    let text = block.repeat(4);
+    for (at, _) in text.match_indices('\'') {
+        let lost = format!("{}{}", &text[..at], &text[at + 1..]);
+        assert_eq!(cost(&parser, &lost), 1, "{lost}");
+    }
+    assert_eq!(cost(&parser, &text.replacen("x =", "x '=", 1)), 1);
+}
+
+#[test]
 fn tokens_before_the_error_are_cut_anew() {
     let grammar = r#"
 start: item ("," item)*
