@@ -10,6 +10,7 @@ use aglr::{Encoding, InputKind, Limit, LimitError, Limits};
 use aglr_input::{LineError, LineReader, uncompress};
 
 use crate::files;
+use crate::octets::Octets;
 use crate::status::Status;
 
 #[derive(clap::Args)]
@@ -128,9 +129,16 @@ impl InputOptions {
             Syntax::Tagged => true,
             Syntax::Fst | Syntax::Slf => false,
         };
+        // An RFC's grammar matches bytes as they are, even those that would be a byte-order mark.
+        let are_octets = kind == InputKind::Chars
+            && encoding.is_some_and(|it| "latin1".parse().ok() == Some(it));
+        let encoding = if are_octets { Some(Encoding::UTF_8) } else { encoding };
         let files = self.paths().flat_map(move |path| -> Items<'a> {
             let source: Arc<str> = path.to_string_lossy().into();
-            match open(path) {
+            let opened = open(path).map(|(reader, size)| -> (Box<dyn Read + Send>, u64) {
+                (if are_octets { Box::new(Octets::new(reader)) } else { reader }, size)
+            });
+            match opened {
                 Ok((reader, _)) if by_line => {
                     Box::new(lines(source, reader, encoding, kind, limits))
                 }

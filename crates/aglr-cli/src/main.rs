@@ -10,6 +10,7 @@ mod files;
 mod inputs;
 mod lattices;
 mod memory;
+mod octets;
 mod options;
 mod question;
 mod reply;

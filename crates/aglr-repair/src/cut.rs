@@ -210,7 +210,11 @@ impl Cutter<'_, '_> {
         let text = self.lexing.text;
         let reach = self.levels.len().min(RUN_ON_REACH);
         let recent = |back: usize| self.pieces[self.pieces.len() - back];
-        let runs_on = |&back: &usize| text[recent(back).span.range()].trim().contains('\n');
+        let runs_on = |&back: &usize| {
+            // White space and comments end lines by right.
+            let token = text[recent(back).span.range()].trim_start();
+            token.strip_suffix('\n').unwrap_or(token).contains('\n')
+        };
         let mut run_ons: Vec<usize> = (1..=reach).filter(runs_on).collect();
         // All that run on after the slip are its effects, so the earliest are the likeliest.
         run_ons.reverse();

@@ -19,7 +19,7 @@ const MILLISECONDS: u64 = 250;
 const BYTES: u64 = 128 << 20;
 /// A longer text is not parsed again as a whole.
 const LONGEST_TEXT: usize = 256 << 10;
-/// A grammar with more dotted rules is not compiled again.
+/// A grammar with more rules and symbols in them is not compiled again.
 const LARGEST_GRAMMAR: usize = 10_000;
 /// So many lines must be sentences to show that each line is an input.
 const LINES_TRIED: usize = 20;
@@ -118,6 +118,11 @@ impl Probe<'_> {
         self.parser.grammar()
     }
 
+    /// The rules count as written: a lexicon is small to the engines, but not to compile.
+    fn has_large_grammar(&self) -> bool {
+        self.grammar().rules().map(|rule| 1 + rule.rhs().len()).sum::<usize>() > LARGEST_GRAMMAR
+    }
+
     fn reads_words(&self) -> bool {
         self.grammar().input_kind() == InputKind::Words
     }
@@ -142,11 +147,13 @@ impl Probe<'_> {
         let budget = self.parser.clock().budget();
         self.short_text()?;
         budget.check(0).ok()?;
-        if self.grammar().backbone().item_count() > LARGEST_GRAMMAR {
+        if self.has_large_grammar() {
             return None;
         }
         let mut options = self.parser.setup().options.clone();
         options.limits = budget.remaining();
+        // A saved table may have been resolved, and the variant must differ in one thing only.
+        options.resolve |= self.parser.setup().lr_table().is_some_and(|it| it.is_resolved());
         change(&mut options);
         let setup = Setup::new(grammar, None, options).ok()?;
         Some(Parser::of_setup(setup, Vec::new()).with_limits(budget.remaining()).with_one_clock())
@@ -327,7 +334,7 @@ fn other_lexer(probe: &Probe<'_>) -> Option<Cause> {
 /// One parse tries every start symbol at once, under a new one that has a rule for each.
 fn other_start(probe: &Probe<'_>) -> Option<Cause> {
     let grammar = probe.grammar();
-    if probe.text.trim().is_empty() || grammar.backbone().item_count() > LARGEST_GRAMMAR {
+    if probe.text.trim().is_empty() || probe.has_large_grammar() {
         return None;
     }
     let mut builder = grammar.to_builder();

@@ -108,3 +108,13 @@ fn an_input_larger_than_the_memory_is_refused_before_it_is_held() {
     assert_eq!((run.status, run.stdout.as_str()), (3, "unknown\n1\n"));
     assert!(run.stderr.contains("--max-memory"), "{}", run.stderr);
 }
+
+#[test]
+fn octets_are_matched_as_they_are() {
+    let folder = TempDir::new().unwrap();
+    let grammar = write(&folder, "g.abnf", "s = (%xEF.BB.BF / %x1F.8B) %x61\n");
+    for input in [&b"\xEF\xBB\xBFa"[..], b"\x1F\x8Ba"] {
+        let run = aglr(&["count", &grammar, "--encoding", "latin1"], input);
+        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), ("1\n", ""));
+    }
+}
