@@ -23,6 +23,8 @@
 
 mod aglr;
 mod ancestors;
+// Like `hybrid`, this serves the plans of the `aglr` crate, and changes with them.
+#[doc(hidden)]
 pub mod cached;
 pub mod checked;
 mod drit;
