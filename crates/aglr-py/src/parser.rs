@@ -120,7 +120,7 @@ impl Parser {
         Ok(cause.as_ref().map(notes::describe))
     }
 
-    /// The `k` best trees, the best first. Under weights this is quicker than asking a forest.
+    /// The `k` best trees, the best first. Under weights, this beats asking a forest.
     #[pyo3(signature = (sentence, k = 1))]
     fn best(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>, k: usize) -> PyResult<Vec<Tree>> {
         weights::best(py, &self.inner, &Sentence::new(sentence)?, k)

@@ -89,7 +89,7 @@ class Parser:
         """One tree, the best under weights, by the quickest way. It raises as `parse` does."""
 
     def best(self, sentence: _Sentence, k: int = 1) -> list[Tree]:
-        """The `k` best trees, the best first. Under weights this is quicker than asking a forest."""
+        """The `k` best trees, the best first. Under weights, this beats asking a forest."""
 
     def logprob(self, sentence: _Sentence) -> float:
         """The natural logarithm of the sum of the weights of all trees, by the quickest way."""
