@@ -6,15 +6,23 @@
 //! their rows, and all are passed over at once when a row has no entry within the bound. For `cta`
 //! and a bound of 1, the row after `do` rules out `dog`, `door` and all their kin.
 
+use std::ops::Range;
+
 use aglr_grammar::{Grammar, Terminal};
 
 /// A grammar's words in lower case, sorted.
 #[derive(Debug)]
-pub(super) struct SortedWords(Vec<Entry>);
+pub(super) struct SortedWords {
+    /// The letters of all words in their order, so that a search reads memory forwards.
+    letters: Vec<char>,
+    entries: Vec<Entry>,
+    /// For each word, how many of its first letters are those of the word before it.
+    shared: Vec<u32>,
+}
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug)]
 struct Entry {
-    letters: Box<[char]>,
+    letters: Range<usize>,
     terminal: Terminal,
 }
 
@@ -42,32 +50,47 @@ pub fn edit_distance(from: &str, to: &str) -> usize {
 
 impl SortedWords {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let entry = |terminal| Entry {
-            letters: grammar.name(terminal).to_lowercase().chars().collect(),
-            terminal,
-        };
         let words = grammar.terminals().filter(|&it| !grammar.terminal_info(it).recovery);
-        let mut entries: Vec<Entry> = words.map(entry).collect();
-        entries.sort_unstable();
-        SortedWords(entries)
+        let mut words: Vec<_> = words.map(|it| (grammar.name(it).to_lowercase(), it)).collect();
+        words.sort_unstable();
+        let mut sorted =
+            SortedWords { letters: Vec::new(), entries: Vec::new(), shared: Vec::new() };
+        let mut previous = "";
+        for (word, terminal) in &words {
+            let start = sorted.letters.len();
+            sorted.letters.extend(word.chars());
+            sorted
+                .entries
+                .push(Entry { letters: start..sorted.letters.len(), terminal: *terminal });
+            let shared = word.chars().zip(previous.chars()).take_while(|(a, b)| a == b).count();
+            sorted.shared.push(shared as u32);
+            previous = word;
+        }
+        sorted
     }
 
     /// The terminals whose names are within `bound` edits of a word in lower case.
     pub(super) fn within(&self, word: &[char], bound: usize) -> Vec<Terminal> {
         let mut found = Vec::new();
         let mut rows = Rows::new(word);
-        let mut rest = &self.0[..];
-        while let Some(Entry { letters, terminal }) = rest.first() {
-            rows.truncate(letters.iter().zip(&rows.other).take_while(|(a, b)| a == b).count());
-            let is_hopeless = |rows: &Rows<'_>| rows.last().iter().all(|&edits| edits > bound);
-            while rows.other.len() < letters.len() && !is_hopeless(&rows) {
-                rows.push(letters[rows.other.len()]);
+        let mut next = 0;
+        while let Some(Entry { letters, terminal }) = self.entries.get(next) {
+            next += 1;
+            if letters.len().abs_diff(word.len()) > bound {
+                continue;
             }
-            if is_hopeless(&rows) {
-                rest = &rest[rest.partition_point(|it| it.letters.starts_with(&rows.other))..];
-            } else {
-                found.extend((rows.last()[word.len()] <= bound).then_some(terminal));
-                rest = &rest[1..];
+            let letters = &self.letters[letters.clone()];
+            // No row that is kept is hopeless, since all words that share such a row are passed over.
+            rows.truncate(letters.iter().zip(&rows.other).take_while(|(a, b)| a == b).count());
+            let is_hopeless = letters[rows.other.len()..].iter().any(|&letter| {
+                rows.push(letter);
+                rows.last().iter().all(|&edits| edits > bound)
+            });
+            if is_hopeless {
+                let depth = rows.other.len() as u32;
+                next += self.shared[next..].iter().take_while(|&&shared| shared >= depth).count();
+            } else if rows.last()[word.len()] <= bound {
+                found.push(*terminal);
             }
         }
         found
