@@ -11,9 +11,9 @@
 //! Invariant: each point lies below the least solution. For `S -> S S [0.6] | 'a' [0.4]` the total
 //! weight solves x = 0.6·x² + 0.4. Its roots are 2/3 and 1, and the points are 0, 0.4, 0.58, 0.65, ….
 
-use aglr_forest::numeric::{Closure, ClosureError, Edge, Elimination, Reals, WideFloat};
 use aglr_grammar::Budget;
 use aglr_grammar::digraph::{Components, Lists};
+use aglr_grammar::numeric::{Closure, ClosureError, Edge, Elimination, Reals, WideFloat};
 
 /// The relative residual at which a point is a solution.
 const SOLVED: f64 = 1e-14;

@@ -44,7 +44,6 @@ pub mod engine;
 mod forest;
 pub mod graph;
 mod meter;
-pub mod numeric;
 pub mod ranking;
 mod runner;
 mod schema;

@@ -42,6 +42,7 @@ pub mod lexer_rules;
 mod limits;
 mod lookahead;
 mod names;
+pub mod numeric;
 mod order;
 mod recursion;
 mod section;

@@ -35,7 +35,7 @@ pub fn can_reduce_forever(grammar: &Grammar) -> bool {
 }
 
 /// For each node, the number of its component.
-pub(crate) fn component_of(components: &Lists<u32>, nodes: usize) -> Vec<u32> {
+fn component_of(components: &Lists<u32>, nodes: usize) -> Vec<u32> {
     let mut component_of = vec![0; nodes];
     for (component, members) in components.iter().enumerate() {
         members.iter().for_each(|&member| component_of[member as usize] = component as u32);

@@ -8,8 +8,8 @@
 //! A weight times the derivative by it is the expected number of its uses. The scales of a cell and
 //! of its derivative cancel in that product.
 
-use aglr_forest::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
 use aglr_grammar::bits::{has_bit, ones};
+use aglr_grammar::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
 use aglr_grammar::{Budget, LimitError};
 
 use super::cells::Cells;

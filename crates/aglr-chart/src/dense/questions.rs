@@ -3,9 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use aglr_forest::derivation::Derivation;
-use aglr_forest::numeric::{Reals, WideFloat};
 use aglr_forest::ranking::{Hypergraph, Ranking};
 use aglr_grammar::bits::ones;
+use aglr_grammar::numeric::{Reals, WideFloat};
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Nonterminal};
 use aglr_input::Lattice;
 

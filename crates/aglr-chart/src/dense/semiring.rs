@@ -1,6 +1,6 @@
 //! The two kinds of arithmetic of the chart: the best derivation, and the sum over all.
 
-use aglr_forest::numeric::{Reals, StarSemiring, WideFloat};
+use aglr_grammar::numeric::{Reals, StarSemiring, WideFloat};
 use aglr_grammar::shortest::Hypergraph;
 use aglr_grammar::{Budget, Grammar, RuleId};
 

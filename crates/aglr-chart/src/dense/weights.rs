@@ -1,7 +1,7 @@
 //! The weights of a network's productions in one semiring, and the closure of its unit productions.
 
-use aglr_forest::numeric::{Closure, Edge, Elimination};
 use aglr_grammar::digraph::{Components, Lists};
+use aglr_grammar::numeric::{Closure, Edge, Elimination};
 use aglr_grammar::{Budget, Nonterminal};
 
 use super::network::{Network, Production, State};

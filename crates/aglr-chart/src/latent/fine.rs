@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use aglr_forest::engine::{Meter, bytes_of};
-use aglr_forest::numeric::WideFloat;
+use aglr_grammar::numeric::WideFloat;
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::Lattice;
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use aglr_forest::engine::bytes_of;
-use aglr_forest::numeric::WideFloat;
 use aglr_forest::spans::Key;
 use aglr_grammar::backbone::Sym;
+use aglr_grammar::numeric::WideFloat;
 
 /// Each array holds the entries of one position after another.
 #[derive(Clone, Debug, Default)]

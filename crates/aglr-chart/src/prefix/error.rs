@@ -1,6 +1,6 @@
 //! Why a grammar has no prefix probabilities.
 
-use aglr_forest::numeric::ClosureError;
+use aglr_grammar::numeric::ClosureError;
 use aglr_grammar::{Grammar, LimitError, Nonterminal};
 
 /// Why a grammar has no prefix probabilities.

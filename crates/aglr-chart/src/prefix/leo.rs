@@ -7,8 +7,8 @@
 //! With `S -> 'a' S [0.4] | 'b'` after `a a`, completing `S` from position 2 does nothing but
 //! complete `S` from 1, and that from 0. So the goal at 2 links to the goal at 0 with factor 0.16.
 
-use aglr_forest::numeric::{Reals, SparseVector, WideFloat};
 use aglr_grammar::backbone::Sym;
+use aglr_grammar::numeric::{Reals, SparseVector, WideFloat};
 
 use super::chart::{Chart, Link};
 use super::model::Model;

@@ -30,7 +30,7 @@ mod step;
 
 use std::sync::Arc;
 
-use aglr_forest::numeric::{Reals, SparseVector, WideFloat};
+use aglr_grammar::numeric::{Reals, SparseVector, WideFloat};
 use aglr_grammar::{Budget, Grammar, LimitError, Terminal};
 
 use self::chart::{Chart, Position};

@@ -1,8 +1,8 @@
 //! The sums over derivations that do not depend on the input.
 
-use aglr_forest::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
 use aglr_grammar::backbone::{Item, Sym};
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
 use aglr_grammar::{Budget, Grammar, Terminal};
 
 use super::chart::Chart;

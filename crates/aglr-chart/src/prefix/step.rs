@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use aglr_forest::engine::{Meter, bytes_of};
-use aglr_forest::numeric::{Reals, SparseVector, WideFloat};
 use aglr_forest::spans::Key;
 use aglr_grammar::backbone::Sym;
+use aglr_grammar::numeric::{Reals, SparseVector, WideFloat};
 use aglr_grammar::{Budget, LimitError, Terminal};
 
 use super::chart::{Chart, Goal, Item, Link, Waiter};

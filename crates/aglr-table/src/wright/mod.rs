@@ -9,8 +9,8 @@
 //! With `S -> 'a' 'b' [0.6] | 'a' [0.2] | 'c' [0.2]`, the first state shifts `a` with probability 0.8.
 //! The next one then shifts `b` with 0.75 and reduces with 0.25.
 
-mod closure;
 mod error;
+mod predictor;
 mod split;
 mod table;
 

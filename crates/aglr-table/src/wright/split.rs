@@ -7,8 +7,8 @@ use aglr_grammar::backbone::Item;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limits};
 
-use super::closure::Closure;
 use super::error::ProbabilityError;
+use super::predictor::Predictor;
 use super::table::ProbabilisticTable;
 use crate::contexts::Contexts;
 use crate::intern::Interner;
@@ -27,7 +27,7 @@ const LONGEST_PERIOD: usize = 64;
 struct Weigher<'a> {
     table: &'a Table,
     contexts: Contexts<'a>,
-    closure: Closure,
+    predictor: Predictor,
     /// For each plain state and kernel context, the total weight of its items' rules.
     masses: Lists<f64>,
     /// By nonterminal; all zero between uses.
@@ -74,7 +74,7 @@ fn build(table: &Table, budget: &Budget) -> Result<ProbabilisticTable, Probabili
     let mut moves = Lists::default();
     let mut reductions = Lists::default();
     let mut copies = vec![0u32; table.row_count()];
-    let mut bytes = weigher.closure.bytes();
+    let mut bytes = weigher.predictor.bytes();
     while let Some(&base) = found.base.get(transitions.len()) {
         let state = StateId::new(transitions.len());
         // Trying a loop costs many steps, so it is done ever more rarely.
@@ -155,22 +155,28 @@ impl<'a> Weigher<'a> {
             masses.push(mass);
         }
         let predicted = vec![0.0; grammar.nonterminals().len()];
-        Ok(Weigher { table, contexts, closure: Closure::new(grammar, budget)?, masses, predicted })
+        Ok(Weigher {
+            table,
+            contexts,
+            predictor: Predictor::new(grammar, budget)?,
+            masses,
+            predicted,
+        })
     }
 
     /// The factors of all places of a state, from those of its kernel.
     fn close(&mut self, base: StateId, kernel: &[f64]) -> Vec<f64> {
         let backbone = self.contexts.backbone;
         if base == StateId::START {
-            self.predicted[backbone.start().index()] = 1.0;
+            self.predictor.ask(backbone.start(), 1.0);
         }
         for entry in self.table.kernel(base) {
             if let Some(goal) = entry.next().and_then(|sym| backbone.as_nonterminal(sym)) {
-                self.predicted[goal.index()] += self.weight(base, kernel, entry.item());
+                self.predictor.ask(goal, self.weight(base, kernel, entry.item()));
             }
         }
         let goals = self.contexts.gotos(base).iter().map(|(sym, _)| sym.index());
-        self.closure.solve(goals.clone(), &mut self.predicted);
+        self.predictor.predict(&mut self.predicted);
         let predicted = goals.map(|goal| std::mem::take(&mut self.predicted[goal]));
         kernel.iter().copied().chain(predicted).collect()
     }

@@ -10,8 +10,8 @@
 //! is left is 0.25·0.5², and dividing that by 1 − f′(0.5) = 0.75 gives the next step, 0.083. The
 //! steps add up to 2 − √2.
 
-use aglr_forest::numeric::Edge;
 use aglr_grammar::Budget;
+use aglr_grammar::numeric::Edge;
 
 use super::linear;
 use super::semiring::Semiring;

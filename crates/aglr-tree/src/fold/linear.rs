@@ -4,8 +4,8 @@
 //! are linked at random, it fills the matrix in and takes cubic time. There the paths are summed by
 //! their length instead, until longer ones add nothing.
 
-use aglr_forest::numeric::{Closure, ClosureError, Edge, Elimination, StarSemiring};
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::numeric::{Closure, ClosureError, Edge, Elimination, StarSemiring};
 use aglr_grammar::{Budget, Limit, Limits};
 
 use super::semiring::Semiring;

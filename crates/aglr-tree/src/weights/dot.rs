@@ -1,6 +1,6 @@
 //! The dot product of wide floats: the innermost loop of a sum over a forest.
 
-use aglr_forest::numeric::WideFloat;
+use aglr_grammar::numeric::WideFloat;
 
 use crate::fold::lanes::{larger, reduce};
 

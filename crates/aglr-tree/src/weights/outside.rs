@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use aglr_forest::engine::{Meter, bytes_of};
 use aglr_forest::graph::Bundle;
-use aglr_forest::numeric::{Edge, WideFloat};
 use aglr_forest::{Family, Forest, Graph, NodeId};
+use aglr_grammar::numeric::{Edge, WideFloat};
 use aglr_grammar::{Budget, Grammar, RuleId};
 
 use super::sum::Sum;

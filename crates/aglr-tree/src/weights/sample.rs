@@ -5,8 +5,8 @@
 
 use std::fmt;
 
-use aglr_forest::numeric::WideFloat;
 use aglr_forest::{Family, Forest, Graph, NodeId};
+use aglr_grammar::numeric::WideFloat;
 use aglr_grammar::{Budget, Limits};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

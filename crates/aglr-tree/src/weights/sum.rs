@@ -1,7 +1,7 @@
 //! The semiring of weights.
 
-use aglr_forest::numeric::{Reals, StarSemiring, WideFloat};
 use aglr_forest::{Forest, Node, NodeKind};
+use aglr_grammar::numeric::{Reals, StarSemiring, WideFloat};
 use aglr_grammar::{Budget, Nonterminal, Rule};
 use aglr_input::{Final, Token};
 

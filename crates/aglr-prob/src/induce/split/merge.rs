@@ -3,7 +3,7 @@
 //! The loss is estimated as in section 2.3 of Petrov and others, by merging a pair at one node at a
 //! time and leaving all other nodes as they are.
 
-use aglr_forest::numeric::WideFloat;
+use aglr_grammar::numeric::WideFloat;
 
 use super::corpus::Corpus;
 use super::expect::Weights;

@@ -10,7 +10,7 @@ use std::ops::{Add, AddAssign, Div, Mul};
 /// infinity is zero, since a rule of weight 0 cancels whatever lies below it.
 ///
 /// ```
-/// use aglr_forest::numeric::WideFloat;
+/// use aglr_grammar::numeric::WideFloat;
 ///
 /// let tiny = WideFloat::from_ln(-5000.0);
 /// assert!(((tiny * tiny + tiny * tiny).ln() - (2f64.ln() - 10_000.0)).abs() < 1e-9);

@@ -10,11 +10,9 @@
 
 use std::cmp::Reverse;
 
-use aglr_grammar::digraph::{Components, Lists};
-use aglr_grammar::{Budget, LimitError};
-
 use super::{SparseVector, StarSemiring};
-use crate::engine::Meter;
+use crate::digraph::{Components, Lists};
+use crate::{Budget, LimitError};
 
 /// A weighted edge between two numbered nodes. Edges between the same nodes add up.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +49,7 @@ pub enum ClosureError {
 /// The sums over all paths of a graph: the least solution of `x = b + x·M`, for any `b`.
 ///
 /// ```
-/// use aglr_forest::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
+/// use aglr_grammar::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
 ///
 /// // Node 0 leads to node 1, which leads back half of the time.
 /// let edge = |from, to, weight| Edge { from, to, weight: WideFloat::new(weight) };
@@ -59,7 +57,7 @@ pub enum ClosureError {
 /// let closure = Closure::new(Reals, 2, &edges, Elimination::Sparsest, &Default::default())?;
 /// let visits = closure.solve(vec![WideFloat::ONE, WideFloat::ZERO]);
 /// assert_eq!(visits, [WideFloat::new(2.0); 2]);
-/// # Ok::<(), aglr_forest::numeric::ClosureError>(())
+/// # Ok::<(), aglr_grammar::numeric::ClosureError>(())
 /// ```
 #[derive(Debug)]
 pub struct Closure<S: StarSemiring> {
@@ -108,7 +106,7 @@ impl<S: StarSemiring + Clone> Closure<S> {
         let mut before = Vec::new();
         let mut after = Vec::new();
         let mut entries = 0;
-        let mut meter = Meter::default();
+        let mut unchecked_work = 0;
         for (rank, edges) in leaving.iter().enumerate() {
             edges.iter().for_each(|edge| row.add(ranks[edge.to] as usize, edge.weight.clone()));
             let mut star = None;
@@ -117,7 +115,7 @@ impl<S: StarSemiring + Clone> Closure<S> {
                 if other < rank {
                     let weight = after_loops(&semiring, weight, &loops[other]);
                     row.add_row(upper.get(other), &weight);
-                    meter.add(upper.get(other).len());
+                    unchecked_work += upper.get(other).len();
                     before.push((other as u32, weight));
                 } else if other == rank {
                     let diverges = ClosureError::Diverges(order[rank] as usize);
@@ -127,7 +125,10 @@ impl<S: StarSemiring + Clone> Closure<S> {
                 }
             }
             entries += before.len() + after.len();
-            if meter.tick() {
+            unchecked_work += 1;
+            // Reading the clock for every row would cost more than most rows do.
+            if unchecked_work >= 4096 {
+                unchecked_work = 0;
                 budget.check(entries * size_of::<(u32, S::Value)>())?;
             }
             loops.push(star);
@@ -135,6 +136,11 @@ impl<S: StarSemiring + Clone> Closure<S> {
             upper.push(after.drain(..));
         }
         Ok(Closure { semiring, order, ranks, loops, upper, lower })
+    }
+
+    /// The memory that the two factors take.
+    pub fn bytes(&self) -> usize {
+        self.upper.iter().chain(self.lower.iter()).map(size_of_val).sum()
     }
 
     /// Lets the values in `vector` flow along all paths, the empty ones too, at a cost in
