@@ -1,3 +1,4 @@
+import java.lang.management.ManagementFactory;
 import java.lang.reflect.Method;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -6,11 +7,14 @@ import java.util.zip.CRC32;
 import org.antlr.v4.runtime.*;
 import org.antlr.v4.runtime.tree.*;
 
-/** Usage: RunAntlr NAME START INPUT [--warm]. Builds a tree with NAMELexer and NAMEParser. */
+/**
+ * Usage: RunAntlr NAME START INPUT. Builds a tree with NAMELexer and NAMEParser, several times.
+ * Reports as `load` the time from the start of the virtual machine to the first tree.
+ */
 public class RunAntlr {
     /** A warm measurement is the best of at least this many passes, and takes at least this long. */
-    static final int PASSES = 4;
-    static final double SECONDS = 3;
+    static final int PASSES = 3;
+    static final double SECONDS = 2;
 
     static Parser parser;
 
@@ -25,20 +29,23 @@ public class RunAntlr {
 
     public static void main(String[] args) throws Exception {
         CharStream text = CharStreams.fromString(Files.readString(Path.of(args[2])));
-        boolean warm = args.length > 3;
         ParseTree tree = null;
         double best = Double.MAX_VALUE;
         double spent = 0;
-        for (int pass = 0; pass == 0 || warm && (pass < PASSES || spent < SECONDS); pass++) {
+        long firstTree = 0;
+        for (int pass = 0; pass < PASSES || spent < SECONDS; pass++) {
             long started = System.nanoTime();
             tree = parse(args[0], args[1], text);
             double seconds = (System.nanoTime() - started) / 1e9;
+            if (pass == 0) firstTree = System.currentTimeMillis();
             best = Math.min(best, seconds);
             spent += pass == 0 ? 0 : seconds;
         }
         Digest digest = new Digest();
         new IterativeParseTreeWalker().walk(digest, tree);
-        System.out.println("{\"parse\": " + best + ", \"answer\": [" + digest.checksum.getValue() + "]}");
+        double load = (firstTree - ManagementFactory.getRuntimeMXBean().getStartTime()) / 1e3;
+        long answer = digest.checksum.getValue();
+        System.out.println("{\"load\": " + load + ", \"parse\": " + best + ", \"answer\": [" + answer + "]}");
     }
 
     /** A checksum of the rules' names and the tokens' texts, with a bracket after each rule. */

@@ -6,11 +6,11 @@
 use aglr_grammar::backbone::Class;
 use aglr_grammar::{Budget, Grammar, Limit, LimitError};
 use aglr_input::{Lattice, Span, Token};
-use aglr_lex::{Lexer, LongestMatch};
+use aglr_lex::{Lexer, LongestMatch, LongestMatchCache};
 use aglr_table::{Columns, Table, TableBuilder, TableKind};
 
 use crate::bound::{self, Effort};
-use crate::edit::{Change, Edit};
+use crate::edit::{Change, Edit, EditOp};
 use crate::lexing::Lexing;
 use crate::query::{Outcome, Query};
 use crate::render::{Notation, Origin, Spacing, Speller};
@@ -289,7 +289,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Writes the repaired input as the damaged one was written, and lets the caller parse it.
-    fn offer_written<T, E>(
+    fn offer_written<T, E: From<Error>>(
         &mut self,
         changes: &[Change],
         parse: &mut impl FnMut(Candidate) -> Result<Option<T>, E>,
@@ -300,6 +300,9 @@ impl<'a> Solver<'a> {
             for spacing in [Spacing::WhereLikelyToFuse, Spacing::Always, Spacing::Never] {
                 let text =
                     self.speller.write(&mut self.tokens, changes, &edits, spacing, |_, _| ());
+                if !self.has_the_tokens(&text, changes).map_err(Error::from)? {
+                    continue;
+                }
                 parsed = parse(Candidate::Text(text))?;
                 if parsed.is_some() {
                     break;
@@ -313,6 +316,16 @@ impl<'a> Solver<'a> {
             })?;
         }
         Ok(parsed.map(|parsed| Repaired { edits, parsed }))
+    }
+
+    /// Whether the grammar's own lexer, if it has one, finds as many tokens as the changes leave.
+    /// In some modes, the space that was meant to keep two tokens apart is a token itself.
+    fn has_the_tokens(&self, text: &str, changes: &[Change]) -> Result<bool, LimitError> {
+        let Some(lexer) = self.speller.own_lexer else { return Ok(true) };
+        let count = |op: EditOp| changes.iter().filter(|change| change.op == op).count();
+        let tokens = lexer.tokenize(&mut LongestMatchCache::default(), text, self.budget)?;
+        Ok(tokens.terminals().len() + count(EditOp::Delete)
+            == self.tokens.len() + count(EditOp::Insert))
     }
 
     /// The repaired text, with the tokens that the search read.

@@ -6,9 +6,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::bench::{Bench, own, prepare};
+use crate::bench::{Bench, own, prepare, root};
 use crate::row::{Clock, Row, megabytes};
-use crate::trial::Trial;
+use crate::trial::{Trial, compare};
 
 /// The harness caps the address space, of which a virtual machine reserves more unless it is told.
 const JAVA_OPTIONS: &str = "-Xmx3g -Xss64m -XX:CompressedClassSpaceSize=128m";
@@ -50,23 +50,31 @@ pub fn antlr(bench: &mut Bench) -> Result<()> {
             megabytes(fs::metadata(input)?.len() as f64),
             language.title
         );
-        for (clock, what) in [(Clock::Parse, "warm"), (Clock::Process, "whole process")] {
-            let finish = |trial: Trial| {
-                let trial = trial.arg(language.start).arg(input);
-                if matches!(clock, Clock::Parse) { trial.arg("--warm") } else { trial }
-            };
-            let ours = finish(bench.driver("aglr", "antlr").arg(grammar));
-            let java = Trial::new("ANTLR", "java").needs("ANTLR").words(JAVA_OPTIONS);
-            let peer = finish(java.arg("-cp").arg(&class_path).arg("RunAntlr").arg(language.name));
-            let (ours, peer) = bench.measure_both(&format!("{work}, {what}"), ours, peer);
-            bench.rows.push(Row::faster(&ours, &peer, clock));
+        let ours = || bench.driver("aglr", "antlr").arg(grammar).arg(language.start).arg(input);
+        let ours_warm = ours().arg("--warm");
+        let ours_once = ours();
+        let java = Trial::new("ANTLR", "java")
+            .needs("ANTLR")
+            .words(JAVA_OPTIONS)
+            .arg("-cp")
+            .arg(&class_path);
+        let peer = java.arg("RunAntlr").arg(language.name).arg(language.start).arg(input);
+        let (warm, mut peer) = bench.measure_both(&format!("{work}, warm"), ours_warm, peer);
+        bench.rows.push(Row::faster(&warm, &peer, Clock::Parse));
+
+        // ANTLR's first pass takes up to a quarter of a minute, so it is not run a second time.
+        peer.work = format!("{work}, whole process");
+        if let Ok(run) = &mut peer.outcome {
+            run.process = run.report.load.context("the time to ANTLR's first tree is missing")?;
         }
+        let once = bench.measure_against(&peer.work, ours_once, &peer, &compare);
+        bench.rows.push(Row::faster(&once, &peer, Clock::Process));
     }
     Ok(())
 }
 
 /// Generates and compiles a parser, and gives its class path. That takes up to half a minute, so
-/// the classes are kept beside the harness, under a checksum of all that they are made of.
+/// the classes are kept in `target`, under a checksum of all that they are made of.
 fn compile(language: &Language, grammars: &[PathBuf]) -> Result<String> {
     let jar = jar()?;
     let driver = own("drivers/RunAntlr.java");
@@ -75,7 +83,7 @@ fn compile(language: &Language, grammars: &[PathBuf]) -> Result<String> {
         checksum.update(&fs::read(source)?);
     }
     checksum.update(&fs::metadata(&jar)?.len().to_le_bytes());
-    let cache = std::env::current_exe()?.with_file_name("antlr");
+    let cache = root().join("target/antlr");
     let classes = cache.join(format!("{}-{:08x}", language.folder, checksum.finalize()));
     let done = classes.join("done");
     if !done.exists() {

@@ -1,6 +1,6 @@
 //! The steps that a search has written, those of abandoned attempts included.
 //!
-//! A memo refers to steps of attempts that were given up, so nothing is ever erased. Instead the
+//! A memo may refer to steps of an attempt that was given up, which then cannot be erased. So the
 //! log has two kinds of marker. A *jump* says that the derivation goes on from an earlier place in
 //! the log. A *splice* stands for a subtree that was written elsewhere. Read backwards from its end,
 //! following the markers, the log is the current derivation.
@@ -30,7 +30,9 @@ pub(super) struct Log {
     /// The length of the log less that of the derivation, modulo 2³².
     surplus: u32,
     splices: Vec<Stretch>,
-    has_markers: bool,
+    first_marker: Option<u32>,
+    /// The number of entries that were erased, and one more for each erasure.
+    erased: u64,
 }
 
 impl Log {
@@ -38,12 +40,19 @@ impl Log {
         self.entries.clear();
         self.splices.clear();
         self.surplus = 0;
-        self.has_markers = false;
+        self.first_marker = None;
+        self.erased = 0;
     }
 
-    /// The number of entries. It only grows, so it also measures the work done.
+    /// A measure of the work done. Every step and every going back adds to it.
     #[inline(always)]
-    pub(super) fn len(&self) -> u32 {
+    pub(super) fn clock(&self) -> u64 {
+        self.erased + self.entries.len() as u64
+    }
+
+    /// The number of entries.
+    #[inline(always)]
+    fn len(&self) -> u32 {
         self.entries.len() as u32
     }
 
@@ -64,10 +73,16 @@ impl Log {
         self.entries.push(step);
     }
 
-    /// Makes an earlier derivation the current one.
+    /// Makes an earlier derivation the current one. The first `needed` entries have to stay.
     #[inline]
-    pub(super) fn go_back_to(&mut self, whole: Stretch) {
-        self.mark(Step::rule(JUMP, whole.end as usize), whole.size);
+    pub(super) fn go_back_to(&mut self, whole: Stretch, needed: u32) {
+        if needed > whole.end {
+            return self.mark(Step::rule(JUMP, whole.end as usize), whole.size);
+        }
+        self.erased += u64::from(self.len() - whole.end) + 1;
+        self.entries.truncate(whole.end as usize);
+        self.surplus = whole.end.wrapping_sub(whole.size);
+        self.first_marker = self.first_marker.filter(|&place| place < whole.end);
     }
 
     /// Appends a subtree that was written before.
@@ -79,7 +94,7 @@ impl Log {
 
     /// The current derivation, without markers.
     pub(super) fn take(&mut self) -> Vec<Step> {
-        if !self.has_markers {
+        if self.first_marker.is_none() {
             let capacity = self.entries.len();
             return std::mem::replace(&mut self.entries, Vec::with_capacity(capacity));
         }
@@ -115,8 +130,8 @@ impl Log {
     /// Writes a marker, after which the derivation has `size` steps.
     #[inline]
     fn mark(&mut self, marker: Step, size: u32) {
+        self.first_marker = self.first_marker.or(Some(self.len()));
         self.entries.push(marker);
         self.surplus = self.len().wrapping_sub(size);
-        self.has_markers = true;
     }
 }

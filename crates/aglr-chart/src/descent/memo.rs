@@ -10,7 +10,7 @@ use super::program::Decision;
 /// A repeated end is looked for among this many. The search catches the others.
 const ENDS_COMPARED: usize = 8;
 
-/// An index into [`Memo::ends`]. Index 0 is not used, so that an `Option` of it is as small.
+/// A place in [`Memo::ends`], counted from 1 so that an `Option` of it is as small.
 pub(super) type EndId = std::num::NonZeroU32;
 
 /// One way for a call to end.
@@ -92,6 +92,12 @@ impl Memo {
     #[inline(always)]
     pub(super) fn end(&self, id: EndId) -> End {
         self.ends[id.get() as usize - 1]
+    }
+
+    /// How many of the log's entries the subtrees lie in.
+    #[inline]
+    pub(super) fn log_needed(&self) -> u32 {
+        self.ends.last().map_or(0, |end| end.subtree.end)
     }
 
     /// Adds an end to those of a call. Returns false if the call is seen to have had it already.

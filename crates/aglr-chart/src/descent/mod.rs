@@ -95,17 +95,26 @@ impl Descent {
         budget: &Budget,
     ) -> Result<Searched, LimitError> {
         let input = Input { terminals, spans };
-        Ok(match self.search.run(&self.program, input, patience.unwrap_or(u32::MAX), budget)? {
-            Verdict::Accepted => {
-                budget.check(self.bytes() + self.search.log.size() as usize * size_of::<Span>())?;
-                Searched::Parse(Derivation {
-                    steps: self.search.log.take().into(),
-                    input_log_weight: 0.0,
-                })
-            }
-            Verdict::Rejected => Searched::NoParse,
-            Verdict::Stalled => Searched::Stalled,
-        })
+        Ok(
+            match self.search.run(
+                &self.program,
+                input,
+                patience.map_or(u64::MAX, u64::from),
+                budget,
+            )? {
+                Verdict::Accepted => {
+                    budget.check(
+                        self.bytes() + self.search.log.size() as usize * size_of::<Span>(),
+                    )?;
+                    Searched::Parse(Derivation {
+                        steps: self.search.log.take().into(),
+                        input_log_weight: 0.0,
+                    })
+                }
+                Verdict::Rejected => Searched::NoParse,
+                Verdict::Stalled => Searched::Stalled,
+            },
+        )
     }
 
     /// The working memory that is kept for the next input.

@@ -20,8 +20,8 @@ use super::lookahead::{Lookahead, Prediction};
 use super::memo::{EndId, Ends, Memo};
 use super::program::{Address, Decision, ENTRY, Op, Program};
 
-/// Entries of the log between two looks at the budget.
-const CHECK_INTERVAL: u32 = 1 << 14;
+/// Steps between two looks at the budget.
+const CHECK_INTERVAL: u64 = 1 << 14;
 /// A frame is resumed this often before its states are recorded. Few get that far.
 const FREE_REVISITS: u32 = 12;
 /// Places in the log and in the table of predictions must fit in 32 bits, less a few for tags.
@@ -51,8 +51,8 @@ struct Frame {
     position: u32,
     /// The size of the derivation at the call.
     first_step: u32,
-    /// The length of the log at the call, which no other call of this nonterminal shares.
-    birth: u32,
+    /// The log's clock at the call, which no other call of this nonterminal shares.
+    birth: u64,
     /// How often the search has come back into it.
     revisits: u32,
     ends: Ends,
@@ -77,6 +77,14 @@ enum Untried {
     End { end: EndId, return_to: Address },
 }
 
+/// A [`State`], with its frame named for good: the place of a frame is used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Visit {
+    birth: u64,
+    address: Address,
+    position: u32,
+}
+
 /// Where the search is.
 #[derive(Clone, Copy)]
 struct State {
@@ -93,18 +101,18 @@ pub(super) struct Search {
     frames: Vec<Frame>,
     choices: Vec<Choice>,
     memo: Memo,
-    /// The states of often resumed frames, as birth, address and position. The search only comes to
+    /// The states of often resumed frames. The search only comes to
     /// a state again if all that follows it has failed.
-    visited: HashSet<[u32; 3]>,
+    visited: HashSet<Visit>,
     /// The frames below this are kept.
     kept: u32,
     /// The frames below this were there when the search last went back.
     survivors: u32,
     /// The furthest position at which the search has failed.
     furthest: u32,
-    /// The length of the log when it first failed there.
-    furthest_since: u32,
-    next_check: u32,
+    /// The log's clock when it first failed there.
+    furthest_since: u64,
+    next_check: u64,
 }
 
 impl Search {
@@ -129,7 +137,7 @@ impl Search {
         &mut self,
         program: &Program,
         input: Input<'_>,
-        patience: u32,
+        patience: u64,
         budget: &Budget,
     ) -> Result<Verdict, LimitError> {
         self.reset();
@@ -141,8 +149,8 @@ impl Search {
             };
             if failed_at > self.furthest {
                 self.furthest = failed_at;
-                self.furthest_since = self.log.len();
-            } else if self.log.len() - self.furthest_since > patience {
+                self.furthest_since = self.log.clock();
+            } else if self.log.clock() - self.furthest_since > patience {
                 return Ok(Verdict::Stalled);
             }
             self.check(budget)?;
@@ -311,7 +319,7 @@ impl Search {
         // Even if no choice is left in them, these frames have cost a failure and stay worth a memo.
         self.kept = choice.frames;
         self.survivors = choice.frames;
-        self.log.go_back_to(choice.derivation);
+        self.log.go_back_to(choice.derivation, self.memo.log_needed());
         let state = State { address: ENTRY, frame: choice.frame, position: choice.position };
         Some(match choice.untried {
             Untried::Candidate(candidate) => {
@@ -332,7 +340,7 @@ impl Search {
             return_to: caller.address,
             position: caller.position,
             first_step: self.log.size(),
-            birth: self.log.len(),
+            birth: self.log.clock(),
             revisits: 0,
             ends: Ends::default(),
         });
@@ -387,17 +395,21 @@ impl Search {
             frame.revisits += 1;
             return false;
         }
-        !self.visited.insert([frame.birth, state.address, state.position])
+        !self.visited.insert(Visit {
+            birth: frame.birth,
+            address: state.address,
+            position: state.position,
+        })
     }
 
     #[inline(always)]
     fn check(&mut self, budget: &Budget) -> Result<(), LimitError> {
-        if self.log.len() < self.next_check { Ok(()) } else { self.check_now(budget) }
+        if self.log.clock() < self.next_check { Ok(()) } else { self.check_now(budget) }
     }
 
     #[cold]
     fn check_now(&mut self, budget: &Budget) -> Result<(), LimitError> {
-        self.next_check = self.log.len() + CHECK_INTERVAL;
+        self.next_check = self.log.clock() + CHECK_INTERVAL;
         if self.bytes() as u64 > MAX_BYTES {
             return Err(budget.limits().exceeded(Limit::Memory));
         }

@@ -129,15 +129,10 @@ impl<'a, 't> Translator<'a, 't> {
             });
         }
         let mut variants = Variants::new(self.symbols[index], &operators);
-        let mut count = 0;
-        while let Some(rules) = variants.next_rules(|| {
-            count += 1;
-            let builder = &mut self.lowering.builder;
-            let variant = builder.fresh_nonterminal(&format!("{name}^{count}"));
-            builder.nonterminal_info(variant).label = Some(name.to_owned());
-            builder.nonterminal_info(variant).helper = true;
-            variant
-        }) {
+        // Variants have the rule's name, so that trees, forests and messages all show that.
+        while let Some(rules) =
+            variants.next_rules(|| self.lowering.builder.fresh_nonterminal(name))
+        {
             for variant_rule in rules {
                 self.add_operator(
                     &variant_rule,

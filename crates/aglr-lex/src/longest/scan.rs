@@ -27,6 +27,8 @@ pub struct LongestMatchCache {
     starts: Vec<[Option<DfaState>; 3]>,
     /// For a rule with trailing context, the start states of its pattern and of the context.
     halves: HashMap<usize, [DfaState; 2]>,
+    /// Tokens whose memory the next text may use.
+    spare: Tokens,
 }
 
 /// What decides which of a mode's rules may match.
@@ -46,8 +48,21 @@ pub(super) enum Shortcut {
         channel: u32,
     },
     Skip,
+    /// A token that also changes the mode.
+    Switch {
+        terminal: Terminal,
+        change: ModeChange,
+    },
     /// The rule does more than one of those things.
     None,
+}
+
+/// The stack of modes.
+#[derive(Default)]
+struct Modes {
+    current: usize,
+    /// The modes to go back to.
+    outer: Vec<usize>,
 }
 
 /// The state of a pass.
@@ -59,9 +74,7 @@ pub(super) struct Scan<'a> {
     cache: &'a mut LongestMatchCache,
     tokens: Tokens,
     at: usize,
-    mode: usize,
-    /// The modes to go back to.
-    stack: Vec<usize>,
+    modes: Modes,
     /// Where the text begins that [`Outcome::More`] has left for the next token.
     pending: Option<usize>,
     /// The channel of the token being read.
@@ -72,17 +85,40 @@ pub(super) struct Scan<'a> {
 impl LongestMatchCache {
     /// About how many bytes the cache holds.
     pub fn memory(&self) -> usize {
-        self.dfa.bytes()
+        self.dfa.bytes() + self.spare.bytes()
+    }
+
+    /// Takes back tokens that are no longer needed, so that the next text need not allocate anew.
+    pub fn recycle(&mut self, tokens: Tokens) {
+        self.spare = tokens;
+    }
+}
+
+impl Modes {
+    /// Returns false, and changes nothing, if there is no mode to go back to.
+    #[inline]
+    fn change(&mut self, change: ModeChange) -> bool {
+        match change {
+            ModeChange::Set(mode) => self.current = mode,
+            ModeChange::Push(mode) => self.outer.push(std::mem::replace(&mut self.current, mode)),
+            _ => match self.outer.pop() {
+                Some(mode) => self.current = mode,
+                None => return false,
+            },
+        }
+        true
     }
 }
 
 impl Shortcut {
     pub(super) fn of(rule: &LexerRule) -> Self {
-        let is_plain = rule.followed_by.is_none()
-            && rule.keep == Keep::AllBut(0)
-            && rule.mode_changes.is_empty();
+        let uses_all = rule.followed_by.is_none() && rule.keep == Keep::AllBut(0);
         match (&rule.outcomes[..], rule.channel) {
-            _ if !is_plain => Shortcut::None,
+            _ if !uses_all => Shortcut::None,
+            (&[Outcome::Token(terminal)], None) if rule.mode_changes.len() == 1 => {
+                Shortcut::Switch { terminal, change: rule.mode_changes[0] }
+            }
+            _ if !rule.mode_changes.is_empty() => Shortcut::None,
             (&[Outcome::Token(terminal)], None | Some(0)) => Shortcut::Token(terminal),
             (&[Outcome::Token(terminal)], Some(channel)) => {
                 Shortcut::Hidden { terminal, channel: channel as u32 }
@@ -101,16 +137,23 @@ impl<'a> Scan<'a> {
         has_line_anchors: bool,
         cache: &'a mut LongestMatchCache,
     ) -> Self {
+        let Tokens { mut terminals, mut spans, .. } = std::mem::take(&mut cache.spare);
+        terminals.clear();
+        spans.clear();
         Scan {
             run,
             rules,
             shortcuts,
             has_line_anchors,
             cache,
-            tokens: Tokens { end_terminal: rules.end_terminal, ..Tokens::default() },
+            tokens: Tokens {
+                terminals,
+                spans,
+                end_terminal: rules.end_terminal,
+                ..Tokens::default()
+            },
             at: 0,
-            mode: 0,
-            stack: Vec::new(),
+            modes: Modes::default(),
             pending: None,
             channel: 0,
             empty_matches: 0,
@@ -119,7 +162,7 @@ impl<'a> Scan<'a> {
 
     pub(super) fn tokenize(mut self) -> Result<Tokens, LimitError> {
         let flow = self.read_text()?;
-        self.tokens.modes = self.stack.iter().copied().chain([self.mode]).collect();
+        self.tokens.modes = self.modes.outer.iter().copied().chain([self.modes.current]).collect();
         if flow.is_continue() {
             self.read_end()?;
         }
@@ -137,7 +180,8 @@ impl<'a> Scan<'a> {
             }
             let at_line_start =
                 self.has_line_anchors && (self.at == 0 || bytes[self.at - 1] == b'\n');
-            let start = self.start(if at_line_start { Place::LineStart } else { Place::InLine })?;
+            let place = if at_line_start { Place::LineStart } else { Place::InLine };
+            let start = self.start(place)?;
             let quick = if self.pending.is_none() && !self.has_line_anchors {
                 self.read_plain_tokens(start, next_check)
             } else {
@@ -145,7 +189,11 @@ impl<'a> Scan<'a> {
             };
             let found = match quick {
                 Some(found) => Some(found),
-                None => self.longest(start)?,
+                None => {
+                    // The quick loop may have changed the mode.
+                    let start = self.start(place)?;
+                    self.longest(start)?
+                }
             };
             let flow = match found {
                 Some(found) => self.apply(found)?,
@@ -161,7 +209,7 @@ impl<'a> Scan<'a> {
     /// Reads tokens whose rules have a shortcut. Returns the first match that it does not use, if
     /// the rows know it. Some text is always left.
     #[inline(never)]
-    fn read_plain_tokens(&mut self, start: DfaState, until: usize) -> Option<Match> {
+    fn read_plain_tokens(&mut self, mut start: DfaState, until: usize) -> Option<Match> {
         let bytes = self.run.text.as_bytes();
         let dfa = &self.cache.dfa;
         let tokens = &mut self.tokens;
@@ -185,6 +233,20 @@ impl<'a> Scan<'a> {
                     tokens.hidden.push(HiddenToken::new(terminal, channel as usize, span.range()));
                 }
                 Shortcut::Skip => {}
+                Shortcut::Switch { terminal, change } => {
+                    if !self.modes.change(change) {
+                        break Some(found);
+                    }
+                    tokens.terminals.push(terminal);
+                    tokens.spans.push(span);
+                    let starts = self.cache.starts.get(self.modes.current);
+                    let Some(next) = starts.and_then(|starts| starts[Place::InLine as usize])
+                    else {
+                        at = found.end;
+                        break None;
+                    };
+                    start = next;
+                }
                 Shortcut::None => break Some(found),
             }
             at = found.end;
@@ -215,7 +277,7 @@ impl<'a> Scan<'a> {
 
     #[inline]
     fn start(&mut self, place: Place) -> Result<DfaState, LimitError> {
-        match self.cache.starts.get(self.mode).and_then(|starts| starts[place as usize]) {
+        match self.cache.starts.get(self.modes.current).and_then(|starts| starts[place as usize]) {
             Some(start) => Ok(start),
             None => self.build_start(place),
         }
@@ -228,11 +290,11 @@ impl<'a> Scan<'a> {
             Anchor::AfterInput => place == Place::AfterInput,
             _ => place != Place::AfterInput,
         };
-        let rules = self.rules.modes[self.mode].rules.iter().copied().filter(may_match);
+        let rules = self.rules.modes[self.modes.current].rules.iter().copied().filter(may_match);
         let entries = rules.map(|rule| (rule, self.run.nfa.entries[rule].whole));
         let start = self.cache.dfa.start(self.run, entries)?;
         self.cache.starts.resize(self.rules.modes.len(), [None; 3]);
-        self.cache.starts[self.mode][place as usize] = Some(start);
+        self.cache.starts[self.modes.current][place as usize] = Some(start);
         Ok(start)
     }
 
@@ -256,9 +318,9 @@ impl<'a> Scan<'a> {
             Keep::First(bytes) => self.boundary(end.min(self.at + bytes as usize)),
             _ => end,
         };
-        let height = self.stack.len();
+        let height = self.modes.outer.len();
         for &change in &rule.mode_changes {
-            if !self.change_mode(change) {
+            if !self.modes.change(change) {
                 return Ok(self.fail(found.end));
             }
         }
@@ -266,8 +328,8 @@ impl<'a> Scan<'a> {
             self.empty_matches = 0;
         } else {
             // Pushing costs more than popping gives back, so that no cycle of modes is free.
-            let pushed = self.stack.len().saturating_sub(height);
-            self.empty_matches += usize::from(self.stack.len() >= height) + pushed;
+            let pushed = self.modes.outer.len().saturating_sub(height);
+            self.empty_matches += usize::from(self.modes.outer.len() >= height) + pushed;
             if self.empty_matches > MAX_EMPTY_MATCHES
                 || (rule.mode_changes.is_empty() && self.has_text())
             {
@@ -317,19 +379,6 @@ impl<'a> Scan<'a> {
         }
         if may_skip {
             self.tokens.others.push(OtherReading { token, terminal: None });
-        }
-        true
-    }
-
-    /// Returns false if there is no mode to go back to.
-    fn change_mode(&mut self, change: ModeChange) -> bool {
-        match change {
-            ModeChange::Set(mode) => self.mode = mode,
-            ModeChange::Push(mode) => self.stack.push(std::mem::replace(&mut self.mode, mode)),
-            _ => match self.stack.pop() {
-                Some(mode) => self.mode = mode,
-                None => return false,
-            },
         }
         true
     }

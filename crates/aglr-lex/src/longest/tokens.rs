@@ -45,9 +45,9 @@ impl Tokens {
         &self.spans
     }
 
-    /// The tokens of the other channels.
-    pub fn into_hidden(self) -> Vec<HiddenToken> {
-        self.hidden
+    /// Moves out the tokens of the other channels.
+    pub fn take_hidden(&mut self) -> Vec<HiddenToken> {
+        std::mem::take(&mut self.hidden)
     }
 
     /// The first piece of the text that is no token.

@@ -52,7 +52,7 @@ impl Solver for FirstInOrder {
         let tree = if let (Some(text), Scanner::LongestMatch(lexer)) =
             (task.raw_text().cloned(), &setup.scanner)
         {
-            let tokens = lexer.tokenize(&mut self.lexer_cache, &text, budget)?;
+            let mut tokens = lexer.tokenize(&mut self.lexer_cache, &text, budget)?;
             if !tokens.is_certain() {
                 return Ok(None);
             }
@@ -60,7 +60,9 @@ impl Solver for FirstInOrder {
             else {
                 return Ok(None);
             };
-            Tree::new(setup.grammar(), text, parse, false).with_hidden_tokens(tokens.into_hidden())
+            let hidden = tokens.take_hidden();
+            self.lexer_cache.recycle(tokens);
+            Tree::new(setup.grammar(), text, parse, false).with_hidden_tokens(hidden)
         } else {
             let lattice = task.lattice()?;
             let terminals: Option<Vec<_>> =

@@ -165,6 +165,8 @@ fn an_input_is_repaired_with_text_that_the_lexer_reads() {
     let repair = parser.repair("not ? 2 +").unwrap();
     assert_eq!(repair.edits().len(), 2);
     assert!(parser.recognize(repair.text()).is_ok());
+    let spaces_count = self::parser("grammar G; s : 'a' 'b' S? 'c' ; S : ' ' ;");
+    assert_eq!(spaces_count.repair("ac").unwrap().text(), "abc");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use aglr_grammar::lexer_rules::LexerRules;
+
 use crate::console::Console;
 use crate::options::GrammarOptions;
 use crate::status::{Outcome, Status};
@@ -32,6 +34,9 @@ enum Target {
 impl Convert {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
         let grammar = self.grammar.load(console)?.grammar;
+        if grammar.extension::<LexerRules>().is_some() && !console.is_quiet() {
+            console.warn("the lexer's rules are left out, since that format cannot say them; `aglr table -o` keeps them");
+        }
         let text = match self.to {
             Target::Cfg => aglr_formats::write_cfg(&grammar),
             Target::Ebnf => aglr_formats::write_ebnf(&grammar),
