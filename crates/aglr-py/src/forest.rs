@@ -1,6 +1,7 @@
 //! `aglr.Forest` and the iterator over its trees.
 
 use aglr::{Count, Error, Limits};
+use aglr_forest::Graph;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -94,6 +95,25 @@ impl Forest {
 
     pub(crate) fn is_infinite(&self, py: Python<'_>) -> PyResult<bool> {
         Ok(matches!(self.exact_count(py)?, Count::Infinite))
+    }
+
+    /// Whether it is known without unfolding that there is just one tree.
+    pub(crate) fn is_single(&self) -> bool {
+        self.inner.as_ref().is_single()
+    }
+
+    /// Does the long work of [`graph`](Self::graph) beforehand, and stops for Ctrl-C.
+    pub(crate) fn unfold(&self, py: Python<'_>) -> PyResult<()> {
+        static WORK: Interruptible = Interruptible::new();
+        let unfold = |limits: Limits| -> Result<(), Error> {
+            self.inner.as_ref().graph(&limits.start())?;
+            Ok(())
+        };
+        WORK.run(py, &self.limits, unfold)?.or_raise(py)
+    }
+
+    pub(crate) fn graph(&self, py: Python<'_>) -> PyResult<&Graph> {
+        self.inner.as_ref().graph(&self.limits.start()).or_raise(py)
     }
 
     fn exact_count(&self, py: Python<'_>) -> PyResult<Count> {

@@ -4,6 +4,8 @@
 //! that begin with an underscore serve the package's other modules and `pickle`.
 
 mod annotations;
+mod class;
+mod collector;
 mod errors;
 mod features;
 mod flat;
@@ -12,7 +14,6 @@ mod lark;
 mod learn;
 mod nltk;
 mod notes;
-mod objects;
 mod online;
 mod options;
 mod parser;
@@ -39,7 +40,7 @@ mod _aglr {
             lexer::{LarkLexer, Tokens},
         },
         learn::{Trainer, induce},
-        nltk::Productions,
+        nltk::productions::Productions,
         online::Online,
         parser::Parser,
         tree::Tree,

@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import aglr.lark
+import lark
 import pytest
+from lark import Token, Transformer, Tree, v_args
 from lark.indenter import Indenter
 from lark.reconstruct import Reconstructor
 from lark.utils import TextSlice
-
-import lark
-from lark import Token, Transformer, Tree, v_args
 
 pytestmark = pytest.mark.filterwarnings("error::aglr.lark.FallbackWarning")
 

@@ -110,6 +110,16 @@ def test_trees_are_lazy_and_of_the_class_asked_for() -> None:
     assert len({repr(tree) for tree in parser.parse("a" * 8)}) == 429
 
 
+@pytest.mark.parametrize("kept", [0, 100, 1 << 21])
+def test_trees_come_in_one_order_however_many_are_kept(
+    kept: int, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr("aglr.nltk._MAX_KEPT", kept)
+    rules = "S -> S S S | S S | 'a'"
+    wanted = [nltk.Tree.fromstring(str(tree)) for tree in aglr.Parser(rules).parse("a " * 6)]
+    assert ChartParser(CFG.fromstring(rules)).parse_all("a" * 6) == wanted
+
+
 def test_a_deep_tree_does_not_underflow() -> None:
     parser = ViterbiParser(PCFG.fromstring("S -> S 'a' [0.25] | 'b' [0.75]"))
     tree = parser.parse_one("b" + "a" * 3000)

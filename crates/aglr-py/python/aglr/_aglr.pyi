@@ -342,6 +342,8 @@ class _Productions:
         tokens: list[Any],
         labels: list[Any],
         make_node: Callable[[Any, list[Any]], _T],
+        is_plain_tree: bool = False,
+        max_kept: int = 0,
     ) -> Iterable[_T] | None: ...
     def best(
         self,

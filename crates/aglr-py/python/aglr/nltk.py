@@ -57,6 +57,11 @@ __all__ = [
 
 # `RecursiveDescentParser` puts a sentence's trees in NLTK's order if they are at most this many.
 _MAX_SORTED_TREES = 10_000
+# The trees of a sentence are made fastest from the subtrees of all earlier ones. Beyond this many
+# references to those, which hold a few hundred megabytes, they are let go.
+_MAX_KEPT = 1 << 21
+# Native code makes an `nltk.Tree` without its constructor, if that still does only this.
+_IS_TREE_AS_KNOWN = vars(nltk.Tree("S", [])) == {"_label": "S"}
 
 
 class _Parser(nltk.ParserI):  # type: ignore[misc]
@@ -104,7 +109,9 @@ class _UnweightedParser(_Parser):
         self._labels = [production.lhs().symbol() for production in self._productions]
 
     def _trees(self, tokens: list[Any], tree_class: type = nltk.Tree) -> Iterator[nltk.Tree]:
-        trees = self._native.all(self._words(tokens), tokens, self._labels, tree_class)
+        is_plain = tree_class is nltk.Tree and _IS_TREE_AS_KNOWN
+        words = self._words(tokens)
+        trees = self._native.all(words, tokens, self._labels, tree_class, is_plain, _MAX_KEPT)
         if trees is None:
             # Of infinitely many trees NLTK gives a few, and which depends on its order of work.
             trees = self._original().parse(tokens, tree_class)

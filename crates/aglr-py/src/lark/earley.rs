@@ -12,8 +12,8 @@ use super::builder::{Builder, Leaves, Recipes, Value};
 use super::grammar::{LarkGrammar, grammar_error, limits};
 use super::nodes::Lexeme;
 use super::{SIGNAL_INTERVAL, ambiguity};
+use crate::collector::CollectorPause;
 use crate::errors::OrRaise;
-use crate::objects::CollectorPause;
 use crate::position::{LineEnds, PositionIndex};
 use crate::signals::Interruptible;
 

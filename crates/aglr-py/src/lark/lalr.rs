@@ -18,8 +18,8 @@ use super::SIGNAL_INTERVAL;
 use super::builder::{Builder, Recipes, Value};
 use super::grammar::{LarkGrammar, grammar_error};
 use super::lexer::{Found, Tokens};
+use crate::collector::CollectorPause;
 use crate::errors::{OrRaise, value_error};
-use crate::objects::CollectorPause;
 
 /// Lark's name for the end of the input.
 const END: &str = "$END";

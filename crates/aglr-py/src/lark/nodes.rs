@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
 use pyo3::{PyTraverseError, PyVisit, intern};
 
-use crate::objects::Class;
+use crate::class::Class;
 use crate::position::Position;
 
 const TOKEN_FIELDS: [&str; 8] =

@@ -7,10 +7,9 @@ Lark's `state` of an error is a set of Earley items, which serves to compare two
 import functools
 from typing import Any
 
+from lark import Token, Tree, UnexpectedCharacters, UnexpectedEOF, UnexpectedInput, UnexpectedToken
 from lark.lexer import LexerState
 from lark.utils import TextSlice
-
-from lark import Token, Tree, UnexpectedCharacters, UnexpectedEOF, UnexpectedInput, UnexpectedToken
 
 from .._aglr import _LarkEarley, _LarkRecipes
 from ._grammar import Grammar

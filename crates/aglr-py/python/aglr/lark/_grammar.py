@@ -1,6 +1,7 @@
 """Reading a grammar as Lark's options ask: where imports are found, and how terminals change."""
 
 import functools
+import importlib
 import os
 import re
 import sys
@@ -69,6 +70,11 @@ class Grammar:
 def always_accepted(options: Any) -> list[str]:
     """The terminals that the post-lexer wants to see in every state."""
     return [] if options.postlex is None else list(options.postlex.always_accept)
+
+
+def regex_module(options: Any) -> Any:
+    """The module in whose syntax the patterns are."""
+    return importlib.import_module("regex") if options.regex else re
 
 
 class _Importer:

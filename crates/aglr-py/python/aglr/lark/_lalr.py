@@ -5,13 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 import lark.parsers.lalr_parser_state
+from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.grammar import NonTerminal, Rule, Terminal
 from lark.lexer import LexerState, LexerThread
 from lark.parsers.lalr_analysis import Reduce, Shift
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 from lark.utils import TextSlice
-
-from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from .._aglr import _LarkLalr, _LarkRecipes
 from ._grammar import Grammar

@@ -1,16 +1,14 @@
 """The basic and the contextual lexer, behind Lark's `Lexer` interface, and their errors."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 import lark.lexer
+from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import LexerState, PatternRE, PatternStr, TerminalDef
 
-from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
-
 from .._aglr import _LarkLalr, _LarkLexer, _LarkRecipes, _LarkTokens
-from ._grammar import Grammar, always_accepted
+from ._grammar import Grammar, always_accepted, regex_module
 
 
 class Lexer(lark.lexer.Lexer):
@@ -93,9 +91,6 @@ class Lexer(lark.lexer.Lexer):
             return False
         if not set(word.flags) <= set(host.pattern.flags):
             return False
-        try:
-            found = re.match(host.pattern.to_regexp(), word.value, self._options.g_regex_flags)
-        except re.error:
-            # The pattern needs the `regex` module. Listing its keywords too does no harm.
-            return False
+        flags = self._options.g_regex_flags
+        found = regex_module(self._options).match(host.pattern.to_regexp(), word.value, flags)
         return found is not None and found[0] == word.value

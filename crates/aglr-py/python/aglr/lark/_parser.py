@@ -1,11 +1,11 @@
 """The class `Lark`: which work aglr takes, and which it leaves to Lark."""
 
-import importlib
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import lark
+from lark import Token, UnexpectedInput
 from lark.common import LexerConf
 from lark.exceptions import ConfigurationError
 from lark.lark import LarkOptions
@@ -13,12 +13,9 @@ from lark.lexer import LexerState, TerminalDef
 from lark.load_grammar import load_grammar
 from lark.utils import TextSlice
 
-import lark
-from lark import Token, UnexpectedInput
-
 from .._errors import Error
 from ._earley import Earley
-from ._grammar import FLAG_LETTERS, Grammar, always_accepted
+from ._grammar import FLAG_LETTERS, Grammar, always_accepted, regex_module
 from ._lalr import Lalr
 from ._lexer import Lexer
 from ._trees import make_recipes
@@ -198,11 +195,10 @@ def _rules(parser: Lark, _: _Engine) -> Any:
 
 def _lexer_conf(parser: Lark, engine: _Engine) -> LexerConf:
     options = parser.options
-    module = importlib.import_module("regex") if options.regex else re
     terminals: list[TerminalDef] = list(parser.terminals)
     return LexerConf(
         terminals,
-        module,
+        regex_module(options),
         engine.grammar.ignored,
         options.postlex,
         options.lexer_callbacks,

@@ -4,11 +4,10 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from lark import Token, Transformer, Tree
 from lark.parse_tree_builder import apply_visit_wrapper, inplace_transformer
 from lark.tree import Meta
 from lark.visitors import Transformer_InPlace
-
-from lark import Token, Transformer, Tree
 
 from .._aglr import _LarkRecipes
 from ._grammar import Grammar

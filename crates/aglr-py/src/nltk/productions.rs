@@ -1,19 +1,17 @@
-//! The native side of `aglr.nltk`. Symbols arrive as numbers, since NLTK's can be any objects.
+//! A parser of NLTK's productions. Symbols arrive as numbers, since NLTK's can be any objects.
 
 use aglr::{FindingKind, Grammar, GrammarBuilder, Symbol};
-use aglr_forest::derivation::StepKind;
-use hashbrown::HashMap;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyList, PyType};
 
+use super::convert::{Converter, Maker};
+use super::streams::Streams;
+use crate::class::Class;
+use crate::collector::CollectorPause;
 use crate::errors::{OrRaise, accepted, value_error};
 use crate::forest::{Forest, Trees};
-use crate::objects::CollectorPause;
 use crate::parser::{forest_of, tree_of};
 use crate::sentence::Sentence;
-
-/// At most this many subtrees are kept for later trees to share.
-const MAX_SHARED_SUBTREES: usize = 1 << 16;
 
 /// A parser of numbered symbols. Nonterminal 0 is the start, and terminal `t` is written `~t`.
 #[pyclass(frozen, module = "aglr._aglr", name = "_Productions")]
@@ -27,25 +25,28 @@ pub(crate) struct Productions {
 /// The trees of one sentence, as NLTK's objects.
 #[pyclass]
 pub(crate) struct NltkTrees {
+    forest: Forest,
     trees: Trees,
     converter: Converter,
+    phase: Phase,
+    /// [`Streams`] keep every subtree, so they are given up at this size.
+    max_kept: usize,
 }
 
-/// Makes each node by calling `make_node(labels[rule], children)`.
-///
-/// Like NLTK, it makes a subtree once for all the trees that have it. The trees of a sentence differ
-/// in few places, so each costs a few new objects however large it is.
-struct Converter {
-    make_node: Py<PyAny>,
-    labels: Py<PyList>,
-    /// The sentence's tokens, then the subtrees made so far.
-    objects: Vec<Py<PyAny>>,
-    token_count: usize,
-    /// The index in `objects` of each subtree. A key holds the indices of the children, then the
-    /// rule, then the position of the end, which tells subtrees without tokens apart.
-    subtrees: HashMap<Box<[u32]>, u32>,
-    /// The indices of the nodes that still wait for their parent.
-    stack: Vec<u32>,
+enum Phase {
+    /// The first tree is read without unfolding the forest, as most callers want no other.
+    First,
+    /// The first tree, which has this index in the converter, has been given.
+    Second(u32),
+    Streaming {
+        streams: Streams,
+        /// The streams come to the first tree again, and it is passed over.
+        first: u32,
+        /// The number of trees given since the first.
+        given: usize,
+    },
+    /// Each tree is converted by itself, which takes longer but no more memory as it goes on.
+    OneByOne,
 }
 
 #[pymethods]
@@ -64,12 +65,15 @@ impl Productions {
     }
 
     /// All trees, or `None` if they are infinitely many. Without a parse, an empty list.
+    #[pyo3(signature = (words, tokens, labels, make_node, is_plain_tree = false, max_kept = 0))]
     fn all<'py>(
         &self,
         words: Vec<String>,
         tokens: Vec<Py<PyAny>>,
         labels: Py<PyList>,
         make_node: Bound<'py, PyAny>,
+        is_plain_tree: bool,
+        max_kept: usize,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
         let py = make_node.py();
         let parsed = forest_of(py, &self.parser, &Sentence::Words(words))?;
@@ -80,8 +84,15 @@ impl Productions {
         if self.is_cyclic && forest.is_infinite(py)? {
             return Ok(None);
         }
-        let converter = Converter::new(tokens, labels, make_node);
-        Ok(Some(Bound::new(py, NltkTrees { trees: forest.trees(), converter })?.into_any()))
+        let maker = match is_plain_tree {
+            true => Maker::PlainTree(Class::new(make_node.cast::<PyType>()?, ["_label"])?),
+            false => Maker::Function(make_node.unbind()),
+        };
+        let converter = Converter::new(tokens, labels, maker);
+        // Trees that come by weight are in no order that streams could follow.
+        let phase = if self.weights.is_some() { Phase::OneByOne } else { Phase::First };
+        let trees = NltkTrees { trees: forest.trees(), forest, converter, phase, max_kept };
+        Ok(Some(Bound::new(py, trees)?.into_any()))
     }
 
     /// The most probable tree, if there is a parse.
@@ -94,7 +105,10 @@ impl Productions {
     ) -> PyResult<Option<Py<PyAny>>> {
         let py = make_node.py();
         let tree = accepted(tree_of(py, &self.parser, &Sentence::Words(words))?).or_raise(py)?;
-        tree.map(|tree| Converter::new(tokens, labels, make_node).convert(py, &tree)).transpose()
+        let mut converter = Converter::new(tokens, labels, Maker::Function(make_node.unbind()));
+        let _pause = CollectorPause::new(py)?;
+        let index = tree.map(|tree| converter.convert(py, &tree)).transpose()?;
+        Ok(index.map(|index| converter.object(py, index)))
     }
 }
 
@@ -105,58 +119,54 @@ impl NltkTrees {
     }
 
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
-        self.trees.advance(py)?.map(|tree| self.converter.convert(py, &tree)).transpose()
+        Ok(self.next_index(py)?.map(|index| self.converter.object(py, index)))
     }
 }
 
-impl Converter {
-    fn new(tokens: Vec<Py<PyAny>>, labels: Py<PyList>, make_node: Bound<'_, PyAny>) -> Self {
-        Converter {
-            make_node: make_node.unbind(),
-            labels,
-            token_count: tokens.len(),
-            objects: tokens,
-            subtrees: HashMap::new(),
-            stack: Vec::new(),
+impl NltkTrees {
+    fn next_index(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
+        loop {
+            match &mut self.phase {
+                Phase::First => {
+                    let first = self.convert_next(py)?;
+                    let has_more = first.filter(|_| !self.forest.is_single());
+                    self.phase = has_more.map_or(Phase::OneByOne, Phase::Second);
+                    return Ok(first);
+                }
+                Phase::Second(first) => {
+                    let first = *first;
+                    self.forest.unfold(py)?;
+                    let streams = Streams::new(self.forest.graph(py)?);
+                    self.phase = Phase::Streaming { streams, first, given: 0 };
+                }
+                Phase::Streaming { streams, given, .. } if streams.size() > self.max_kept => {
+                    // Both ways give the trees in the same order, so the other can catch up.
+                    while *given > 0 {
+                        self.trees.advance(py)?;
+                        *given -= 1;
+                    }
+                    self.converter.forget();
+                    self.phase = Phase::OneByOne;
+                }
+                Phase::Streaming { streams, first, given } => {
+                    // `list(trees)` runs no bytecode, so nothing else would notice Ctrl-C.
+                    py.check_signals()?;
+                    let _pause = CollectorPause::new(py)?;
+                    let next = streams.next(py, self.forest.graph(py)?, &mut self.converter)?;
+                    if next != Some(*first) {
+                        *given += 1;
+                        return Ok(next);
+                    }
+                }
+                Phase::OneByOne => return self.convert_next(py),
+            }
         }
     }
 
-    fn convert(&mut self, py: Python<'_>, tree: &aglr::Tree<'_>) -> PyResult<Py<PyAny>> {
+    fn convert_next(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
+        let Some(tree) = self.trees.advance(py)? else { return Ok(None) };
         let _pause = CollectorPause::new(py)?;
-        if self.subtrees.len() > MAX_SHARED_SUBTREES {
-            self.subtrees.clear();
-            self.objects.truncate(self.token_count);
-        }
-        self.stack.clear();
-        let mut position = 0;
-        for step in tree.derivation().steps.iter() {
-            let StepKind::Rule(rule) = step.kind() else {
-                self.stack.push(position);
-                position += 1;
-                continue;
-            };
-            // The key is put together on top of the stack, where the children already are.
-            let first_child = self.stack.len() - tree.grammar().rule(rule).rhs().len();
-            self.stack.extend([rule.index() as u32, position]);
-            let index = match self.subtrees.get(&self.stack[first_child..]) {
-                Some(&index) => index,
-                None => self.add_subtree(py, self.stack[first_child..].into())?,
-            };
-            self.stack.truncate(first_child);
-            self.stack.push(index);
-        }
-        Ok(self.objects[self.stack[0] as usize].clone_ref(py))
-    }
-
-    fn add_subtree(&mut self, py: Python<'_>, key: Box<[u32]>) -> PyResult<u32> {
-        let (children, &[rule, _]) = key.split_last_chunk().expect("a key has two more entries");
-        let children =
-            PyList::new(py, children.iter().map(|&child| &self.objects[child as usize]))?;
-        let label = self.labels.bind(py).get_item(rule as usize)?;
-        let index = self.objects.len() as u32;
-        self.objects.push(self.make_node.call1(py, (label, children))?);
-        self.subtrees.insert(key, index);
-        Ok(index)
+        self.converter.convert(py, &tree).map(Some)
     }
 }
 

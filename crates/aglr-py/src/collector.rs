@@ -1,9 +1,8 @@
-//! Making many Python objects quickly, which is most of the cost of `aglr.lark` and `aglr.nltk`.
+//! Keeping Python's cycle collector from slowing down the making of large trees.
 
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyString, PyType};
 
 /// So many objects no longer fit in the processor's caches.
 const MANY_OBJECTS: isize = 50_000;
@@ -51,65 +50,4 @@ fn promote_if_many(gc: &Bound<'_, PyModule>) -> PyResult<()> {
         gc.call_method1("collect", (1,))?;
     }
     Ok(())
-}
-
-/// A class written in Python, whose constructor does no more than set `N` attributes.
-///
-/// Setting them from here saves running the constructor's bytecode.
-pub(crate) struct Class<const N: usize> {
-    class: Py<PyType>,
-    names: Vec<Py<PyString>>,
-    /// The `__new__` of `str` or of `object`, which makes an instance without attributes.
-    allocate: Py<PyAny>,
-}
-
-impl<const N: usize> Class<N> {
-    pub(crate) fn new(class: &Bound<'_, PyType>, names: [&str; N]) -> PyResult<Self> {
-        let py = class.py();
-        let base = if class.is_subclass_of::<PyString>()? {
-            py.get_type::<PyString>()
-        } else {
-            py.get_type::<PyAny>()
-        };
-        let names = names.iter().map(|name| PyString::intern(py, name).unbind()).collect();
-        Ok(Class {
-            class: class.clone().unbind(),
-            names,
-            allocate: base.getattr("__new__")?.unbind(),
-        })
-    }
-
-    pub(crate) fn class(&self) -> &Py<PyType> {
-        &self.class
-    }
-
-    pub(crate) fn field_names(&self) -> &[Py<PyString>] {
-        &self.names
-    }
-
-    pub(crate) fn new_object<'py>(
-        &self,
-        py: Python<'py>,
-        fields: [&Bound<'py, PyAny>; N],
-    ) -> PyResult<Bound<'py, PyAny>> {
-        self.fill(self.allocate.bind(py).call1((&self.class,))?, fields)
-    }
-
-    /// An instance of a subclass of `str`.
-    pub(crate) fn new_str<'py>(
-        &self,
-        text: &Bound<'py, PyString>,
-        fields: [&Bound<'py, PyAny>; N],
-    ) -> PyResult<Bound<'py, PyAny>> {
-        self.fill(self.allocate.bind(text.py()).call1((&self.class, text))?, fields)
-    }
-
-    fn fill<'py>(
-        &self,
-        object: Bound<'py, PyAny>,
-        fields: [&Bound<'py, PyAny>; N],
-    ) -> PyResult<Bound<'py, PyAny>> {
-        self.names.iter().zip(fields).try_for_each(|(name, value)| object.setattr(name, value))?;
-        Ok(object)
-    }
 }
