@@ -34,7 +34,7 @@ pub(crate) struct Trees {
 enum State {
     First,
     Second,
-    Rest(aglr::Trees<'static>),
+    Rest(Box<aglr::Trees<'static>>),
     Done,
 }
 
@@ -175,7 +175,7 @@ impl Trees {
                     };
                     trees
                 })?;
-                self.state = State::Rest(rest);
+                self.state = State::Rest(rest.into());
                 second
             }
             State::Rest(trees) => trees.next(),

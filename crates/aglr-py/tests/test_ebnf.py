@@ -3,9 +3,8 @@
 import pickle
 from pathlib import Path
 
-import pytest
-
 import aglr
+import pytest
 
 SUM = "sum = number, {'+', number}; number = digit, {digit};"
 

@@ -2,9 +2,8 @@
 
 import warnings
 
-import pytest
-
 import aglr
+import pytest
 
 GRAMMAR = "S -> 'the' 'hen' 'slept' '.'"
 
