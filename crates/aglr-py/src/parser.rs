@@ -108,7 +108,7 @@ impl Parser {
         tree.or_raise(py).map(Tree::new)
     }
 
-    /// The likely cause of a text's rejection, or `None` if it is a sentence or none is found.
+    /// The likely cause of a text's rejection, or `None` for a sentence or if none is found.
     fn diagnose(&self, py: Python<'_>, sentence: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
         let sentence = Sentence::new(sentence)?;
         let cause = match forest_of(py, &self.inner, &sentence)? {

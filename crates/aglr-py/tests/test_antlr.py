@@ -25,8 +25,8 @@ def test_a_forest_begins_with_antlrs_tree() -> None:
     text = "if 1 if 2 print 3 else print 4"
     forest = parser.parse(text)
     assert forest.count() == 2
-    assert forest.tree() == parser.tree(text)
-    assert len(forest.tree()[0]) == 3
+    assert forest.best()[0] == parser.tree(text)
+    assert len(forest.best()[0][0]) == 3
 
 
 def test_a_flex_file_makes_a_yacc_grammar_read_text() -> None:

@@ -122,7 +122,7 @@ class Parser:
         """
 
     def diagnose(self, sentence: _Sentence) -> str | None:
-        """The likely cause of a text's rejection, or `None` if it is a sentence or none is found."""
+        """The likely cause of a text's rejection, or `None` for a sentence or if none is found."""
 
     def repair(self, sentence: _Sentence) -> tuple[Forest, list[tuple[str, int, str]]]:
         """The forest after the fewest edits of tokens that make a sentence, and those edits.
