@@ -20,7 +20,8 @@ pub enum Preference {
     /// be, except that of two stacks with the same states only the one that began earlier is kept.
     Any,
     /// The tree of Lark's Earley parser: the greatest sum of priorities, then at each node the
-    /// earliest rule, then the last child as short as it can be, or as long if it is a token.
+    /// earliest rule, then the last child as short as it can be, or as long if it is a token. An
+    /// empty rule and an empty last child come last. This is the order of a forest's first tree.
     Priority,
 }
 
@@ -41,22 +42,36 @@ impl Preference {
         }
     }
 
+    /// Whether `rule` is preferred to `other`, where their trees have the same score.
+    pub(super) fn puts_first(self, grammar: &Grammar, rule: RuleId, other: RuleId) -> bool {
+        let comes_last = |rule| self == Preference::Priority && grammar.rule(rule).rhs().is_empty();
+        (comes_last(rule), rule) < (comes_last(other), other)
+    }
+
     /// Compares two ways to divide the same stretch among the symbols after a dot. The greater one
     /// is preferred.
     pub(super) fn compare(self, grammar: &Grammar, graph: &Graph, a: Split, b: Split) -> Ordering {
-        let mut pairs = boundaries(graph, a).into_iter().zip(boundaries(graph, b));
-        let differ = |(a, b): &(Boundary, Boundary)| a.depth != b.depth;
+        let a = boundaries(graph, a);
+        let b = boundaries(graph, b);
+        let mut differing = (0..a.len()).filter(|&index| a[index].depth != b[index].depth);
         let decisive = match self {
-            Preference::Any => pairs.find(differ),
-            Preference::Priority => pairs.rfind(differ),
+            Preference::Any => differing.next(),
+            Preference::Priority => differing.next_back(),
         };
-        let Some((a, b)) = decisive else { return Ordering::Equal };
+        let Some(index) = decisive else { return Ordering::Equal };
+        // Under priorities all later boundaries agree, so this is where the next child ends in both.
+        let child_end = a.get(index + 1).map(|boundary| boundary.depth);
+        let a = &a[index];
+        let b = &b[index];
+        let is_filled = |boundary: &Boundary| Some(boundary.depth) != child_end;
         let backbone = grammar.backbone();
         let before_token = backbone.next(a.item).and_then(|sym| backbone.as_class(sym)).is_some();
         // A deeper layer is an earlier position.
         let earlier_is_greater = a.depth.cmp(&b.depth);
         match self {
-            Preference::Priority if !before_token => earlier_is_greater.reverse(),
+            Preference::Priority if !before_token => {
+                is_filled(a).cmp(&is_filled(b)).then(earlier_is_greater.reverse())
+            }
             _ => earlier_is_greater,
         }
     }

@@ -226,7 +226,8 @@ impl Stepper {
         let edge = if let Some(edge) = self.find_edge(goto, under) {
             let known = self.graph.edge(edge);
             let Origin::Reduced(known_id) = known.origin else { return };
-            let is_earlier = backbone.rule(item) < backbone.rule(self.graph.suffix(known_id).item);
+            let known_rule = backbone.rule(self.graph.suffix(known_id).item);
+            let is_earlier = self.preference.puts_first(grammar, backbone.rule(item), known_rule);
             let is_better = score > known.score || score == known.score && is_earlier;
             if !is_better || self.cyclic[lhs.index()] {
                 return;

@@ -86,9 +86,9 @@ impl<'a> Definition<'a> {
         };
         let scored = self.grammar.rules_of(lhs).filter_map(|rule| {
             let score = self.sequence(rule.rhs(), from).get(&to)? + i64::from(rule.info().priority);
-            Some((score, Reverse(rule.id())))
+            Some((score, !rule.rhs().is_empty(), Reverse(rule.id())))
         });
-        let (_, Reverse(rule)) = scored.max().unwrap();
+        let (.., Reverse(rule)) = scored.max().unwrap();
         let rhs = self.grammar.rule(rule).rhs();
         let mut bounds = vec![to; rhs.len() + 1];
         for (index, &child) in rhs.iter().enumerate().rev() {
@@ -96,9 +96,10 @@ impl<'a> Definition<'a> {
                 self.sequence(&rhs[..index], from).into_iter().filter_map(|(at, score)| {
                     let lateness =
                         if child.nonterminal().is_some() { at as i64 } else { -(at as i64) };
-                    Some((score + self.score(child, at, bounds[index + 1])?, lateness, at))
+                    let end = bounds[index + 1];
+                    Some((score + self.score(child, at, end)?, at < end, lateness, at))
                 });
-            bounds[index] = splits.max().unwrap().2;
+            bounds[index] = splits.max().unwrap().3;
         }
         let first = steps.len();
         for (&child, bounds) in rhs.iter().zip(bounds.windows(2)) {

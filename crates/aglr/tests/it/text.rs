@@ -115,3 +115,15 @@ fn the_first_tree_goes_by_priority_then_order_then_leans_left() {
     let (grammar, input, expected) = cases[0];
     assert_eq!(Parser::new(grammar).unwrap().tree(input).unwrap().to_string(), expected);
 }
+
+#[test]
+fn one_tree_and_a_forest_both_put_empty_readings_last() {
+    for (grammar, input, expected) in [
+        ("start: a a\n!a: \"x\"*", "x", "(start (a) (a x))"),
+        ("start: a \"y\"\na: | b\nb:", "y", "(start (a (b)))"),
+    ] {
+        let parser = Parser::builder().lexer(Lexer::Dynamic).build(grammar).unwrap();
+        assert_eq!(parser.tree(input).unwrap().to_string(), expected);
+        assert_eq!(parser.parse(input).unwrap().tree().unwrap().to_string(), expected);
+    }
+}
