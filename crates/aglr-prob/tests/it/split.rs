@@ -56,8 +56,9 @@ fn subcategories_learn_what_the_labels_cannot_say() {
     let trees = attachments();
     assert_eq!(reproduced(&induce(split(0, 1), &trees), &trees), 18);
     for grammars in [1, 3] {
-        // Smoothing outweighs a few examples. The grammar must also survive its file.
-        let grammar = read(&write_cfg(&induce(split(3, grammars), &trees.repeat(5))));
+        // With few examples, smoothing makes it a matter of the seed whether EM finds this split.
+        // The grammar must also survive its file.
+        let grammar = read(&write_cfg(&induce(split(3, grammars), &trees.repeat(30))));
         assert_eq!(reproduced(&grammar, &trees), 36);
         for symbol in grammar.nonterminals() {
             let total: f64 = grammar.rules_of(symbol).map(|rule| rule.weight()).sum();
