@@ -92,8 +92,8 @@ impl Encoding {
                     BadByte { text_before: String::from_utf8_lossy(&bytes[..offset]), offset }
                 });
             }
-            Kind::Latin1 => return Ok(bytes.iter().copied().map(char::from).collect()),
-            Kind::Windows1252 => return Ok(bytes.iter().copied().map(windows_1252).collect()),
+            Kind::Latin1 => return Ok(byte_by_byte(bytes, char::from).into()),
+            Kind::Windows1252 => return Ok(byte_by_byte(bytes, windows_1252).into()),
             Kind::Utf16(_) => self.append_utf16(bytes, &mut text),
             Kind::Utf32(_) => self.append_utf32(bytes, &mut text),
             #[cfg(feature = "encodings")]
@@ -125,6 +125,19 @@ impl Encoding {
         }
         Ok(())
     }
+}
+
+/// Decodes an encoding that extends ASCII with one character for each other byte.
+fn byte_by_byte(bytes: &[u8], character: fn(u8) -> char) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    // Such a file is nearly all ASCII, which can be copied a block at a time.
+    for block in bytes.chunks(256) {
+        match str::from_utf8(block) {
+            Ok(ascii) if ascii.is_ascii() => text.push_str(ascii),
+            _ => text.extend(block.iter().copied().map(character)),
+        }
+    }
+    text
 }
 
 fn windows_1252(byte: u8) -> char {
