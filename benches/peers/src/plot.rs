@@ -12,7 +12,7 @@ use crate::row::Unit;
 const WIDTH: i32 = 900;
 /// The columns in which the work, the peer and the figure begin or end, and the bars' extent.
 const WORK: i32 = 16;
-const PEER: i32 = 380;
+const PEER: i32 = 400;
 const FIGURE: i32 = 525;
 const BARS: (i32, i32) = (545, WIDTH - 40);
 const TOP: i32 = 48;
