@@ -1,4 +1,4 @@
-//! See [`aglr_fuzz::grammar`].
+//! See [`aglr_checks::grammar`].
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| aglr_fuzz::grammar::check(aglr::Format::Cfg, data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| aglr_checks::grammar::check(aglr::Format::Cfg, data));

@@ -1,24 +1,4 @@
-//! The bytes are read as a lattice in OpenFst's format, and in HTK's.
+//! See [`aglr_checks::lattice`].
 #![no_main]
 
-use std::sync::LazyLock;
-
-use aglr::{Engine, Parser};
-use aglr_fuzz::{agree, exercise, limits, ok, outcome};
-
-const GRAMMAR: &str = "S -> S S [0.3] | 'a' [0.3] | 'b' E [0.4]\nE -> [0.5] | 'c' [0.5]";
-
-static PARSERS: LazyLock<Vec<Parser>> = LazyLock::new(|| {
-    let build = |&engine| Parser::builder().limits(limits()).engine(engine).build(GRAMMAR).unwrap();
-    Engine::ALL.iter().map(build).collect()
-});
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let text = String::from_utf8_lossy(data);
-    let auto = &PARSERS[0];
-    for lattice in [auto.read_fst(&text), auto.read_slf(&text)].into_iter().filter_map(ok) {
-        exercise(auto, lattice.clone());
-        let other = &PARSERS[data.len() % PARSERS.len()];
-        agree(&outcome(other, lattice.clone()), &outcome(auto, lattice), &other.strategy());
-    }
-});
+libfuzzer_sys::fuzz_target!(|data: &[u8]| aglr_checks::lattice::check(data));

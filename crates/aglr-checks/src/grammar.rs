@@ -1,5 +1,5 @@
 //! The target for each format of grammar. Its bytes are a grammar, an input and, for Yacc, token
-//! definitions, with the byte 1 between them. Lark's `%import` reads no file, as there is no path.
+//! definitions or a flex file, with the byte 1 between them. Lark's `%import` reads no file, as there is no path.
 
 use aglr::{Engine, Format, Grammar, InputKind, Lexer, Parser};
 use aglr_formats::{Reader, write_cfg, write_ebnf};

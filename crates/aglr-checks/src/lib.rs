@@ -1,6 +1,13 @@
-//! What the fuzz targets share. `docs/architecture.md` says how to run them.
+//! Checks that must hold of any bytes, and that panic if they do not.
+//!
+//! Each module is one fuzz target, and `CONTRIBUTING.md` says how to run those. The tests of this
+//! crate give each a short seeded run, and replay what fuzzing has found.
 
+pub mod engines;
 pub mod grammar;
+pub mod lattice;
+pub mod saved;
+pub mod treebank;
 
 use std::fmt::Display;
 use std::hint::black_box;
@@ -10,10 +17,10 @@ use aglr::{Count, Error, Forest, Input, Layout, Limit, Limits, Parser, Sampling,
 use aglr_tree::draw;
 
 /// The number of trees, or the token at fault. It is `None` if the input was not judged.
-pub type Outcome = Option<Result<Count, usize>>;
+type Outcome = Option<Result<Count, usize>>;
 
 /// Limits so tight that a run of seconds or of gigabytes is a fault.
-pub fn limits() -> Limits {
+fn limits() -> Limits {
     Limits::default()
         .with(Limit::Memory, 32 << 20)
         .with(Limit::Time, 100)
@@ -24,17 +31,17 @@ pub fn limits() -> Limits {
 }
 
 /// Formats a value, since that can panic too.
-pub fn show(value: impl Display) {
+fn show(value: impl Display) {
     black_box(value.to_string());
 }
 
 /// The value of a result, whose error is formatted and dropped.
-pub fn ok<T>(result: Result<T, impl Display>) -> Option<T> {
+fn ok<T>(result: Result<T, impl Display>) -> Option<T> {
     result.map_err(show).ok()
 }
 
 /// What a parser makes of an input.
-pub fn outcome<'t>(parser: &Parser, input: impl Into<Input<'t>>) -> Outcome {
+fn outcome<'t>(parser: &Parser, input: impl Into<Input<'t>>) -> Outcome {
     match parser.parse(input).and_then(|forest| forest.count()) {
         Ok(count) => Some(Ok(count)),
         Err(Error::Rejected(rejection)) => Some(Err(rejection.token())),
@@ -44,14 +51,14 @@ pub fn outcome<'t>(parser: &Parser, input: impl Into<Input<'t>>) -> Outcome {
 
 /// Fails if both are known and they differ.
 #[track_caller]
-pub fn agree<T: PartialEq + std::fmt::Debug>(found: &Option<T>, expected: &Option<T>, who: &str) {
+fn agree<T: PartialEq + std::fmt::Debug>(found: &Option<T>, expected: &Option<T>, who: &str) {
     if let (Some(found), Some(expected)) = (found, expected) {
         assert_eq!(found, expected, "{who}");
     }
 }
 
 /// Asks every question about an input, and prints every answer.
-pub fn exercise<'t>(parser: &Parser, input: impl Into<Input<'t>>) {
+fn exercise<'t>(parser: &Parser, input: impl Into<Input<'t>>) {
     let parser = parser.with_one_clock();
     let input = input.into();
     let verdict = |result: Result<(), Error>| match result {
