@@ -6,7 +6,7 @@ use aglr_grammar::{Grammar, Limit, Limits};
 use expect_test::expect;
 use proptest::prelude::*;
 
-use crate::{count, fails, load, seeded, strings};
+use crate::{count, damaged, edits, fails, load, seeded, strings};
 
 /// Checks that each input of `accepted` has one tree and each of `rejected` none. `¦` parts them.
 #[track_caller]
@@ -338,17 +338,11 @@ proptest! {
     fn damaged_files_are_read_and_written_or_refused_with_a_report(
         sample in 0..SAMPLES.len(),
         spaces: bool,
-        edits in prop::collection::vec((0..200usize, 0..40usize, "[ -~\n\r\té→“…]{0,2}"), 1..4),
+        edits in edits(),
     ) {
         let (format, text) = SAMPLES[sample];
-        let mut text: Vec<char> = text.chars().collect();
-        for (at, length, new) in edits {
-            let at = at % (text.len() + 1);
-            let end = if length == 0 { text.len() } else { text.len().min(at + length % 3) };
-            text.splice(at..end, new.chars());
-        }
         let reader = Reader::new().format(format).spaces(spaces && format == Ebnf);
-        match reader.read_str(&String::from_iter(text)) {
+        match reader.read_str(&damaged(text, edits)) {
             Ok(loaded) => {
                 let written = write_ebnf(&loaded.grammar);
                 let again = Reader::new().read_str(&written);

@@ -127,22 +127,33 @@ fn a_long_rule_is_refused_before_its_end() {
     }
 }
 
+/// Where to cut a text, how much, and what to put in. A length of 0 cuts to the end.
+type Edit = (usize, usize, String);
+
+fn edits() -> impl Strategy<Value = Vec<Edit>> {
+    prop::collection::vec((0..200usize, 0..40usize, "[ -~\n\r\té→“…]{0,2}"), 1..4)
+}
+
+fn damaged(text: &str, edits: Vec<Edit>) -> String {
+    let mut text: Vec<char> = text.chars().collect();
+    for (at, length, new) in edits {
+        let at = at % (text.len() + 1);
+        let end = if length == 0 { text.len() } else { text.len().min(at + length % 3) };
+        text.splice(at..end, new.chars());
+    }
+    String::from_iter(text)
+}
+
 proptest! {
     #![proptest_config(seeded(4000))]
 
     #[test]
     fn damaged_files_are_read_or_refused_with_a_report(
         sample in 0..SAMPLES.len(),
-        edits in prop::collection::vec((0..200usize, 0..40usize, "[ -~\n\r\té→“]{0,2}"), 1..4),
+        edits in edits(),
     ) {
         let (format, text) = SAMPLES[sample];
-        let mut text: Vec<char> = text.chars().collect();
-        for (at, length, new) in edits {
-            let at = at % (text.len() + 1);
-            let end = if length == 0 { text.len() } else { text.len().min(at + length % 3) };
-            text.splice(at..end, new.chars());
-        }
-        match Reader::new().format(format).read_str(&String::from_iter(text)) {
+        match Reader::new().format(format).read_str(&damaged(text, edits)) {
             Ok(loaded) => {
                 let again = load(Format::Cfg, &aglr_formats::write_cfg(&loaded.grammar));
                 prop_assert!(again.grammar.rules().len() > 0);
