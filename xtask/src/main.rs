@@ -1,5 +1,6 @@
 //! The project's chores. `cargo xtask --help` lists them.
 
+mod api;
 mod bench;
 mod compare;
 mod dist;
@@ -14,6 +15,7 @@ use clap::Parser;
 enum Chore {
     Compare(compare::Compare),
     Bench(bench::Bench),
+    Api(api::Api),
     Dist(dist::Dist),
     GenTable(tables::GenTable),
 }
@@ -22,6 +24,7 @@ fn main() -> Result<()> {
     match Chore::parse() {
         Chore::Compare(compare) => compare.run(),
         Chore::Bench(bench) => bench.run(),
+        Chore::Api(api) => api.run(),
         Chore::Dist(dist) => dist.run(),
         Chore::GenTable(tables) => tables.run(),
     }
