@@ -58,7 +58,7 @@ struct Session<'a, Q> {
 impl EachOptions {
     pub(crate) fn run(&self, console: &Console, question: &impl Question) -> Outcome {
         self.parser.grammar.look_beside(console, || self.inputs.samples());
-        let parser = self.parser.build(console, |builder| {
+        let parser = self.parser.build(console, self.repair, |builder| {
             question.adjust(builder.merge_empty(self.lattices.merge_empty))
         })?;
         let tally = self.parser.stats.then(Tally::default);

@@ -28,6 +28,8 @@ pub fn check(grammar: &Grammar, budget: &Budget) -> Result<Vec<Finding>, LimitEr
         };
         findings.retain(|finding| !is_cycle(finding) || names_one(finding));
     }
-    findings.extend(rules.check(grammar));
+    if !rules.are_hidden() {
+        findings.extend(rules.check(grammar));
+    }
     Ok(findings)
 }

@@ -38,6 +38,7 @@ pub(crate) struct Settings {
     pub(crate) import_paths: Vec<PathBuf>,
     pub(crate) maybe_placeholders: bool,
     pub(crate) keep_all_tokens: bool,
+    pub(crate) direct_orders: bool,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) spaces: bool,
     pub(crate) lexical: Option<Vec<String>>,

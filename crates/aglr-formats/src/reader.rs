@@ -135,6 +135,18 @@ impl Reader {
         self
     }
 
+    /// Sets whether an ID/LP rule with more than about twelve free sisters is parsed directly, which
+    /// is far faster than expanding it. The default is to do so only where the expansion would be
+    /// over the limit on grammar size.
+    ///
+    /// Such a grammar has [hidden features](aglr_unify::FeatureRules::are_hidden). Only the engine
+    /// that unifies honours them, and there is no search for repairs.
+    #[must_use]
+    pub fn direct_orders(mut self, on: bool) -> Self {
+        self.settings.direct_orders = on;
+        self
+    }
+
     /// Sets the dialect of a BNF or EBNF grammar. By default it is known by its content.
     #[must_use]
     pub fn dialect(mut self, dialect: Dialect) -> Self {

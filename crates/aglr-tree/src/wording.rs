@@ -48,8 +48,7 @@ pub(crate) fn phrase(text: &str, width: usize) -> String {
 pub(crate) fn rule_text(grammar: &Grammar, rule: RuleId) -> String {
     // Rules that differ only in their features must not look the same, but a wide-coverage
     // grammar's would fill the screen. Their line numbers have to do.
-    let with_features =
-        grammar.extension::<FeatureRules>().map(|rules| rules.rule_text(grammar, rule));
+    let with_features = FeatureRules::shown(grammar).map(|rules| rules.rule_text(grammar, rule));
     if let Some(text) = with_features.filter(|text| text.len() <= LONGEST_RULE) {
         return phrase_in_full(&text);
     }

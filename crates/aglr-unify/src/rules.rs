@@ -3,6 +3,7 @@
 //! A rule is one term, whose roots are its left side and then the categories of its right side, so
 //! the variables that they share are simply shared cells. Words have no root.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,8 +11,8 @@ use std::sync::Arc;
 use aglr_grammar::codec::{DecodeError, Reader as ByteReader, Writer, ensure};
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{
-    Budget, Extension, Grammar, GrammarBuilder, Limit, LimitError, Limits, Nonterminal, RuleId,
-    RuleInfo, Symbol,
+    Budget, Extension, Grammar, GrammarBuilder, Limit, LimitError, Limits, Nonterminal, Rule,
+    RuleId, RuleInfo, Symbol,
 };
 
 use crate::atom::Atoms;
@@ -38,6 +39,7 @@ pub struct FeatureRules {
     pub(crate) has_expressions: bool,
     /// Whether any rule refers to a structure by a tag.
     pub(crate) has_sharing: bool,
+    are_hidden: bool,
 }
 
 /// The category that a whole sentence must match.
@@ -102,6 +104,45 @@ pub struct RulesBuilder {
 }
 
 impl FeatureRules {
+    /// The features of a grammar, unless it has none or they are [hidden](Self::are_hidden).
+    pub fn shown(grammar: &Grammar) -> Option<&FeatureRules> {
+        grammar.extension::<FeatureRules>().filter(|rules| !rules.are_hidden)
+    }
+
+    /// Hidden features for the rules of `grammar`. `features` gives what stands between the brackets
+    /// of a rule's category, by its place among the [categories](Self::categories).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the budget runs out.
+    ///
+    /// # Panics
+    ///
+    /// Panics if some features are malformed.
+    pub fn hidden<'f>(
+        grammar: &Grammar,
+        features: impl Fn(RuleId, usize) -> &'f str,
+        budget: &Budget,
+    ) -> Result<FeatureRules, LimitError> {
+        let mut builder = RulesBuilder::new(budget.clone());
+        for rule in grammar.rules() {
+            for (place, symbol) in category_symbols(rule).enumerate() {
+                builder.read_hidden(symbol, features(rule.id(), place))?;
+            }
+            builder.settle()?;
+            builder.push_rule();
+        }
+        builder.read_hidden(grammar.start(), "")?;
+        Ok(FeatureRules { are_hidden: true, ..builder.into_rules(grammar.start())? })
+    }
+
+    /// Whether a reader made the features up, as it does to count the sisters of a large ID/LP
+    /// rule. They limit the parses like any others, but trees and messages do not show them. Their
+    /// categories have numbers for names, since the grammar's own may hold any character.
+    pub fn are_hidden(&self) -> bool {
+        self.are_hidden
+    }
+
     /// The categories of a rule as they were written: its left side, and then those of its right
     /// side. A rule that was added to the grammar without features has none.
     pub fn categories(&self, rule: RuleId) -> impl ExactSizeIterator<Item = &str> {
@@ -134,6 +175,7 @@ impl FeatureRules {
     pub fn start_text(&self, grammar: &Grammar) -> String {
         match grammar.start() == self.start.symbol {
             true => on_one_line(&self.text[self.start.text.clone()]),
+            false if self.are_hidden => hidden_name(grammar.start()),
             false => grammar.name(grammar.start()).to_owned(),
         }
     }
@@ -266,6 +308,7 @@ impl RulesBuilder {
             categories: self.categories,
             has_expressions: self.has_expressions,
             has_sharing: self.scope.has_sharing,
+            are_hidden: false,
         })
     }
 
@@ -294,17 +337,17 @@ impl RulesBuilder {
         self.scope.clear();
     }
 
-    /// Reads a saved category, which must have the name of `symbol`.
-    fn read_saved(
-        &mut self,
-        reader: &mut ByteReader<'_>,
-        grammar: &Grammar,
-        symbol: Nonterminal,
-    ) -> Result<(), DecodeError> {
+    fn read_hidden(&mut self, symbol: Nonterminal, features: &str) -> Result<(), LimitError> {
+        match self.read_category(&format!("{}[{features}]", hidden_name(symbol)), 0) {
+            Ok(_) => Ok(()),
+            Err(error) => Err(error.limit().expect("the features are well formed")),
+        }
+    }
+
+    /// Reads a saved category, which must have this name.
+    fn read_saved(&mut self, reader: &mut ByteReader<'_>, name: &str) -> Result<(), DecodeError> {
         let text = reader.text()?;
-        let fits = |category: Category| {
-            category.end == text.len() && text[category.name] == *grammar.name(symbol)
-        };
+        let fits = |category: Category| category.end == text.len() && text[category.name] == *name;
         ensure(self.read_category(text, 0).is_ok_and(fits), "a category does not fit its rule")
     }
 }
@@ -313,6 +356,7 @@ impl Extension for FeatureRules {
     const TAG: &'static str = "aglr.features";
 
     fn write(&self, writer: &mut Writer) {
+        writer.flag(self.are_hidden);
         writer.list(self.categories.iter(), |writer, ranges| {
             ranges.iter().for_each(|range| writer.text(&self.text[range.clone()]));
         });
@@ -324,18 +368,22 @@ impl Extension for FeatureRules {
         // Whoever saved the grammar may have raised this limit to read it.
         let limits = Limits::default().with(Limit::Nesting, Limit::Nesting.most());
         let mut builder = RulesBuilder::new(limits.start());
+        let are_hidden = reader.flag()?;
+        let name = |symbol: Nonterminal| match are_hidden {
+            true => Cow::Owned(hidden_name(symbol)),
+            false => Cow::Borrowed(grammar.name(symbol)),
+        };
         let count = reader.below(grammar.rules().len() + 1)?;
         for rule in grammar.rules().take(count) {
-            let rhs = rule.rhs().iter().filter_map(|symbol| symbol.nonterminal());
-            for symbol in [rule.lhs()].into_iter().chain(rhs) {
-                builder.read_saved(reader, grammar, symbol)?;
+            for symbol in category_symbols(rule) {
+                builder.read_saved(reader, &name(symbol))?;
             }
             builder.settle()?;
             builder.push_rule();
         }
         let start = Nonterminal::new(reader.below(grammar.nonterminals().len())?);
-        builder.read_saved(reader, grammar, start)?;
-        Ok(builder.into_rules(start)?)
+        builder.read_saved(reader, &name(start))?;
+        Ok(FeatureRules { are_hidden, ..builder.into_rules(start)? })
     }
 }
 
@@ -343,6 +391,15 @@ impl fmt::Debug for FeatureRules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FeatureRules").field("rules", &self.terms.len()).finish_non_exhaustive()
     }
+}
+
+/// The symbols of a rule that have categories: its left side, and the nonterminals of its right.
+fn category_symbols(rule: Rule<'_>) -> impl Iterator<Item = Nonterminal> {
+    [rule.lhs()].into_iter().chain(rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()))
+}
+
+fn hidden_name(symbol: Nonterminal) -> String {
+    format!("C{}", symbol.index())
 }
 
 /// The number of roots in the term of a rule with this right side.

@@ -117,11 +117,7 @@ fn search(
     };
     let grammar = match &setup.features {
         None => setup.grammar(),
-        Some(features) => features.plain(&budget)?.ok_or_else(|| {
-            Error::Unsuitable(
-                "this grammar has too many feature structures to search for a repair".to_owned(),
-            )
-        })?,
+        Some(features) => features.plain(&budget)?.ok_or_else(|| features.unrepairable())?,
     };
     aglr_repair::repair(grammar, setup.lr_table(), damaged, &budget, |candidate| {
         let input = match candidate {

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use aglr::{BuildError, Encoding, Finding, Format, GrammarFile, Limits, LoadError, ParserBuilder};
+use aglr::{
+    BuildError, Encoding, FeatureRules, Finding, Format, GrammarFile, Limit, Limits, LoadError,
+    ParserBuilder,
+};
 use aglr_formats::report::Severity;
 
 use super::ebnf::EbnfOptions;
@@ -72,7 +75,16 @@ impl GrammarOptions {
 
     /// Reads the grammar, and shows what is worth a warning.
     pub(crate) fn load(&self, console: &Console) -> Result<GrammarFile, Failure> {
-        let file = self.read()?;
+        self.load_with(console, ParserBuilder::default())
+    }
+
+    /// As [`load`](Self::load), with the further options for reading that `builder` has.
+    pub(crate) fn load_with(
+        &self,
+        console: &Console,
+        builder: ParserBuilder,
+    ) -> Result<GrammarFile, Failure> {
+        let file = self.read_with(builder)?;
         if !console.is_quiet() {
             file.warnings.iter().for_each(|warning| console.say(&console.colored(warning)));
             let findings = file.grammar.warnings();
@@ -84,6 +96,16 @@ impl GrammarOptions {
                 let note = format!("{more} more; `aglr check {}` lists them", self.path.display());
                 console.say(&console.render(Severity::Note, note));
             }
+        }
+        Ok(file)
+    }
+
+    /// As [`load`](Self::load), for a command that cannot do with an ID/LP rule that is too large to
+    /// be written as plain rules.
+    pub(crate) fn load_expanded(&self, console: &Console) -> Result<GrammarFile, Failure> {
+        let file = self.load(console)?;
+        if file.grammar.extension::<FeatureRules>().is_some_and(FeatureRules::are_hidden) {
+            return Err(aglr::Error::from(self.limits().exceeded(Limit::GrammarSize)).into());
         }
         Ok(file)
     }
@@ -104,7 +126,11 @@ impl GrammarOptions {
 
     /// Reads the grammar without a word.
     pub(crate) fn read(&self) -> Result<GrammarFile, Failure> {
-        let mut builder = ParserBuilder::default().limits(self.limits());
+        self.read_with(ParserBuilder::default())
+    }
+
+    fn read_with(&self, builder: ParserBuilder) -> Result<GrammarFile, Failure> {
+        let mut builder = builder.limits(self.limits());
         builder =
             self.import_path.iter().fold(self.ebnf.apply(builder), ParserBuilder::import_path);
         if let Some(format) = self.format {

@@ -49,14 +49,18 @@ pub(crate) struct ParserOptions {
 }
 
 impl ParserOptions {
-    /// Reads the grammar and makes its parser. `adjust` adds the command's own options.
+    /// Reads the grammar and makes its parser. `repairs` says whether it will be asked to repair
+    /// inputs, and `adjust` adds the command's own options.
     pub(crate) fn build(
         &self,
         console: &Console,
+        repairs: bool,
         adjust: impl FnOnce(ParserBuilder) -> ParserBuilder,
     ) -> Result<Parser, Failure> {
         let started = Instant::now();
-        let file = self.grammar.load(console)?;
+        let needs_plain_rules = repairs || self.resolve || self.engine != Engine::Auto;
+        let reading = ParserBuilder::default().direct_orders(!needs_plain_rules);
+        let file = self.grammar.load_with(console, reading)?;
         let read = started.elapsed();
         let builder = Parser::builder()
             .limits(self.grammar.limits())

@@ -8,7 +8,7 @@ use crate::{count, fails, load, seeded, strings};
 fn sisters_cost_subsets_and_not_orders() {
     let rule = |n: usize| (0..n).fold("S ->".to_owned(), |rule, i| format!("{rule} A{i}"));
     assert!(load(Idlp, &rule(12)).grammar.rules().len() <= 12 << 11);
-    assert!(Reader::new().format(Idlp).read_str(&rule(40)).unwrap_err().limit().is_some());
+    assert_eq!(load(Idlp, &rule(40)).grammar.rules().len(), 1 + 2 * 40);
 }
 
 #[test]

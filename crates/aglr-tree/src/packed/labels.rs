@@ -16,7 +16,7 @@ pub(crate) fn node_labels(
     budget: &Budget,
 ) -> Result<Vec<Option<String>>, LimitError> {
     let (Some(rules), Some(matcher)) =
-        (grammar.extension::<FeatureRules>(), Matcher::new(grammar, budget)?)
+        (FeatureRules::shown(grammar), Matcher::new(grammar, budget)?)
     else {
         return Ok(Vec::new());
     };

@@ -22,8 +22,7 @@ impl Labels {
         steps: &[Step],
         budget: &Budget,
     ) -> Result<Option<Self>, LimitError> {
-        let Some(rules) = grammar.extension::<FeatureRules>().filter(|rules| rules.covers(grammar))
-        else {
+        let Some(rules) = FeatureRules::shown(grammar).filter(|rules| rules.covers(grammar)) else {
             return Ok(None);
         };
         let mut store = Store::for_rules(rules);

@@ -38,7 +38,9 @@ impl Solver for Unifying {
         };
         answer.map(Some).map_err(|failure| match failure {
             // The chart may have stopped at a clash, or long after one, so its place says little.
-            Failure::Rejected(_) => setup.explain_features(features, lattice, budget),
+            Failure::Rejected(_) if !features.are_hidden => {
+                setup.explain_features(features, lattice, budget)
+            }
             other => setup.explain(lattice, other),
         })
     }

@@ -33,7 +33,7 @@ enum Target {
 
 impl Convert {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let grammar = self.grammar.load(console)?.grammar;
+        let grammar = self.grammar.load_expanded(console)?.grammar;
         if grammar.extension::<LexerRules>().is_some() && !console.is_quiet() {
             console.warn("the lexer's rules are left out, since that format cannot say them; `aglr table -o` keeps them");
         }

@@ -45,7 +45,7 @@ pub(crate) struct Generate {
 
 impl Generate {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let file = self.grammar.load(console)?;
+        let file = self.grammar.load_expanded(console)?;
         let limits = self.grammar.limits();
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
         let generator = Generator::new(&file.grammar, seed, &limits)?;

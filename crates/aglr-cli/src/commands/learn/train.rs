@@ -54,7 +54,7 @@ pub(crate) struct Train {
 
 impl Train {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let grammar = self.grammar.load(console)?.grammar;
+        let grammar = self.grammar.load_expanded(console)?.grammar;
         self.check(&grammar, console)?;
         let vocabulary = Vocabulary::new(&grammar);
         let vocabulary = if self.ignore_case { vocabulary.ignore_case() } else { vocabulary };

@@ -38,7 +38,7 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let parser = self.parser.build(console, |builder| builder)?;
+        let parser = self.parser.build(console, false, |builder| builder)?;
         // A sentence at the limit is refused, and the session goes on.
         crate::memory::spare_program();
         if self.parser.stats {

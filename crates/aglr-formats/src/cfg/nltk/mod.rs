@@ -49,7 +49,7 @@ pub(crate) fn read_idlp(
     let mut parser = Parser { unordered: Some(Unordered::default()), ..Parser::new(text, context) };
     parser.lines()?;
     let Parser { mut builder, unordered, scanner, context, .. } = parser;
-    unordered.unwrap_or_default().expand(&mut builder, scanner.cursor.source, context)?;
+    unordered.unwrap_or_default().lower(&mut builder, scanner.cursor.source, context)?;
     Ok(builder)
 }
 
