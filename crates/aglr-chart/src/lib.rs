@@ -37,7 +37,6 @@ mod latent;
 mod left_corner;
 mod newton;
 mod prefix;
-mod viterbi;
 
 pub use aglr_forest as forest;
 use aglr_forest::Runner;
@@ -49,7 +48,6 @@ pub use descent::{Descent, Searched};
 pub use earley::{EarleyItems, earley_items};
 pub use latent::{CoarseToFine, RuleTensor};
 pub use prefix::{Prefix, PrefixError};
-pub use viterbi::Viterbi;
 
 /// Nederhof's generalized left-corner parser: the fastest engine for large, ambiguous grammars.
 pub fn left_corner(grammar: &Grammar) -> Runner {

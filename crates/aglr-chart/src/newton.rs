@@ -13,7 +13,7 @@
 
 use aglr_grammar::Budget;
 use aglr_grammar::digraph::{Components, Lists};
-use aglr_grammar::numeric::{Closure, ClosureError, Edge, Elimination, Reals, WideFloat};
+use aglr_grammar::numeric::{ClosureError, Edge, PathSums, WideFloat};
 
 /// The relative residual at which a point is a solution.
 const SOLVED: f64 = 1e-14;
@@ -204,9 +204,9 @@ impl System {
         point: &[WideFloat],
         scale: WideFloat,
         budget: &Budget,
-    ) -> Result<Closure<Reals>, ClosureError> {
+    ) -> Result<PathSums, ClosureError> {
         let edges = self.derivative(point, scale);
-        Closure::new(Reals, self.variables, &edges, Elimination::Sparsest, budget)
+        PathSums::new(self.variables, &edges, budget)
     }
 
     fn evaluate(&self, point: &[WideFloat]) -> Vec<WideFloat> {

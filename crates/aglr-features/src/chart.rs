@@ -18,7 +18,7 @@ use aglr_forest::engine::{Engine, Meter, Store, bytes_of};
 use aglr_forest::trace::Snapshot;
 use aglr_forest::{NodeKind, Runner};
 use aglr_grammar::backbone::Lookahead;
-use aglr_grammar::bits::{has_bit, or_into, set_bit};
+use aglr_grammar::bits::{has_bit, set_bit};
 use aglr_grammar::{Budget, Grammar, Limit, LimitError, Symbol};
 use aglr_input::{Final, Token};
 use aglr_unify::{Completion, Label, Matcher, Progress};
@@ -323,7 +323,7 @@ impl Chart {
         let goals = begun_earlier.filter_map(|item| item.next.nonterminal());
         for goal in goals.chain((position == 0).then(|| backbone.start())) {
             if !has_bit(&row, goal.index()) {
-                or_into(&mut row, backbone.left_corners(goal));
+                backbone.left_corners(goal).add_to(&mut row);
             }
         }
         let mut items = self.items.split_off(first_item);
@@ -435,7 +435,7 @@ impl Engine for Chart {
         for symbol in awaited.chain((self.stages.len() == 1).then(|| backbone.start().into())) {
             match symbol {
                 Symbol::Terminal(word) => _ = set_bit(classes, backbone.class_of(word).index()),
-                Symbol::Nonterminal(category) => or_into(classes, backbone.first(category)),
+                Symbol::Nonterminal(category) => backbone.first(category).add_to(classes),
             }
         }
     }

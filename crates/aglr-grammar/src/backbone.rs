@@ -1,12 +1,11 @@
 //! The grammar as engines and tables see it: LR items, word classes, FIRST and FOLLOW.
 //!
 //! Words that the grammar cannot tell apart share a [`Class`], and sets of classes are
-//! [bit rows](crate::bits). A rule of n symbols is n + 1 consecutive [`Item`]s, so moving the dot
+//! [`IdSet`]s. A rule of n symbols is n + 1 consecutive [`Item`]s, so moving the dot
 //! is an addition.
 //!
 //! ```
 //! use aglr_grammar::GrammarBuilder;
-//! use aglr_grammar::bits::has_bit;
 //!
 //! // S -> N N and N -> 'dog' | 'cat'
 //! let mut builder = GrammarBuilder::new();
@@ -21,19 +20,22 @@
 //! let backbone = grammar.backbone();
 //! let class = backbone.class_of(dog);
 //! assert_eq!(backbone.members(class), [dog, cat]);
-//! assert!(has_bit(backbone.follow(noun), class.index()));
+//! assert!(backbone.follow(noun).contains(class.index()));
 //! let between = backbone.rules_of(sentence)[0].advance(1); // S -> N • N
 //! assert_eq!(backbone.next(between), Some(noun.into()));
 //! # Ok::<(), aglr_grammar::GrammarError>(())
 //! ```
 
-use crate::bits::{BitMatrix, or_into, set_bit};
+use std::convert::Infallible;
+
+use crate::bits::set_bit;
 use crate::closure::Closure;
 use crate::derives::Derives;
 use crate::digraph::Lists;
 pub use crate::ids::{Class, Item, Sym};
 use crate::ids::{Nonterminal, RuleId, Symbol, Terminal};
 pub use crate::lookahead::Lookahead;
+use crate::sets::{IdSet, IdSetBuilder, IdSets};
 use crate::word_classes::WordClasses;
 use crate::written::{Indexed, Written};
 
@@ -52,8 +54,8 @@ pub struct Backbone {
     items: Vec<ItemData>,
     rules: Lists<Item>,
     empty_rule: Vec<Option<RuleId>>,
-    first: BitMatrix,
-    follow: BitMatrix,
+    first: IdSets,
+    follow: IdSets,
     leftmost: Closure,
     left_corners: Closure,
 }
@@ -205,16 +207,16 @@ impl Backbone {
         self.empty_rule[lhs.index()]
     }
 
-    /// FIRST, as a bit row of classes.
+    /// FIRST, as a set of classes.
     #[inline]
-    pub fn first(&self, nonterminal: Nonterminal) -> &[u64] {
-        self.first.row(nonterminal.index())
+    pub fn first(&self, nonterminal: Nonterminal) -> IdSet<'_> {
+        self.first.get(nonterminal.index())
     }
 
-    /// FOLLOW, as a bit row of classes.
+    /// FOLLOW, as a set of classes.
     #[inline]
-    pub fn follow(&self, nonterminal: Nonterminal) -> &[u64] {
-        self.follow.row(nonterminal.index())
+    pub fn follow(&self, nonterminal: Nonterminal) -> IdSet<'_> {
+        self.follow.get(nonterminal.index())
     }
 
     /// Adds FIRST of a symbol to a bit row of classes.
@@ -222,13 +224,13 @@ impl Backbone {
     pub fn add_first(&self, sym: Sym, row: &mut [u64]) {
         match self.as_class(sym) {
             Some(class) => _ = set_bit(row, class.index()),
-            None => or_into(row, self.first.row(sym.index())),
+            None => self.first.get(sym.index()).add_to(row),
         }
     }
 
-    /// Adds FIRST of the symbols after the dot to a bit row of classes.
-    pub fn add_first_of_rest(&self, item: Item, row: &mut [u64]) {
-        self.leading(item).for_each(|sym| self.add_first(sym, row));
+    /// Adds FIRST of the symbols after the dot to a set of classes.
+    pub fn add_first_of_rest(&self, item: Item, classes: &mut IdSetBuilder) {
+        self.leading(item).for_each(|sym| self.gather_first(sym, classes));
     }
 
     /// Whether the symbol can begin with the next token.
@@ -236,21 +238,21 @@ impl Backbone {
     pub fn can_begin(&self, sym: Sym, ahead: Lookahead<'_>) -> bool {
         match self.as_class(sym) {
             Some(class) => ahead.allows(class),
-            None => ahead.meets(self.first.row(sym.index())),
+            None => ahead.meets(self.first.get(sym.index())),
         }
     }
 
-    /// The nonterminals whose rules are in the LR closure of an item that wants `goal`, as a bit
-    /// row: `goal`, the first symbols of its rules, and so on.
+    /// The nonterminals whose rules are in the LR closure of an item that wants `goal`: `goal`,
+    /// the first symbols of its rules, and so on.
     #[inline]
-    pub fn predicted(&self, goal: Nonterminal) -> &[u64] {
-        self.leftmost.row(goal)
+    pub fn predicted(&self, goal: Nonterminal) -> IdSet<'_> {
+        self.leftmost.get(goal)
     }
 
     /// As [`predicted`](Self::predicted), but also looking past nullable symbols.
     #[inline]
-    pub fn left_corners(&self, goal: Nonterminal) -> &[u64] {
-        self.left_corners.row(goal)
+    pub fn left_corners(&self, goal: Nonterminal) -> IdSet<'_> {
+        self.left_corners.get(goal)
     }
 
     /// The symbols after the dot, up to and including the first that is not nullable.
@@ -270,8 +272,8 @@ impl Backbone {
             items: Vec::with_capacity(written.size()),
             rules: Lists::default(),
             empty_rule: empty_rules.map(|(rule, &useful)| rule.filter(|_| useful)).collect(),
-            first: BitMatrix::default(),
-            follow: BitMatrix::default(),
+            first: IdSets::default(),
+            follow: IdSets::default(),
             leftmost: Closure::default(),
             left_corners: Closure::default(),
         };
@@ -329,49 +331,75 @@ impl Backbone {
         edges
     }
 
-    fn compute_first(&self) -> BitMatrix {
-        let mut first = BitMatrix::new(self.nonterminal_count(), self.class_count());
-        for item in self.rules() {
-            for class in self.leading(item).filter_map(|sym| self.as_class(sym)) {
-                set_bit(first.row_mut(self.lhs(item).index()), class.index());
-            }
+    fn gather_first(&self, sym: Sym, classes: &mut IdSetBuilder) {
+        match self.as_class(sym) {
+            Some(class) => _ = classes.insert(class.index()),
+            None => classes.union(self.first.get(sym.index())),
         }
-        first.close(&self.left_corners.edges);
-        first
     }
 
-    fn compute_follow(&self) -> BitMatrix {
-        let mut follow = BitMatrix::new(self.nonterminal_count(), self.class_count());
-        set_bit(follow.row_mut(self.start.index()), Class::END.index());
+    fn compute_first(&self) -> IdSets {
+        self.close(&self.left_corners.edges, |lhs, first| {
+            let leading = self.rules.get(lhs).iter().flat_map(|&rule| self.leading(rule));
+            first.extend(leading.filter_map(|sym| self.as_class(sym)).map(Class::index));
+        })
+    }
+
+    fn compute_follow(&self) -> IdSets {
+        let mut followers = Vec::new();
         let mut inherits = Vec::new();
+        let mut runs = IdSets::new(self.class_count());
         // Rules are read from right to left, and `after` is FIRST of the rest of the rule. Carrying
         // it across a run of nullable symbols keeps the work linear in the length of the run.
-        let mut after = vec![0; self.class_count().div_ceil(64)];
+        let mut after = IdSetBuilder::new(self.class_count());
         for index in (0..self.items.len()).rev() {
             let item = Item::new(index);
             let rest = item.advance(1);
             let Some(sym) = self.next(item).filter(|&sym| self.as_class(sym).is_none()) else {
                 continue;
             };
-            let row = follow.row_mut(sym.index());
-            match self.next(rest) {
-                Some(next) if self.nullable(next) => or_into(row, &after),
-                Some(next) => self.add_first(next, row),
-                None => {}
-            }
+            let follower = self.next(rest).map(|next| match self.nullable(next) {
+                true => Follower::Run(runs.push(after.as_set()) as u32),
+                false => Follower::Symbol(next),
+            });
+            followers.extend(follower.map(|follower| (sym.index(), follower)));
             if self.nullable(sym) {
-                if !self.next(rest).is_some_and(|next| self.nullable(next)) {
-                    after.fill(0);
+                if !matches!(follower, Some(Follower::Run(_))) {
+                    after.clear();
                     self.add_first_of_rest(rest, &mut after);
                 }
-                self.add_first(sym, &mut after);
+                self.gather_first(sym, &mut after);
             }
             // What follows the left side also follows a symbol that can end the rule.
             if self.rest_nullable(rest) {
                 inherits.push((sym.index(), self.lhs(item).index() as u32));
             }
         }
-        follow.close(&Lists::group(self.nonterminal_count(), inherits.iter().copied()));
-        follow
+        followers.push((self.start.index(), Follower::Symbol(self.class_sym(Class::END))));
+        let followers = Lists::group(self.nonterminal_count(), followers.iter().copied());
+        let inherits = Lists::group(self.nonterminal_count(), inherits.iter().copied());
+        self.close(&inherits, |nonterminal, follow| {
+            for &follower in followers.get(nonterminal) {
+                match follower {
+                    Follower::Symbol(next) => self.gather_first(next, follow),
+                    Follower::Run(run) => follow.union(runs.get(run as usize)),
+                }
+            }
+        })
     }
+
+    /// For each nonterminal, its own classes and those of all that it reaches in `edges`.
+    fn close(&self, edges: &Lists<u32>, own: impl FnMut(usize, &mut IdSetBuilder)) -> IdSets {
+        let Ok(sets) = IdSets::closure(self.class_count(), edges, own, |_| Ok::<_, Infallible>(()));
+        sets
+    }
+}
+
+/// What comes after a nonterminal in a rule.
+#[derive(Clone, Copy)]
+enum Follower {
+    /// A symbol that is not nullable.
+    Symbol(Sym),
+    /// A run of nullable symbols, by the number of the FIRST set of the rest of the rule.
+    Run(u32),
 }

@@ -1,7 +1,7 @@
 //! Bit rows and bit matrices.
 //!
 //! A bit row is a set of small numbers as a slice of words: `n` is bit `n % 64` of word `n / 64`.
-//! The sets of the [backbone](crate::backbone) and of LR tables have this form.
+//! Where many sets are kept, [`sets`](crate::sets) saves room on those with few members.
 //!
 //! ```
 //! use aglr_grammar::bits::{ones, set_bit};

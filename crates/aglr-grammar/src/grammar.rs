@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use crate::attributes::{InputKind, NonterminalInfo, RuleInfo, TerminalInfo};
 use crate::backbone::Backbone;
-use crate::bits::{has_bit, ones};
 use crate::derives::Derives;
 use crate::ids::{Class, Nonterminal, RuleId, Symbol, Terminal};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::sets::IdSet;
 use crate::word_classes::WordClasses;
 use crate::written::{Indexed, Written};
 
@@ -129,7 +129,7 @@ impl Grammar {
 
     /// Whether a sentence can end with the nonterminal.
     pub fn can_end(&self, nonterminal: Nonterminal) -> bool {
-        has_bit(self.backbone().follow(nonterminal), Class::END.index())
+        self.backbone().follow(nonterminal).contains(Class::END.index())
     }
 
     /// A copy whose backbone gives terminal `i` the class `i + 1`, however alike some words are.
@@ -194,8 +194,8 @@ impl Grammar {
     }
 
     /// The members of the classes in a bit row.
-    fn terminals_in<'a>(&'a self, classes: &'a [u64]) -> impl Iterator<Item = Terminal> {
-        ones(classes).flat_map(|class| self.backbone().members(Class::new(class))).copied()
+    fn terminals_in<'a>(&'a self, classes: IdSet<'a>) -> impl Iterator<Item = Terminal> {
+        classes.iter().flat_map(|class| self.backbone().members(Class::new(class))).copied()
     }
 }
 

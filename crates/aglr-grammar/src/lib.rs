@@ -46,6 +46,7 @@ pub mod numeric;
 mod order;
 mod recursion;
 mod section;
+pub mod sets;
 pub mod shortest;
 mod word_classes;
 mod written;

@@ -1,7 +1,7 @@
 //! What is known about the next token.
 
-use crate::bits::has_bit;
 use crate::ids::Class;
+use crate::sets::IdSet;
 
 /// The classes of the tokens that leave a position.
 #[derive(Clone, Copy, Debug)]
@@ -13,12 +13,12 @@ pub enum Lookahead<'a> {
 }
 
 impl Lookahead<'_> {
-    /// Whether the next token may be in this bit row of classes.
+    /// Whether the next token may be in this set of classes.
     #[inline]
-    pub fn meets(self, row: &[u64]) -> bool {
+    pub fn meets(self, set: IdSet<'_>) -> bool {
         match self {
-            Lookahead::OneOf(&[class]) => has_bit(row, class.index()),
-            Lookahead::OneOf(classes) => classes.iter().any(|class| has_bit(row, class.index())),
+            Lookahead::OneOf(&[class]) => set.contains(class.index()),
+            Lookahead::OneOf(classes) => classes.iter().any(|class| set.contains(class.index())),
             Lookahead::Any => true,
         }
     }

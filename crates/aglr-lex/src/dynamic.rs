@@ -8,7 +8,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use aglr_grammar::backbone::{Backbone, Class, Item};
-use aglr_grammar::bits::{BitMatrix, has_bit, or_into};
+use aglr_grammar::bits::has_bit;
+use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::{IdSetBuilder, IdSets};
 use aglr_grammar::{Budget, LimitError};
 use aglr_input::{Final, Lattice, Span, Text, Token};
 
@@ -90,7 +92,7 @@ pub struct DynamicLexer {
     lexer: Arc<Lexer>,
     lengths: Lengths,
     /// For each class, those that may come right after it; for the end, those that may come first.
-    successors: BitMatrix,
+    successors: IdSets,
     cache: Cache,
 }
 
@@ -170,7 +172,8 @@ impl DynamicLexer {
         let mut reading = Reading::default();
         let mut found = Candidates::default();
         let mut ahead = Vec::new();
-        let mut classes = self.successors.row(Class::END.index()).to_vec();
+        let mut classes = vec![0; backbone.class_count().div_ceil(64)];
+        self.successors.get(Class::END.index()).add_to(&mut classes);
         // The tokens that await their turn, by the offset at which they end.
         let mut pending: BTreeMap<u32, Vec<Pending>> = BTreeMap::from([(0, Vec::new())]);
         let mut token_count = 0;
@@ -180,7 +183,7 @@ impl DynamicLexer {
             let Some((offset, arriving)) = pending.pop_first() else { break };
             let first = reading.tokens.len();
             for Pending { from, lexeme } in arriving {
-                or_into(&mut classes, self.successors.row(class_of(&lexeme).index()));
+                self.successors.get(class_of(&lexeme).index()).add_to(&mut classes);
                 reading.tokens.push(Token::new(Some(lexeme.terminal), from, position, lexeme.span));
             }
             // Matching before the guide's step gives it a look-ahead, without which right
@@ -262,17 +265,25 @@ impl Reading {
 }
 
 /// For each class, those that may come right after it; for the end, those that may come first.
-fn successors(backbone: &Backbone) -> BitMatrix {
-    let mut successors = BitMatrix::new(backbone.class_count(), backbone.class_count());
-    or_into(successors.row_mut(Class::END.index()), backbone.first(backbone.start()));
-    for item in (0..backbone.item_count()).map(Item::new) {
-        if let Some(class) = backbone.next(item).and_then(|sym| backbone.as_class(sym)) {
-            let row = successors.row_mut(class.index());
-            backbone.add_first_of_rest(item.advance(1), row);
-            if backbone.rest_nullable(item.advance(1)) {
-                or_into(row, backbone.follow(backbone.lhs(item)));
+fn successors(backbone: &Backbone) -> IdSets {
+    let items = (0..backbone.item_count()).map(Item::new);
+    let rests = items.filter_map(|item| {
+        Some((backbone.as_class(backbone.next(item)?)?.index(), item.advance(1)))
+    });
+    let mut successors = IdSets::new(backbone.class_count());
+    let mut next = IdSetBuilder::new(backbone.class_count());
+    for (class, rests) in Lists::group(backbone.class_count(), rests).iter().enumerate() {
+        next.clear();
+        if class == Class::END.index() {
+            next.union(backbone.first(backbone.start()));
+        }
+        for &rest in rests {
+            backbone.add_first_of_rest(rest, &mut next);
+            if backbone.rest_nullable(rest) {
+                next.union(backbone.follow(backbone.lhs(rest)));
             }
         }
+        successors.push(next.as_set());
     }
     successors
 }

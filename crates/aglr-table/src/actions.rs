@@ -1,7 +1,6 @@
 //! A table's cells, in the terms of the grammar as written.
 
 use aglr_grammar::backbone::{Class, Sym};
-use aglr_grammar::bits::has_bit;
 use aglr_grammar::{Nonterminal, RuleId, Terminal};
 
 use crate::states::StateId;
@@ -60,7 +59,7 @@ impl Table {
         let accepts = ahead.is_none() && state == StateId::ACCEPT.index();
         let reductions = self.row(state).into_iter().flat_map(|state| self.reductions(state));
         let reductions = reductions
-            .filter(move |(_, classes)| has_bit(classes, class.index()))
+            .filter(move |(_, classes)| classes.contains(class.index()))
             .map(|(reduction, _)| Action::Reduce(backbone.rule(reduction.item)));
         shift.into_iter().chain(accepts.then_some(Action::Accept)).chain(reductions)
     }

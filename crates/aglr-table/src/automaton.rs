@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 use aglr_grammar::Grammar;
 use aglr_grammar::backbone::{Item, Lookahead, Sym};
-use aglr_grammar::bits::or_into;
+use aglr_grammar::sets::IdSetBuilder;
 use hashbrown::HashMap;
 
 use crate::cores::Cores;
@@ -61,7 +61,7 @@ struct Lazy {
     cores: Cores,
     /// FOLLOW of the nonterminals that some state reduces to.
     follow: Vec<Option<RowId>>,
-    shifts: Vec<u64>,
+    shifts: IdSetBuilder,
     reductions: Vec<Reduction>,
 }
 
@@ -90,7 +90,7 @@ impl Automaton {
         let mut lazy = Box::new(Lazy {
             cores: Cores::new(grammar),
             follow: vec![None; backbone.nonterminal_count()],
-            shifts: states.rows.blank(),
+            shifts: states.rows.builder(),
             reductions: Vec::new(),
         });
         lazy.describe_new_states(&mut states);
@@ -146,7 +146,7 @@ impl Automaton {
     /// Adds the classes that the state shifts to a bit row. The end of the input is not shifted.
     #[inline]
     pub fn add_shiftable(&self, state: StateId, classes: &mut [u64]) {
-        or_into(classes, self.states.shifts(state));
+        self.states.shifts(state).add_to(classes);
     }
 
     /// The state's kernel, without the items of `$accept -> S $end`.
@@ -217,7 +217,7 @@ impl Lazy {
                 Reduction::new(backbone, item, *self.follow[lhs.index()].get_or_insert_with(intern))
             }));
             self.cores.shifts(state, &mut self.shifts);
-            states.push(&self.shifts, &self.reductions);
+            states.push(self.shifts.as_set(), &self.reductions);
         }
     }
 }

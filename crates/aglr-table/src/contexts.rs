@@ -7,10 +7,10 @@
 //! The items `VP -> V • NP` and `VP -> V • NP PP` have one context, (1, VP). The rules of `NP` that
 //! they predict have another, (0, NP).
 
-use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
-use aglr_grammar::bits::{BitMatrix, set_bit};
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::{IdSetBuilder, IdSets};
+use aglr_grammar::{Budget, LimitError, Nonterminal};
 
 use crate::cores::KernelItem;
 use crate::states::StateId;
@@ -103,28 +103,29 @@ impl<'a> Contexts<'a> {
         }
     }
 
-    /// Adds the classes that can be read in a state, at once or after empty reductions.
-    pub(crate) fn add_reads(&self, state: StateId, classes: &mut [u64]) {
-        if state == StateId::ACCEPT {
-            set_bit(classes, Class::END.index());
+    /// For each state that a goto reaches, the classes that can be read in it, at once or after
+    /// empty reductions. `held` is the memory that the caller has in use.
+    pub(crate) fn reads(&self, budget: &Budget, held: usize) -> Result<IdSets, LimitError> {
+        let mut is_reached = vec![false; self.kernels.len()];
+        for &(_, target) in self.transitions.states().flat_map(|state| self.gotos(state)) {
+            is_reached[target.index()] = true;
         }
-        for entry in self.kernels[state.index()] {
-            self.backbone.add_first_of_rest(entry.item(), classes);
+        let mut reads = IdSets::new(self.backbone.class_count());
+        let mut classes = IdSetBuilder::new(self.backbone.class_count());
+        for state in self.transitions.states() {
+            classes.clear();
+            if state == StateId::ACCEPT {
+                classes.insert(Class::END.index());
+            }
+            if is_reached[state.index()] {
+                for entry in self.kernels[state.index()] {
+                    self.backbone.add_first_of_rest(entry.item(), &mut classes);
+                }
+                budget.check(held + reads.bytes())?;
+            }
+            reads.push(classes.as_set());
         }
-    }
-
-    /// Those classes for each state.
-    pub(crate) fn reads(&self) -> BitMatrix {
-        let mut reads = BitMatrix::new(self.kernels.len(), self.backbone.class_count());
-        self.transitions
-            .states()
-            .for_each(|state| self.add_reads(state, reads.row_mut(state.index())));
-        reads
-    }
-
-    /// The size of a bit row of classes.
-    pub(crate) fn row_bytes(&self) -> usize {
-        self.backbone.class_count().div_ceil(64) * 8
+        Ok(reads)
     }
 }
 

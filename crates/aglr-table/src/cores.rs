@@ -9,12 +9,13 @@
 //! the literature on LALR, an LR(0) state is the *core* of the LR(1) states that have its items.
 
 use aglr_grammar::backbone::{Backbone, Item, Sym};
-use aglr_grammar::bits::{has_bit, ones, or_into, set_bit};
+use aglr_grammar::bits::has_bit;
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::{IdSetBuilder, IdSets};
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
 use hashbrown::HashMap;
 
-use crate::intern::Interner;
+use crate::intern::{Interner, RowId, Rows};
 use crate::states::StateId;
 use crate::transitions::{Transitions, check_size};
 
@@ -39,22 +40,24 @@ pub(crate) struct Cores {
     keys: Interner<u32>,
     kernels: Lists<KernelItem>,
     kernel_items: usize,
-    prediction_of: Vec<u32>,
-    /// Bit rows of nonterminals.
-    predictions: Interner<u64>,
+    prediction_of: Vec<RowId>,
+    /// Sets of nonterminals.
+    predictions: Rows,
     /// For each prediction, the classes that begin its rules.
-    predicted_shifts: Lists<u64>,
+    predicted_shifts: IdSets,
     /// For each prediction, its rules that can derive the empty string.
     predicted_empties: Lists<Item>,
     /// A symbol, then the predicted nonterminals that have a rule beginning with it.
     parts: Interner<u32>,
-    part_of: HashMap<(u32, Sym), u32>,
+    part_of: HashMap<(RowId, Sym), u32>,
     /// For each part, the state whose kernel is that part alone, once it is made.
     part_states: Vec<Option<StateId>>,
-    // The last three fields are scratch space, kept to save allocations.
+    // The last five fields are scratch space, kept to save allocations.
     key: Vec<u32>,
     kernel: Vec<KernelItem>,
-    row: Vec<u64>,
+    nonterminals: IdSetBuilder,
+    classes: IdSetBuilder,
+    syms: IdSetBuilder,
 }
 
 /// An item with the symbol after its dot. Kernels are sorted, so complete items come last.
@@ -130,23 +133,27 @@ impl Cores {
             kernels: Lists::default(),
             kernel_items: 0,
             prediction_of: Vec::new(),
-            predictions: Interner::default(),
-            predicted_shifts: Lists::default(),
+            predictions: Rows::new(backbone.nonterminal_count()),
+            predicted_shifts: IdSets::new(backbone.class_count()),
             predicted_empties: Lists::default(),
             parts: Interner::default(),
             part_of: HashMap::new(),
             part_states: vec![None],
             key: Vec::new(),
             kernel: Vec::new(),
-            row: backbone.predicted(backbone.start()).to_vec(),
+            nonterminals: IdSetBuilder::new(backbone.nonterminal_count()),
+            classes: IdSetBuilder::new(backbone.class_count()),
+            syms: IdSetBuilder::new(backbone.sym_count()),
         };
+        cores.nonterminals.union(backbone.predicted(backbone.start()));
         cores.parts.intern(&[]);
         // No other state has the items of `$accept`, so these two keys must equal no other.
         cores.keys.intern(&[]);
         cores.keys.intern(&[NO_PART]);
         cores.kernels.push([]);
         cores.push_prediction();
-        cores.push_state(StateId::START, backbone.start().into());
+        let part = cores.part(cores.prediction_of[0], backbone.start().into());
+        cores.push_state(StateId::START, backbone.start().into(), part);
         cores
     }
 
@@ -183,11 +190,11 @@ impl Cores {
             let state = StateId::new(transitions.len());
             // Predictions are numbered in the order of the states that first have them.
             let prediction = self.prediction_of[state.index()];
-            if offers.len() == prediction as usize {
+            if offers.len() == prediction.index() {
                 offers.push(self.offers(prediction));
-                offered += size_of_val(offers.get(prediction as usize));
+                offered += size_of_val(offers.get(prediction.index()));
             }
-            self.expand(state, offers.get(prediction as usize), &mut out);
+            self.expand(state, offers.get(prediction.index()), &mut out);
             transitions.push(out.drain(..));
             check_size(budget, self.len(), self.bytes() + offered + transitions.bytes())?;
         }
@@ -198,44 +205,37 @@ impl Cores {
         self.kernels
     }
 
-    /// Sets `row` to the classes that the state shifts.
-    pub(crate) fn shifts(&self, state: StateId, row: &mut [u64]) {
+    /// Sets `classes` to those that the state shifts.
+    pub(crate) fn shifts(&self, state: StateId, classes: &mut IdSetBuilder) {
         let backbone = self.grammar.backbone();
-        row.copy_from_slice(self.predicted_shifts.get(self.prediction_of[state.index()] as usize));
-        for class in self.kernel(state).iter().filter_map(|entry| backbone.as_class(entry.next()?))
-        {
-            set_bit(row, class.index());
-        }
+        classes.clear();
+        classes.union(self.predicted_shifts.get(self.prediction_of[state.index()].index()));
+        let wanted = self.kernel(state).iter().filter_map(|entry| backbone.as_class(entry.next()?));
+        classes.extend(wanted.map(|class| class.index()));
     }
 
     /// The items of the state whose rest is nullable, those with the dot at the left first.
     pub(crate) fn reducible(&self, state: StateId) -> impl Iterator<Item = Item> {
         let backbone = self.grammar.backbone();
-        let empties = self.predicted_empties.get(self.prediction_of[state.index()] as usize);
+        let empties = self.predicted_empties.get(self.prediction_of[state.index()].index());
         let kernel = self.kernel(state).iter().map(|entry| entry.item());
         empties.iter().copied().chain(kernel.filter(|&item| backbone.rest_nullable(item)))
     }
 
     pub(crate) fn bytes(&self) -> usize {
         let interned = self.keys.bytes() + self.predictions.bytes() + self.parts.bytes();
-        let shifts = self.predictions.len() * size_of_val(self.predicted_shifts.get(0));
+        let shifts = self.predicted_shifts.bytes();
         interned + shifts + self.part_of.allocation_size() + 8 * (self.kernel_items + self.len())
     }
 
     /// The symbols that begin a prediction's rules, ascending, with their parts.
-    fn offers(&mut self, prediction: u32) -> Vec<Offer> {
-        let mut begins = vec![0; self.corners.rules.len().div_ceil(64)];
-        for lhs in ones(self.predictions.get(prediction as usize)) {
-            self.corners
-                .firsts
-                .get(lhs)
-                .iter()
-                .for_each(|sym| _ = set_bit(&mut begins, sym.index()));
+    fn offers(&mut self, prediction: RowId) -> Vec<Offer> {
+        self.syms.clear();
+        for lhs in self.predictions.get(prediction).iter() {
+            self.syms.extend(self.corners.firsts.get(lhs).iter().map(|sym| sym.index()));
         }
-        ones(&begins)
-            .map(Sym::new)
-            .map(|sym| Offer { sym, part: self.part(prediction, sym) })
-            .collect()
+        let begins: Vec<Sym> = self.syms.as_set().iter().map(Sym::new).collect();
+        begins.into_iter().map(|sym| Offer { sym, part: self.part(prediction, sym) }).collect()
     }
 
     /// Lists all transitions of a state, by ascending symbol.
@@ -258,22 +258,29 @@ impl Cores {
     }
 
     /// The number of the part that a prediction gives to the transition over `sym`.
-    fn part(&mut self, prediction: u32, sym: Sym) -> u32 {
-        let predicted = self.predictions.get(prediction as usize);
+    fn part(&mut self, prediction: RowId, sym: Sym) -> u32 {
+        let predicted = self.predictions.get(prediction);
         self.key.clear();
         self.key.push(sym.index() as u32);
-        self.key.extend_from_slice(self.corners.parents.get(sym.index()));
-        // Whether a parent is predicted is too irregular to branch on.
-        let mut kept = 1;
-        for place in 1..self.key.len() {
-            let lhs = self.key[place];
-            self.key[kept] = lhs;
-            kept += usize::from(has_bit(predicted, lhs as usize));
+        let parents = self.corners.parents.get(sym.index());
+        if predicted.is_shorter_than(parents.len()) {
+            // A word that begins very many rules, of which the state predicts few.
+            let predicted = predicted.iter().map(|lhs| lhs as u32);
+            self.key.extend(predicted.filter(|lhs| parents.binary_search(lhs).is_ok()));
+        } else {
+            self.key.extend_from_slice(parents);
+            // Whether a parent is predicted is too irregular to branch on.
+            let mut kept = 1;
+            for &lhs in parents {
+                self.key[kept] = lhs;
+                kept += usize::from(predicted.contains(lhs as usize));
+            }
+            self.key.truncate(kept);
         }
-        if kept == 1 {
+        if self.key.len() == 1 {
             return NO_PART;
         }
-        let (part, _) = self.parts.intern(&self.key[..kept]);
+        let (part, _) = self.parts.intern(&self.key);
         self.part_states.resize(self.parts.len(), None);
         part as u32
     }
@@ -293,7 +300,7 @@ impl Cores {
         }
         let (target, is_new) = self.keys.intern(&self.key);
         if is_new {
-            self.push_state(state, sym);
+            self.push_state(state, sym, part);
         }
         if is_alone {
             self.part_states[part as usize] = Some(StateId::new(target));
@@ -301,23 +308,27 @@ impl Cores {
         Some(StateId::new(target))
     }
 
-    /// Adds the state that `from` reaches over `sym`.
-    fn push_state(&mut self, from: StateId, sym: Sym) {
+    /// Adds the state that `from` reaches over `sym`, whose part is `part`.
+    fn push_state(&mut self, from: StateId, sym: Sym, part: u32) {
         let backbone = self.grammar.backbone();
-        let predicted = self.predictions.get(self.prediction_of[from.index()] as usize);
-        let begun = self.corners.rules.get(sym.index()).iter().copied();
-        let begun = begun.filter(|&item| has_bit(predicted, backbone.lhs(item).index()));
+        // The rules that begin with `sym` and the part's nonterminals both ascend by left side.
+        let mut rules = self.corners.rules.get(sym.index());
+        let begun = self.parts.get(part as usize).iter().skip(1).flat_map(|&lhs| {
+            let lhs = Nonterminal::new(lhs as usize);
+            rules = &rules[rules.partition_point(|&rule| backbone.lhs(rule) < lhs)..];
+            rules.iter().copied().take_while(move |&rule| backbone.lhs(rule) == lhs)
+        });
         let moved = KernelItem::wanting(self.kernels.get(from.index()), sym);
         self.kernel.clear();
         self.kernel
             .extend(begun.chain(moved).map(|item| KernelItem::new(backbone, item.advance(1))));
         self.kernel.sort_unstable();
 
-        self.row.fill(0);
+        self.nonterminals.clear();
         for goal in self.kernel.iter().map_while(|entry| backbone.as_nonterminal(entry.next()?)) {
             // A goal that is predicted already brings nothing new, as prediction is transitive.
-            if !has_bit(&self.row, goal.index()) {
-                or_into(&mut self.row, backbone.predicted(goal));
+            if !has_bit(self.nonterminals.row(), goal.index()) {
+                self.nonterminals.union(backbone.predicted(goal));
             }
         }
         self.kernel_items += self.kernel.len();
@@ -325,27 +336,28 @@ impl Cores {
         self.push_prediction();
     }
 
-    /// Gives the newest state the prediction in `self.row`.
+    /// Gives the newest state the prediction in `self.nonterminals`.
     fn push_prediction(&mut self) {
-        let (prediction, is_new) = self.predictions.intern(&self.row);
-        self.prediction_of.push(prediction as u32);
-        if !is_new {
+        let known = self.predictions.len();
+        let prediction = self.predictions.intern(self.nonterminals.as_set());
+        self.prediction_of.push(prediction);
+        if prediction.index() < known {
             return;
         }
         let backbone = self.grammar.backbone();
-        let mut shifts = vec![0; backbone.class_count().div_ceil(64)];
+        self.classes.clear();
         let mut empties = Vec::new();
-        for lhs in ones(&self.row).map(Nonterminal::new) {
+        for lhs in self.predictions.get(prediction).iter().map(Nonterminal::new) {
             let firsts = self.corners.firsts.get(lhs.index()).iter().rev();
             for class in firsts.map_while(|&sym| backbone.as_class(sym)) {
-                set_bit(&mut shifts, class.index());
+                self.classes.insert(class.index());
             }
             if backbone.nullable(lhs.into()) {
                 empties
                     .extend(backbone.rules_of(lhs).iter().filter(|&&i| backbone.rest_nullable(i)));
             }
         }
-        self.predicted_shifts.push(shifts);
+        self.predicted_shifts.push(self.classes.as_set());
         self.predicted_empties.push(empties);
     }
 }

@@ -1,7 +1,6 @@
 //! A table under construction: transitions, and reductions with their look-ahead.
 
 use aglr_grammar::backbone::Item;
-use aglr_grammar::bits::set_bit;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Grammar, LimitError};
 
@@ -57,9 +56,9 @@ impl Draft {
         let lr0 = Skeleton { cores: &cores, core_of: &core_of, transitions: &transitions };
         let reductions = match kind {
             TableKind::Lr0 => {
-                let mut all = rows.blank();
-                (0..backbone.class_count()).for_each(|class| _ = set_bit(&mut all, class));
-                let all = rows.intern(&all);
+                let mut all = rows.builder();
+                all.extend(0..backbone.class_count());
+                let all = rows.intern(all.as_set());
                 lr0.reductions(budget, |_, _| all)?
             }
             TableKind::Slr => {

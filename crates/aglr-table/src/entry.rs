@@ -4,7 +4,6 @@ use std::fmt;
 
 use aglr_grammar::RuleId;
 use aglr_grammar::backbone::{Class, Sym};
-use aglr_grammar::bits::ones;
 
 use crate::states::StateId;
 use crate::table::Table;
@@ -27,7 +26,7 @@ impl Table {
         });
         let reductions = self.reductions(state).flat_map(move |(reduction, ahead)| {
             let action = Entry::Reduce(backbone.rule(reduction.item));
-            ones(ahead).map(move |class| (backbone.class_sym(Class::new(class)), action))
+            ahead.iter().map(move |class| (backbone.class_sym(Class::new(class)), action))
         });
         let accept = (backbone.class_sym(Class::END), Entry::Accept);
         moves.chain(reductions).chain((state == StateId::ACCEPT).then_some(accept))

@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, Hash};
 
+use aglr_grammar::sets::{IdSet, IdSetBuilder};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 /// Distinct slices in one buffer, numbered in order of arrival, so hashing never shows in a table.
@@ -20,11 +21,12 @@ struct Known {
     hash: u32,
 }
 
-/// Distinct bit rows of one width.
+/// Distinct sets over one universe.
 #[derive(Clone, Debug)]
 pub(crate) struct Rows {
     width: usize,
     rows: Interner<u64>,
+    scratch: IdSetBuilder,
 }
 
 aglr_grammar::id_type!(
@@ -76,18 +78,40 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 }
 
 impl Rows {
-    pub(crate) fn new(columns: usize) -> Self {
-        Rows { width: columns.div_ceil(64), rows: Interner::default() }
+    pub(crate) fn new(universe: usize) -> Self {
+        let scratch = IdSetBuilder::new(universe);
+        Rows { width: scratch.row().len(), rows: Interner::default(), scratch }
     }
 
-    pub(crate) fn intern(&mut self, row: &[u64]) -> RowId {
-        debug_assert_eq!(row.len(), self.width);
-        RowId::new(self.rows.intern(row).0)
+    pub(crate) fn intern(&mut self, set: IdSet<'_>) -> RowId {
+        RowId::new(self.rows.intern(set.words()).0)
+    }
+
+    /// Interns the set that a bit row holds.
+    pub(crate) fn intern_bits(&mut self, row: &[u64]) -> RowId {
+        self.scratch.set_row(row);
+        RowId::new(self.rows.intern(self.scratch.as_set().words()).0)
     }
 
     #[inline]
-    pub(crate) fn get(&self, id: RowId) -> &[u64] {
-        &self.rows.values[id.index() * self.width..][..self.width]
+    pub(crate) fn get(&self, id: RowId) -> IdSet<'_> {
+        IdSet::from_words(self.rows.get(id.index()), self.width)
+    }
+
+    /// A set as a bit row of its own.
+    pub(crate) fn bits(&self, id: RowId) -> Vec<u64> {
+        let mut row = self.blank();
+        self.get(id).add_to(&mut row);
+        row
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// An empty set over the same universe.
+    pub(crate) fn builder(&self) -> IdSetBuilder {
+        IdSetBuilder::new(self.width * 64)
     }
 
     /// A row of the right width with no bit set.

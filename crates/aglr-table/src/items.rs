@@ -1,7 +1,7 @@
 //! The items of a state, in the terms of the grammar as written.
 
 use aglr_grammar::backbone::Item;
-use aglr_grammar::bits::{ones, or_into};
+use aglr_grammar::bits::ones;
 use aglr_grammar::{Nonterminal, RuleId};
 
 use crate::states::StateId;
@@ -52,7 +52,7 @@ impl Table {
         let start = (state == StateId::START).then(|| backbone.start());
         let mut predicted = vec![0; backbone.nonterminal_count().div_ceil(64)];
         for goal in goals.chain(start) {
-            or_into(&mut predicted, backbone.predicted(goal));
+            backbone.predicted(goal).add_to(&mut predicted);
         }
         let closure = ones(&predicted).flat_map(|lhs| backbone.rules_of(Nonterminal::new(lhs)));
         let written = |item: Item| StateItem { rule: backbone.rule(item), dot: backbone.dot(item) };

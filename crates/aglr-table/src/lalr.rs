@@ -12,8 +12,8 @@
 //! gotos over `A` in the start state and after `b`. They read `x` and `y`, so it reduces on both.
 
 use aglr_grammar::backbone::Item;
-use aglr_grammar::bits::BitMatrix;
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::{IdSet, IdSets};
 use aglr_grammar::{Budget, LimitError};
 
 use crate::contexts::Contexts;
@@ -27,7 +27,7 @@ pub(crate) struct Lalr<'a> {
     first_row: Vec<usize>,
     /// For each row, its set in `follow`.
     set_of: Vec<u32>,
-    follow: BitMatrix,
+    follow: IdSets,
 }
 
 impl<'a> Lalr<'a> {
@@ -67,27 +67,28 @@ impl<'a> Lalr<'a> {
         let (set_of, included) = share_sets(&contexts, &grouped);
         drop(grouped);
 
-        budget.check(held + included.len() * contexts.row_bytes())?;
-        let mut follow = BitMatrix::new(included.len(), contexts.backbone.class_count());
-        // Gotos into one state read the same classes, so those are computed once and then copied.
-        let mut last_into = vec![None; transitions.len()];
+        // The set of a goto begins with what is read in the state that the goto reaches.
+        let reads = contexts.reads(budget, held)?;
+        let mut reached = vec![None; included.len()];
         for (state, &first) in transitions.states().zip(&first_row) {
             let sets = &set_of[first + contexts.of_kernel(state).len()..];
             for (&set, &(_, target)) in sets.iter().zip(contexts.gotos(state)) {
-                match last_into[target.index()].replace(set as usize) {
-                    Some(alike) => follow.or_rows(set as usize, alike),
-                    None => contexts.add_reads(target, follow.row_mut(set as usize)),
-                }
+                reached[set as usize] = Some(target);
             }
         }
-        follow.close(&included);
+        let follow = IdSets::closure(
+            contexts.backbone.class_count(),
+            &included,
+            |set, classes| reached[set].iter().for_each(|to| classes.union(reads.get(to.index()))),
+            |bytes| budget.check(held + reads.bytes() + bytes),
+        )?;
         Ok(Lalr { contexts, first_row, set_of, follow })
     }
 
     /// The look-ahead of an item of the state.
-    pub(crate) fn ahead(&self, state: StateId, item: Item) -> &[u64] {
+    pub(crate) fn ahead(&self, state: StateId, item: Item) -> IdSet<'_> {
         let row = self.first_row[state.index()] + self.contexts.place_of(state, item);
-        self.follow.row(self.set_of[row] as usize)
+        self.follow.get(self.set_of[row] as usize)
     }
 }
 

@@ -7,8 +7,8 @@
 //! with the look-ahead {x}, and one with {y}.
 
 use aglr_grammar::backbone::Item;
-use aglr_grammar::bits::BitMatrix;
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::{IdSet, IdSets};
 use aglr_grammar::{Budget, LimitError};
 
 use crate::contexts::Contexts;
@@ -35,9 +35,8 @@ impl Lr1 {
         held: usize,
     ) -> Result<Self, LimitError> {
         let lr0 = contexts.transitions;
-        let mut held = held + lr0.bytes() + lr0.len() * contexts.row_bytes();
-        budget.check(held)?;
-        let reads = contexts.reads();
+        let reads = contexts.reads(budget, held + lr0.bytes())?;
+        let mut held = held + lr0.bytes() + reads.bytes();
         let mut lr1 = Lr1 {
             core_of: vec![StateId::START],
             transitions: Transitions::default(),
@@ -50,7 +49,7 @@ impl Lr1 {
         let mut out = Vec::new();
         while let Some(&core) = lr1.core_of.get(lr1.transitions.len()) {
             let state = StateId::new(lr1.transitions.len());
-            lr1.close(contexts, &reads, state);
+            lr1.close(contexts, &reads, state, |bytes| budget.check(held + bytes))?;
             if state == StateId::START {
                 // The accepting state has the same number in every kind of table.
                 lr1.successor(contexts, state, StateId::ACCEPT);
@@ -67,28 +66,36 @@ impl Lr1 {
     }
 
     /// The look-ahead of an item of the state.
-    pub(crate) fn ahead(&self, contexts: &Contexts<'_>, state: StateId, item: Item) -> &[u64] {
+    pub(crate) fn ahead(&self, contexts: &Contexts<'_>, state: StateId, item: Item) -> IdSet<'_> {
         let place = contexts.place_of(self.core_of[state.index()], item);
         self.rows.get(self.ahead.get(state.index())[place])
     }
 
     /// Spreads the look-ahead of the state's kernel over its closure.
-    fn close(&mut self, contexts: &Contexts<'_>, reads: &BitMatrix, state: StateId) {
+    fn close(
+        &mut self,
+        contexts: &Contexts<'_>,
+        reads: &IdSets,
+        state: StateId,
+        check: impl FnMut(usize) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
         let core = self.core_of[state.index()];
         let places = contexts.count(core);
-        let kernel = self.keys.get(state.index())[1..].iter();
-        let kernel = kernel.map(|&row| self.rows.get(RowId::new(row as usize)));
-        let gotos = contexts.gotos(core).iter().map(|&(_, target)| reads.row(target.index()));
-        let mut ahead = BitMatrix::new(places, contexts.backbone.class_count());
-        for (place, row) in kernel.chain(gotos).enumerate() {
-            ahead.row_mut(place).copy_from_slice(row);
-        }
+        let kernel = &self.keys.get(state.index())[1..];
+        let own = |place: usize| match kernel.get(place) {
+            Some(&row) => self.rows.get(RowId::new(row as usize)),
+            None => reads.get(contexts.gotos(core)[place - kernel.len()].1.index()),
+        };
         let mut edges = Vec::new();
         contexts.includes(core, |heir, source| edges.push((heir, source as u32)));
-        if !edges.is_empty() {
-            ahead.close(&Lists::group(places, edges.iter().copied()));
-        }
-        self.ahead.push((0..places).map(|place| self.rows.intern(ahead.row(place))));
+        let ahead = IdSets::closure(
+            contexts.backbone.class_count(),
+            &Lists::group(places, edges.iter().copied()),
+            |place, classes| classes.union(own(place)),
+            check,
+        )?;
+        self.ahead.push((0..places).map(|place| self.rows.intern(ahead.get(place))));
+        Ok(())
     }
 
     /// The state with core `target` that `state` leads to.

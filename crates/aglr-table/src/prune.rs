@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use aglr_grammar::backbone::{Class, Sym};
-use aglr_grammar::bits::{has_bit, ones, or_into, set_bit};
+use aglr_grammar::bits::{has_bit, ones, set_bit};
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Associativity, Budget, Grammar, LimitError, Precedence};
 
@@ -27,7 +27,9 @@ impl Draft {
         let mut reductions = Lists::default();
         let mut overruled = Vec::new();
         for state in self.shape.transitions.states() {
-            let mut shifts = self.shape.transitions.shifts(backbone, state);
+            let mut shifts = self.rows.blank();
+            let shifted = self.shape.transitions.shifts(backbone, state);
+            shifted.for_each(|class| _ = set_bit(&mut shifts, class));
             let mut own = self.reductions.get(state.index()).to_vec();
             overruled.push(settle(&grammar, &mut self.rows, &mut shifts, &mut own));
             let stays =
@@ -76,18 +78,20 @@ impl Draft {
 /// The same states with at most one action in each cell.
 pub(crate) fn resolve(grammar: &Grammar, open: &States) -> States {
     let mut resolved = States::new(open.rows.clone());
-    let mut taken = open.rows.blank();
-    let mut row = open.rows.blank();
+    let mut taken = open.rows.builder();
     for state in open.ids() {
         open.consumed(state, &mut taken);
         let mut reductions = open.reductions(state).to_vec();
         let mut proper: Vec<_> = reductions.iter_mut().filter(|r| !r.nulled).collect();
         proper.sort_by_key(|reduction| preference(grammar, reduction));
         for reduction in proper {
-            row.copy_from_slice(open.rows.get(reduction.ahead));
-            remove(&mut row, &taken);
-            or_into(&mut taken, &row);
-            reduction.ahead = resolved.rows.intern(&row);
+            let ahead = open.rows.get(reduction.ahead);
+            if ahead.count_in(taken.row()) > 0 {
+                let mut row = open.rows.bits(reduction.ahead);
+                remove(&mut row, taken.row());
+                reduction.ahead = resolved.rows.intern_bits(&row);
+            }
+            taken.union(ahead);
         }
         drop_idle(&resolved.rows, &mut reductions);
         resolved.push(open.shifts(state), &reductions);
@@ -118,7 +122,7 @@ fn settle(
         let Some(level) = grammar.rule(backbone.rule(reduction.item)).info().precedence else {
             continue;
         };
-        let mut ahead = rows.get(reduction.ahead).to_vec();
+        let mut ahead = rows.bits(reduction.ahead);
         let contested: Vec<u64> = ahead.iter().zip(&*shifts).map(|(a, b)| a & b).collect();
         for class in ones(&contested) {
             let token = grammar.terminal_info(backbone.members(Class::new(class))[0]);
@@ -132,17 +136,17 @@ fn settle(
             }
             errors.extend((!shift && !reduce).then_some(class));
         }
-        reduction.ahead = rows.intern(&ahead);
+        reduction.ahead = rows.intern_bits(&ahead);
     }
     // The token is an error in this state, even for the rules that had no say.
     let mut overruled = 0;
     for class in errors {
         let mut losers = 0usize;
         for reduction in &mut proper {
-            let mut ahead = rows.get(reduction.ahead).to_vec();
+            let mut ahead = rows.bits(reduction.ahead);
             losers += usize::from(has_bit(&ahead, class));
             clear_bit(&mut ahead, class);
-            reduction.ahead = rows.intern(&ahead);
+            reduction.ahead = rows.intern_bits(&ahead);
         }
         overruled += losers.saturating_sub(1);
     }
@@ -170,7 +174,7 @@ fn survivors(rule_level: u32, token: Precedence) -> Survivors {
 
 /// Drops reductions without look-ahead, which an engine that cannot look ahead would still make.
 fn drop_idle(rows: &Rows, reductions: &mut Vec<Reduction>) {
-    reductions.retain(|reduction| rows.get(reduction.ahead).iter().any(|&word| word != 0));
+    reductions.retain(|reduction| !rows.get(reduction.ahead).is_empty());
 }
 
 fn clear_bit(row: &mut [u64], index: usize) {

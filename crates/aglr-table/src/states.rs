@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::{Backbone, Class, Item};
-use aglr_grammar::bits::{or_into, set_bit};
+use aglr_grammar::sets::{IdSet, IdSetBuilder};
 
 use crate::intern::{RowId, Rows};
 
@@ -41,7 +41,7 @@ pub(crate) struct States {
     reductions: Vec<Reduction>,
     /// Sets of classes.
     pub(crate) rows: Rows,
-    scratch: Vec<u64>,
+    scratch: IdSetBuilder,
 }
 
 #[derive(Clone, Debug)]
@@ -62,24 +62,25 @@ impl Reduction {
 
 impl States {
     pub(crate) fn new(rows: Rows) -> Self {
-        States { heads: Vec::new(), reductions: Vec::new(), scratch: rows.blank(), rows }
+        States { heads: Vec::new(), reductions: Vec::new(), scratch: rows.builder(), rows }
     }
 
     /// Adds the next state, which shifts these classes and has these reductions.
-    pub(crate) fn push(&mut self, shifts: &[u64], reductions: &[Reduction]) {
-        self.scratch.copy_from_slice(shifts);
+    pub(crate) fn push(&mut self, shifts: IdSet<'_>, reductions: &[Reduction]) {
+        self.scratch.clear();
+        self.scratch.union(shifts);
         if self.len() == StateId::ACCEPT.index() {
-            set_bit(&mut self.scratch, Class::END.index());
+            self.scratch.insert(Class::END.index());
         }
         for reduction in reductions {
-            or_into(&mut self.scratch, self.rows.get(reduction.ahead));
+            self.scratch.union(self.rows.get(reduction.ahead));
         }
         let first = self.reductions.len() as u32;
         self.reductions.extend_from_slice(reductions);
         self.heads.push(Head {
             reductions: first..self.reductions.len() as u32,
             shifts: self.rows.intern(shifts),
-            acts: self.rows.intern(&self.scratch),
+            acts: self.rows.intern(self.scratch.as_set()),
         });
     }
 
@@ -108,16 +109,17 @@ impl States {
     pub(crate) fn proper(
         &self,
         state: StateId,
-    ) -> impl Iterator<Item = (Reduction, &[u64])> + Clone {
+    ) -> impl Iterator<Item = (Reduction, IdSet<'_>)> + Clone {
         let proper = self.reductions(state).iter().filter(|reduction| !reduction.nulled);
         proper.map(|&reduction| (reduction, self.rows.get(reduction.ahead)))
     }
 
-    /// Sets `row` to the classes that the state shifts or accepts on.
-    pub(crate) fn consumed(&self, state: StateId, row: &mut [u64]) {
-        row.copy_from_slice(self.shifts(state));
+    /// Sets `classes` to those that the state shifts or accepts on.
+    pub(crate) fn consumed(&self, state: StateId, classes: &mut IdSetBuilder) {
+        classes.clear();
+        classes.union(self.shifts(state));
         if state == StateId::ACCEPT {
-            set_bit(row, Class::END.index());
+            classes.insert(Class::END.index());
         }
     }
 
@@ -127,13 +129,13 @@ impl States {
 
     /// The classes that the state shifts. The end of the input is never among them.
     #[inline]
-    pub(crate) fn shifts(&self, state: StateId) -> &[u64] {
+    pub(crate) fn shifts(&self, state: StateId) -> IdSet<'_> {
         self.rows.get(self.heads[state.index()].shifts)
     }
 
     /// The classes on which the state shifts, accepts or has a reduction, nulled or not.
     #[inline]
-    pub(crate) fn acts(&self, state: StateId) -> &[u64] {
+    pub(crate) fn acts(&self, state: StateId) -> IdSet<'_> {
         self.rows.get(self.heads[state.index()].acts)
     }
 

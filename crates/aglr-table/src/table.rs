@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use aglr_grammar::Grammar;
 use aglr_grammar::backbone::{Class, Sym};
-use aglr_grammar::bits::{or_into, set_bit};
+use aglr_grammar::bits::set_bit;
+use aglr_grammar::sets::IdSet;
 
 use crate::cores::KernelItem;
 use crate::draft::{Draft, Shape};
@@ -115,18 +116,21 @@ impl Table {
         self.shape.transitions.goto(state, sym)
     }
 
-    /// The state's reductions, none of them nulled, each with a bit row of look-ahead classes.
-    pub fn reductions(&self, state: StateId) -> impl Iterator<Item = (Reduction, &[u64])> + Clone {
+    /// The state's reductions, none of them nulled, each with its set of look-ahead classes.
+    pub fn reductions(
+        &self,
+        state: StateId,
+    ) -> impl Iterator<Item = (Reduction, IdSet<'_>)> + Clone {
         self.actions.proper(state)
     }
 
     /// Adds to a bit row the classes on which the state shifts, reduces or accepts.
     pub fn add_actions(&self, state: StateId, classes: &mut [u64]) {
-        or_into(classes, self.actions.shifts(state));
+        self.actions.shifts(state).add_to(classes);
         if state == StateId::ACCEPT {
             set_bit(classes, Class::END.index());
         }
-        self.reductions(state).for_each(|(_, ahead)| or_into(classes, ahead));
+        self.reductions(state).for_each(|(_, ahead)| ahead.add_to(classes));
     }
 
     /// Whether precedence or resolving removed some action.
@@ -137,9 +141,12 @@ impl Table {
 
 impl Table {
     pub(crate) fn new(Draft { shape, rows, reductions }: Draft) -> Self {
+        let mut shifts = rows.builder();
         let mut open = States::new(rows);
         for (state, reductions) in shape.transitions.states().zip(reductions.iter()) {
-            open.push(&shape.transitions.shifts(shape.grammar.backbone(), state), reductions);
+            shifts.clear();
+            shifts.extend(shape.transitions.shifts(shape.grammar.backbone(), state));
+            open.push(shifts.as_set(), reductions);
         }
         let conflicts = count_conflicts(&open);
         let shape = Arc::new(shape);
@@ -169,20 +176,17 @@ impl fmt::Debug for Table {
 }
 
 fn count_conflicts(states: &States) -> ConflictCounts {
-    let shared = |a: &[u64], b: &[u64]| -> usize {
-        a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
-    };
-    let mut consumed = states.rows.blank();
-    let mut reduced = states.rows.blank();
+    let mut consumed = states.rows.builder();
+    let mut reduced = states.rows.builder();
     let mut counts = ConflictCounts::default();
     for state in states.ids() {
-        reduced.fill(0);
+        reduced.clear();
         for (_, ahead) in states.proper(state) {
-            counts.reduce_reduce += shared(&reduced, ahead);
-            or_into(&mut reduced, ahead);
+            counts.reduce_reduce += ahead.count_in(reduced.row());
+            reduced.union(ahead);
         }
         states.consumed(state, &mut consumed);
-        counts.shift_reduce += shared(&consumed, &reduced);
+        counts.shift_reduce += consumed.as_set().count_in(reduced.row());
     }
     counts
 }

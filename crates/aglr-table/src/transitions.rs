@@ -1,7 +1,6 @@
 //! The shifts and gotos of a whole automaton.
 
 use aglr_grammar::backbone::{Backbone, Sym};
-use aglr_grammar::bits::set_bit;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Budget, Limit, LimitError};
 
@@ -41,13 +40,13 @@ impl Transitions {
         all.split_at(all.partition_point(|&(sym, _)| backbone.as_class(sym).is_none())).into()
     }
 
-    /// The classes that the state shifts, as a bit row.
-    pub(crate) fn shifts(&self, backbone: &Backbone, state: StateId) -> Vec<u64> {
-        let mut row = vec![0; backbone.class_count().div_ceil(64)];
-        for class in self.of(state).iter().rev().map_while(|&(sym, _)| backbone.as_class(sym)) {
-            set_bit(&mut row, class.index());
-        }
-        row
+    /// The indices of the classes that the state shifts.
+    pub(crate) fn shifts(
+        &self,
+        backbone: &Backbone,
+        state: StateId,
+    ) -> impl Iterator<Item = usize> {
+        self.of(state).iter().rev().map_while(|&(sym, _)| Some(backbone.as_class(sym)?.index()))
     }
 
     #[inline]

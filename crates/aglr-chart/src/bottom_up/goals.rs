@@ -78,7 +78,7 @@ impl Goals {
         let (nonterminals, classes) = row.split_at_mut(self.nonterminal_words);
         backbone.add_first(sym, classes);
         if let Some(goal) = backbone.as_nonterminal(sym) {
-            or_into(nonterminals, backbone.left_corners(goal));
+            backbone.left_corners(goal).add_to(nonterminals);
         }
     }
 }

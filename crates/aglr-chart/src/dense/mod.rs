@@ -32,5 +32,5 @@ mod questions;
 mod semiring;
 mod weights;
 
+pub(crate) use self::questions::InsideOutside;
 pub use self::questions::{Best, DenseChart, ExpectedCounts, RankedDerivations};
-pub(crate) use self::questions::{InsideOutside, MAX_POSITIONS};

@@ -8,8 +8,10 @@
 //! covers none is a constant factor, so there is a production for each way to leave such symbols
 //! out. If `Adj` is nullable, `Det` and `N` also make `NP`, with the weight of an empty `Adj`.
 
-use aglr_grammar::backbone::{Backbone, Item, Sym};
-use aglr_grammar::bits::{BitMatrix, ones, set_bit};
+use std::sync::OnceLock;
+
+use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
+use aglr_grammar::bits::set_bit;
 use aglr_grammar::digraph::Lists;
 use aglr_grammar::{Grammar, Nonterminal, RuleId, id_type};
 use aglr_input::Token;
@@ -96,9 +98,17 @@ pub(super) struct Network {
     pub(super) units_from: Lists<u32>,
     pub(super) units_to: Lists<u32>,
     pub(super) empty_to: Lists<u32>,
-    /// For each class, the symbols that can begin with it, and the nonterminals that it can follow.
-    pub(super) begins: BitMatrix,
-    pub(super) follows: BitMatrix,
+    /// By class. An input has few of a large grammar's classes, so these are found on first use.
+    neighbours: Vec<OnceLock<Neighbours>>,
+}
+
+/// What a token of one class allows on either side of the position before it, as bit rows.
+#[derive(Debug)]
+pub(super) struct Neighbours {
+    /// The symbols that can begin with the token.
+    pub(super) begins: Vec<u64>,
+    /// The nonterminals that it can follow.
+    pub(super) follows: Vec<u64>,
 }
 
 #[derive(Default)]
@@ -155,17 +165,6 @@ impl Network {
         let empty = not_binary.clone().filter(|(production, _)| production.left.is_none());
         let by_left = not_binary.filter_map(|(unit, number)| Some((unit.left?.index(), number)));
 
-        let mut begins = BitMatrix::new(backbone.class_count(), symbols);
-        let mut follows = BitMatrix::new(backbone.class_count(), nonterminals);
-        for class in 0..backbone.class_count() {
-            set_bit(begins.row_mut(class), nonterminals + class);
-        }
-        for lhs in grammar.nonterminals() {
-            ones(backbone.first(lhs))
-                .for_each(|class| _ = set_bit(begins.row_mut(class), lhs.index()));
-            ones(backbone.follow(lhs))
-                .for_each(|class| _ = set_bit(follows.row_mut(class), lhs.index()));
-        }
         Some(Network {
             grammar: grammar.clone(),
             arcs_from: Lists::group(states, arcs.iter().copied()),
@@ -178,8 +177,25 @@ impl Network {
             productions,
             pieces,
             steps,
-            begins,
-            follows,
+            neighbours: (0..backbone.class_count()).map(|_| OnceLock::new()).collect(),
+        })
+    }
+
+    pub(super) fn neighbours(&self, class: Class) -> &Neighbours {
+        self.neighbours[class.index()].get_or_init(|| {
+            let backbone = self.grammar.backbone();
+            let mut begins = vec![0; backbone.sym_count().div_ceil(64)];
+            let mut follows = vec![0; self.nonterminals.div_ceil(64)];
+            set_bit(&mut begins, backbone.class_sym(class).index());
+            for lhs in self.grammar.nonterminals() {
+                if backbone.first(lhs).contains(class.index()) {
+                    set_bit(&mut begins, lhs.index());
+                }
+                if backbone.follow(lhs).contains(class.index()) {
+                    set_bit(&mut follows, lhs.index());
+                }
+            }
+            Neighbours { begins, follows }
         })
     }
 

@@ -72,8 +72,9 @@ impl Predictor {
         self.can_begin.fill(0);
         self.can_end.fill(0);
         for class in self.lookahead.get(at) {
-            or_into(&mut self.can_begin, network.begins.row(class.index()));
-            or_into(&mut self.can_end, network.follows.row(class.index()));
+            let neighbours = network.neighbours(*class);
+            or_into(&mut self.can_begin, &neighbours.begins);
+            or_into(&mut self.can_end, &neighbours.follows);
         }
     }
 
@@ -215,10 +216,11 @@ impl Predictor {
         for goal in awaited.chain((at == 0).then(|| network.start())) {
             // A goal that is a left corner of another adds nothing.
             if network.is_nonterminal(goal) && !has_bit(predicted, goal.index()) {
-                or_into(
-                    predicted,
-                    network.grammar.backbone().left_corners(Nonterminal::new(goal.index())),
-                );
+                network
+                    .grammar
+                    .backbone()
+                    .left_corners(Nonterminal::new(goal.index()))
+                    .add_to(predicted);
             }
         }
         predicted.iter_mut().zip(&self.can_begin).for_each(|(word, can_begin)| *word &= can_begin);

@@ -21,7 +21,7 @@ use super::weights::Weights;
 
 /// The chart takes quadratic space. Beyond this length an input can only be parsed if few of its
 /// spans are live, which is the other engines' business.
-pub(crate) const MAX_POSITIONS: usize = 1000;
+const MAX_POSITIONS: usize = 1000;
 
 /// Answers questions about weights without making a forest: the best parse, the k best, the sum
 /// over all parses, and the expected uses of each rule.
@@ -33,6 +33,7 @@ pub(crate) const MAX_POSITIONS: usize = 1000;
 /// - the input has no parse that weighs more than 0, has 1,000 positions or more, or needs a chart
 ///   that would pass the memory limit;
 /// - a cycle of rules anywhere in the grammar has no finite weight, or is too long to sum over;
+/// - the best parse is asked for, and a rule of an empty derivation weighs more than 1;
 /// - the parses that matter differ in weight by more than the range of an `f64` along the way.
 ///
 /// A clone shares the compiled grammar, so each thread can cheaply have its own.
@@ -235,17 +236,6 @@ impl DenseChart {
         let total = self.memory.both_passes(problem, budget)?;
         Ok(total
             .map(|_| InsideOutside { chart: &self.memory.chart, outside: &self.memory.outside }))
-    }
-
-    /// Whether the grammar has best parses, which it lacks if a cycle gains weight.
-    pub(crate) fn has_best(&self) -> bool {
-        self.model.best_weights().is_some()
-    }
-
-    /// The memory that the chart of so many positions takes if every state covers every span.
-    pub(crate) fn most_bytes(&self, positions: usize) -> u64 {
-        let rows = (self.model.network.states + self.model.network.steps.len()) as u64;
-        rows * positions as u64 * (positions as u64 / 2 + 16) * size_of::<f64>() as u64
     }
 }
 

@@ -170,7 +170,7 @@ impl Leo {
 fn last_nonterminal(backbone: &Backbone, rule: Item) -> Option<(Item, Sym)> {
     let only_empty = |sym: Sym| {
         let nullable = backbone.as_nonterminal(sym).filter(|_| backbone.nullable(sym));
-        nullable.is_some_and(|nullable| backbone.first(nullable).iter().all(|&word| word == 0))
+        nullable.is_some_and(|nullable| backbone.first(nullable).is_empty())
     };
     let (dot, sym) = backbone.rest(rule).enumerate().filter(|&(_, sym)| !only_empty(sym)).last()?;
     backbone.as_nonterminal(sym).map(|_| (rule.advance(dot), sym))

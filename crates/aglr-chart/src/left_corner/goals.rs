@@ -10,7 +10,7 @@ use aglr_forest::sets::Set;
 use aglr_forest::spans::Key;
 use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::{Backbone, Sym};
-use aglr_grammar::bits::{has_bit, or_into};
+use aglr_grammar::bits::has_bit;
 
 /// All item elements with one prefix that wait at one position for one symbol.
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +91,7 @@ impl Goals {
             if let Some(goal) = backbone.as_nonterminal(goal.sym)
                 && !has_bit(filter, goal.index())
             {
-                or_into(filter, backbone.left_corners(goal));
+                backbone.left_corners(goal).add_to(filter);
             }
         }
         self.waiting.resize(end as usize, Waiting { next: Key::new(0), starts: Set::default() });

@@ -72,10 +72,6 @@ impl ClassFilter {
         ClassFilter(1 << (class.index() % 64))
     }
 
-    fn of_row(row: &[u64]) -> ClassFilter {
-        ClassFilter::union(row.iter().copied().map(ClassFilter))
-    }
-
     fn union(filters: impl Iterator<Item = ClassFilter>) -> ClassFilter {
         ClassFilter(filters.fold(0, |all, filter| all | filter.0))
     }
@@ -102,11 +98,11 @@ impl Rules {
         let mut corners = Vec::new();
         prefixes.resize(backbone.sym_count(), unused);
         let nonterminals =
-            grammar.nonterminals().map(|lhs| ClassFilter::of_row(backbone.first(lhs)));
+            grammar.nonterminals().map(|lhs| ClassFilter(backbone.first(lhs).folded()));
         let classes = (0..backbone.class_count()).map(Class::new).map(ClassFilter::of_class);
         let first: Vec<ClassFilter> = nonterminals.chain(classes).collect();
         for lhs in grammar.nonterminals() {
-            let follow = ClassFilter::of_row(backbone.follow(lhs));
+            let follow = ClassFilter(backbone.follow(lhs).folded());
             for index in schema.parts_of(lhs) {
                 let part = schema.part(index);
                 let next = edges.get(schema.part_key(index).index());

@@ -66,6 +66,10 @@ impl LeoLinks {
     /// The link from a goal to the next one up. There is one if, through all unit rules, the goal
     /// begins no rule and continues exactly one item, after which no word can come.
     fn find(&mut self, model: &Model, chart: &Chart, at: u32, sym: Sym) -> Link {
+        // A link only saves work, and finding one for each goal would then cost more than it saves.
+        if !model.units.is_factored() {
+            return Link::None;
+        }
         let mut link = Link::Unknown;
         self.symbols.add(sym.index(), WideFloat::ONE);
         model.units.spread(&mut self.symbols, &mut self.scratch);

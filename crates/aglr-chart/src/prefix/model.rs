@@ -2,7 +2,7 @@
 
 use aglr_grammar::backbone::{Item, Sym};
 use aglr_grammar::digraph::Lists;
-use aglr_grammar::numeric::{Closure, Edge, Elimination, Reals, WideFloat};
+use aglr_grammar::numeric::{Edge, PathSums, WideFloat};
 use aglr_grammar::{Budget, Grammar, Terminal};
 
 use super::chart::Chart;
@@ -21,9 +21,9 @@ pub(super) struct Model {
     pub(super) categories: Lists<(Sym, WideFloat)>,
     pub(super) words: Lists<(Terminal, WideFloat)>,
     /// From each symbol down to those that can hold its first token: Stolcke's R_L.
-    pub(super) left_corners: Closure<Reals>,
+    pub(super) left_corners: PathSums,
     /// From each symbol up to those that can have the same tokens: Stolcke's R_U.
-    pub(super) units: Closure<Reals>,
+    pub(super) units: PathSums,
 }
 
 /// For a symbol, sums over what it derives. For a prefix, sums over its rules, of the rule's
@@ -68,7 +68,7 @@ impl Model {
         up.iter_mut().for_each(|edge| std::mem::swap(&mut edge.from, &mut edge.to));
 
         let close = |edges| {
-            Closure::new(Reals, symbols, edges, Elimination::Sparsest, budget)
+            PathSums::new(symbols, edges, budget)
                 .map_err(|error| PrefixError::of_closure(grammar, error))
         };
         Ok(Model {

@@ -1,14 +1,14 @@
 //! The best parse against enumeration.
 
-use aglr_chart::{Best, Viterbi};
+use aglr_chart::{Best, DenseChart};
 use aglr_forest::derivation::StepKind;
-use aglr_grammar::{Budget, Grammar, Limit, Limits, Terminal};
+use aglr_grammar::{Budget, Grammar, Terminal};
 use aglr_input::{Lattice, Vocabulary};
 use aglr_testkit::{Random, Reference, grammar, render, spell};
 
 fn best(grammar: &Grammar, sentence: &str, beam: Option<f64>) -> Option<Best> {
     let input = Vocabulary::new(grammar).sentence(sentence);
-    let best = Viterbi::new(grammar).unwrap().best(&input, beam, &Budget::default()).unwrap();
+    let best = DenseChart::new(grammar).unwrap().best(&input, beam, &Budget::default()).unwrap();
     best.inspect(|best| check_tree(grammar, &input, best))
 }
 
@@ -38,7 +38,12 @@ fn best_agrees_with_brute_force() {
             grammar.rules().for_each(|r| builder.rule_info(r.id()).weight = Some(r.weight() * 3.0));
             grammar = builder.build().unwrap();
         }
-        let Some(mut viterbi) = Viterbi::new(&grammar) else { continue };
+        // Weights above 1 on cycles or on empty derivations are left to the forest.
+        let has_empty_rule = grammar.rules().any(|rule| rule.rhs().is_empty());
+        if seed % 3 == 0 && (has_empty_rule || grammar.backbone().cyclic().contains(&true)) {
+            continue;
+        }
+        let Some(mut viterbi) = DenseChart::new(&grammar) else { continue };
         let sentence = spell(&grammar, &random.sentence(&grammar, 5));
         for input in [Vocabulary::new(&grammar).sentence(sentence), random.lattice(&grammar)] {
             let paths = Random::paths(&input).into_iter();
@@ -81,12 +86,8 @@ fn a_beam_can_lose_the_best_parse() {
 
 #[test]
 fn what_it_is_not_for_is_declined() {
-    assert!(Viterbi::new(&grammar("S -> a S | ")).is_none());
-    assert!(Viterbi::new(&grammar("S -> A [2] | a; A -> S")).is_none());
-    let grammar = grammar("S -> a S | a");
-    let (viterbi, words) = (Viterbi::new(&grammar).unwrap(), Vocabulary::new(&grammar));
-    let suits = |n, limits: Limits| viterbi.suits(&words.sentence("a ".repeat(n)), &limits.start());
-    assert!(suits(100, Limits::default()));
-    assert!(!suits(100, Limits::default().with(Limit::Memory, 1000)));
-    assert!(!suits(5000, Limits::default()));
+    assert!(best(&grammar("S -> A [2] | a; A -> S"), "a", None).is_none());
+    let list = grammar("S -> a S | a");
+    assert!(best(&list, &"a ".repeat(100), None).is_some());
+    assert!(best(&list, &"a ".repeat(5000), None).is_none());
 }

@@ -90,6 +90,36 @@ impl<S: StarSemiring + Clone> Closure<S> {
         elimination: Elimination,
         budget: &Budget,
     ) -> Result<Self, ClosureError> {
+        let closure = Self::factor(semiring, nodes, edges, elimination, usize::MAX, budget)?;
+        Ok(closure.expect("there is room for any number of entries"))
+    }
+
+    /// As [`new`](Self::new), or `None` if the factors have more than `spare` entries beyond a few
+    /// for each node and edge.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
+    pub fn if_sparse(
+        semiring: S,
+        nodes: usize,
+        edges: &[Edge<S::Value>],
+        spare: usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>, ClosureError> {
+        const MOST_FILL: usize = 4;
+        let most_entries = MOST_FILL * (nodes + edges.len()) + spare;
+        Self::factor(semiring, nodes, edges, Elimination::Sparsest, most_entries, budget)
+    }
+
+    fn factor(
+        semiring: S,
+        nodes: usize,
+        edges: &[Edge<S::Value>],
+        elimination: Elimination,
+        most_entries: usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>, ClosureError> {
         let order = match elimination {
             Elimination::AsNumbered => (0..nodes as u32).collect(),
             Elimination::Sparsest => sparsest_order(nodes, edges),
@@ -125,6 +155,9 @@ impl<S: StarSemiring + Clone> Closure<S> {
                 }
             }
             entries += before.len() + after.len();
+            if entries > most_entries {
+                return Ok(None);
+            }
             unchecked_work += 1;
             // Reading the clock for every row would cost more than most rows do.
             if unchecked_work >= 4096 {
@@ -135,7 +168,7 @@ impl<S: StarSemiring + Clone> Closure<S> {
             lower.push(before.drain(..));
             upper.push(after.drain(..));
         }
-        Ok(Closure { semiring, order, ranks, loops, upper, lower })
+        Ok(Some(Closure { semiring, order, ranks, loops, upper, lower }))
     }
 
     /// The memory that the two factors take.

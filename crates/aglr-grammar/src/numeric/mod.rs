@@ -2,12 +2,15 @@
 //!
 //! - [`WideFloat`] is a number that never underflows, however long the input is.
 //! - [`Closure`] sums over all paths of a weighted graph, which is how cycles of rules are summed.
+//!   A [`Series`] does so where that would take cubic time, and [`PathSums`] chooses between them.
 
 mod closure;
+mod series;
 mod sparse;
 mod wide;
 
 pub use self::closure::{Closure, ClosureError, Edge, Elimination};
+pub use self::series::{PathSums, Series};
 pub use self::sparse::SparseVector;
 pub use self::wide::WideFloat;
 

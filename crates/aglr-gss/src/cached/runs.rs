@@ -11,7 +11,6 @@
 
 use aglr_grammar::Nonterminal;
 use aglr_grammar::backbone::{Backbone, Lookahead, Sym};
-use aglr_grammar::bits::has_bit;
 use aglr_lex::{Alphabet, Atom};
 use aglr_table::Table;
 use aglr_table::automaton::StateId;
@@ -45,7 +44,7 @@ pub(super) fn has_open_ended_run(backbone: &Backbone, alphabet: &Alphabet) -> bo
             let goes_on = |class| backbone.can_begin(run.element, Lookahead::OneOf(&[class]));
             classes.clone().any(goes_on)
                 && classes
-                    .any(|class| !goes_on(class) && has_bit(backbone.first(run.lhs), class.index()))
+                    .any(|class| !goes_on(class) && backbone.first(run.lhs).contains(class.index()))
         })
     })
 }

@@ -10,6 +10,7 @@ use aglr_forest::engine::bytes_of;
 use aglr_grammar::RuleId;
 use aglr_grammar::backbone::{Backbone, Class, Lookahead, Sym};
 use aglr_grammar::digraph::Lists;
+use aglr_grammar::sets::IdSet;
 use aglr_lex::{Alphabet, Atom};
 use aglr_table::Table;
 use aglr_table::automaton::{Reduction, StateId};
@@ -161,7 +162,7 @@ impl Actions {
         let classes = layout.columns.get(column);
         let mut shifts = classes.iter().filter_map(|&c| table.target(state, backbone.class_sym(c)));
         let mut reductions =
-            table.reductions(state).filter(|(_, ahead)| Lookahead::OneOf(classes).meets(ahead));
+            table.reductions(state).filter(|(_, ahead)| Lookahead::OneOf(classes).meets(*ahead));
         let accepts = state == StateId::ACCEPT && classes == [Class::END];
         match (shifts.next(), reductions.next()) {
             _ if accepts || shifts.next().is_some() || reductions.next().is_some() => {
@@ -183,7 +184,7 @@ impl Actions {
 
 impl Layout {
     /// Whether the array loop may make a reduction that is alone in its cell.
-    fn is_plain(&self, reduction: Reduction, ahead: &[u64], classes: &[Class]) -> bool {
+    fn is_plain(&self, reduction: Reduction, ahead: IdSet<'_>, classes: &[Class]) -> bool {
         // Precedence may forbid the reduction before a class that could be shifted after it.
         let fits_all = !self.table.grammar().has_precedence()
             || classes.iter().all(|&class| Lookahead::OneOf(&[class]).meets(ahead));

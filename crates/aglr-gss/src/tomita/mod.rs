@@ -32,7 +32,6 @@ use aglr_forest::Runner;
 use aglr_forest::engine::{Engine, Store, bytes_of};
 use aglr_forest::trace::Snapshot;
 use aglr_grammar::backbone::{Class, Lookahead};
-use aglr_grammar::bits::ones;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::{Final, Token};
 use aglr_table::automaton::{Automaton, StateId};
@@ -93,7 +92,7 @@ fn reduces_on_follow(grammar: &Grammar, automaton: &Automaton) -> bool {
     let states = (0..automaton.state_count()).map(StateId::new);
     states.flat_map(|state| automaton.reductions(state)).all(|index| {
         let reduction = automaton.reduction(index);
-        let mut follow = ones(grammar.backbone().follow(reduction.lhs)).map(Class::new);
+        let mut follow = grammar.backbone().follow(reduction.lhs).iter().map(Class::new);
         reduction.nulled
             || follow.all(|class| automaton.applies(&reduction, Lookahead::OneOf(&[class])))
     })

@@ -59,7 +59,7 @@ fn simulate(table: &Table, words: &[Terminal], next: Option<Terminal>) -> Option
             runs.push((at + 1, [&stack[..], &[leaf]].concat()));
         }
         for (reduction, ahead) in table.reductions(state) {
-            if aglr_grammar::bits::has_bit(ahead, class.map_or(0, |class| class.index())) {
+            if ahead.contains(class.map_or(0, |class| class.index())) {
                 let (rest, popped) = stack.split_at(stack.len() - reduction.len as usize);
                 let head = format!("({}", grammar.name(reduction.lhs));
                 let tree = popped.iter().fold(head, |text, child| text + " " + &child.1) + ")";

@@ -1,7 +1,6 @@
 //! The actions in one cell of a table, before resolving.
 
 use aglr_grammar::backbone::{Class, Item};
-use aglr_grammar::bits::has_bit;
 
 use crate::prune::preference;
 use crate::states::{Reduction, StateId};
@@ -17,7 +16,7 @@ pub(super) struct Cell<'t> {
 impl Cell<'_> {
     /// Whether the cell shifts or accepts.
     pub(super) fn has_shift(&self) -> bool {
-        self.accepts() || has_bit(self.table.open.shifts(self.state), self.class.index())
+        self.accepts() || self.table.open.shifts(self.state).contains(self.class.index())
     }
 
     pub(super) fn accepts(&self) -> bool {
@@ -27,7 +26,7 @@ impl Cell<'_> {
     /// The items to reduce by, in the order in which resolving prefers them.
     pub(super) fn complete_items(&self) -> Vec<Item> {
         let proper = self.table.open.proper(self.state);
-        let applying = proper.filter(|(_, ahead)| has_bit(ahead, self.class.index()));
+        let applying = proper.filter(|(_, ahead)| ahead.contains(self.class.index()));
         let mut reductions: Vec<Reduction> = applying.map(|(reduction, _)| reduction).collect();
         reductions.sort_by_key(|r| preference(self.table.grammar(), r));
         reductions.iter().map(|reduction| reduction.item).collect()

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use aglr_grammar::backbone::Class;
-use aglr_grammar::bits::ones;
+use aglr_grammar::bits::has_bit;
+use aglr_grammar::sets::IdSetBuilder;
 use aglr_grammar::{RuleId, Symbol, Terminal};
 
 use super::cell::Cell;
@@ -31,10 +32,10 @@ impl Table {
     /// Each cell comes once, though it may count as several conflicts.
     pub fn conflicts(&self) -> impl Iterator<Item = Conflict<'_>> {
         let graph = Arc::new(OnceLock::new());
-        let cells = self
-            .open
-            .ids()
-            .flat_map(|state| self.contested(state).into_iter().map(move |class| (state, class)));
+        let mut taken = self.open.rows.builder();
+        let cells = self.open.ids().flat_map(move |state| {
+            self.contested(state, &mut taken).into_iter().map(move |class| (state, class))
+        });
         cells.map(move |(state, class)| Conflict {
             cell: Cell { table: self, state, class },
             graph: graph.clone(),
@@ -42,18 +43,19 @@ impl Table {
         })
     }
 
-    /// The classes on which the state has more than one action.
-    fn contested(&self, state: StateId) -> Vec<Class> {
-        let mut taken = self.open.rows.blank();
-        let mut contested = self.open.rows.blank();
-        self.open.consumed(state, &mut taken);
+    /// The classes on which the state has more than one action. `taken` is scratch space.
+    fn contested(&self, state: StateId, taken: &mut IdSetBuilder) -> Vec<Class> {
+        self.open.consumed(state, taken);
+        let mut contested = Vec::new();
         for (_, ahead) in self.open.proper(state) {
-            for ((contested, taken), ahead) in contested.iter_mut().zip(&mut taken).zip(ahead) {
-                *contested |= *taken & ahead;
-                *taken |= ahead;
+            if ahead.count_in(taken.row()) > 0 {
+                contested.extend(ahead.iter().filter(|&class| has_bit(taken.row(), class)));
             }
+            taken.union(ahead);
         }
-        ones(&contested).map(Class::new).collect()
+        contested.sort_unstable();
+        contested.dedup();
+        contested.into_iter().map(Class::new).collect()
     }
 }
 

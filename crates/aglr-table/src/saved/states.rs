@@ -64,7 +64,7 @@ pub(super) fn write(writer: &mut Writer, table: &Table) {
         });
     }
     writer.list(rows.iter(), |writer, &row| {
-        states.rows.get(row).iter().for_each(|&word| writer.word(word))
+        states.rows.bits(row).into_iter().for_each(|word| writer.word(word))
     });
 
     writer.number(states.len());
@@ -123,7 +123,7 @@ impl Unchecked {
                 *word = reader.word()?;
             }
             ensure(ones(&row).last().is_some_and(|last| last < backbone.class_count()), MISFIT)?;
-            Ok(rows.intern(&row))
+            Ok(rows.intern_bits(&row))
         })?;
 
         let transitions = Transitions::default();
@@ -205,7 +205,7 @@ impl Unchecked {
 
     /// Whether the reduction's look-ahead lies within FOLLOW, as that of any table but LR(0) does.
     fn can_follow(&self, backbone: &Backbone, reduction: &Reduction) -> bool {
-        let mut words = self.rows.get(reduction.ahead).iter().zip(backbone.follow(reduction.lhs));
-        self.kind == TableKind::Lr0 || words.all(|(ahead, follow)| ahead & !follow == 0)
+        self.kind == TableKind::Lr0
+            || self.rows.get(reduction.ahead).is_subset(backbone.follow(reduction.lhs))
     }
 }

@@ -110,7 +110,7 @@ fn resolving_leaves_one_action_in_each_cell_that_had_any() {
             let mut any = [0];
             open.add_actions(state, &mut any);
             for class in (0..backbone.class_count()).map(Class::new) {
-                let reductions = resolved.reductions(state).filter(|r| has_bit(r.1, class.index()));
+                let reductions = resolved.reductions(state).filter(|r| r.1.contains(class.index()));
                 let consumes = resolved.target(state, backbone.class_sym(class)).is_some()
                     || (state, class) == (StateId::ACCEPT, Class::END);
                 assert_eq!(

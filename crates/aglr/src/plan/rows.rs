@@ -6,7 +6,6 @@
 use std::sync::OnceLock;
 
 use aglr_chart::{CoarseToFine, DenseChart, Descent};
-use aglr_grammar::bits::has_bit;
 use aglr_grammar::{InputKind, Nonterminal};
 use aglr_gss::cached::CachedGlr;
 use aglr_table::Table;
@@ -33,6 +32,9 @@ const LONG_INPUT: usize = 1024;
 const VERY_LONG_INPUT: usize = 10_000;
 /// Earley's predictor is too slow to be worth Leo's items on a grammar with more dotted rules.
 const EARLEY_ITEMS: usize = 5000;
+/// Plain LR lays out a cell for every symbol in each state that it reaches. With more symbols than
+/// this, clearing those rows costs more than a general engine's whole work.
+const LR_SYMBOLS: usize = 1 << 14;
 
 type Row = fn(&Setup, Question) -> Option<Step>;
 
@@ -70,8 +72,10 @@ pub(crate) fn plan(setup: &Setup, question: Question) -> Plan {
 
 /// The names of the categories may rule out very little, so unifying cannot wait for a plain parse.
 fn unifying(setup: &Setup, _: Question) -> Option<Step> {
-    setup.features.as_ref()?;
-    let reason = "the rules have features, which it unifies as it parses";
+    let reason = match setup.features.as_ref()?.are_hidden {
+        true => "it counts the sisters of large ID/LP rules as it parses",
+        false => "the rules have features, which it unifies as it parses",
+    };
     Some(Step::new(Method::General(Engine::LeftCorner), reason, |_| Unifying::default()))
 }
 
@@ -184,7 +188,9 @@ fn dense_chart(setup: &Setup, question: Question) -> Option<Step> {
 fn plain_lr(setup: &Setup, question: Question) -> Option<Step> {
     let is_whole_input =
         !matches!(question, Question::Predict | Question::Online | Question::Trace);
-    let table = setup.lr_table().filter(|_| setup.is_automatic() && is_whole_input)?;
+    let has_short_rows = setup.grammar().backbone().sym_count() <= LR_SYMBOLS;
+    let table =
+        setup.lr_table().filter(|_| setup.is_automatic() && is_whole_input && has_short_rows)?;
     let step = |reason: &str| Step::new(Method::PlainLr, reason, PlainLr::new);
     if table.is_pruned() {
         return Some(step("precedence or resolving removes actions from the table"));
@@ -272,7 +278,7 @@ fn has_open_recursion(table: &Table, recursive: &[bool]) -> bool {
         reductions.any(|(reduction, ahead)| {
             let mut shifts =
                 table.transitions(state).iter().filter_map(|&(sym, _)| backbone.as_class(sym));
-            shifts.any(|class| has_bit(ahead, class.index())) && is_only_right(reduction.lhs)
+            shifts.any(|class| ahead.contains(class.index())) && is_only_right(reduction.lhs)
         })
     })
 }

@@ -5,6 +5,7 @@ mod antlr_order;
 mod api;
 mod features;
 mod flex;
+mod free_order;
 mod long;
 mod lr;
 mod online;
@@ -14,6 +15,8 @@ mod repair;
 mod shaping;
 mod text;
 mod typed;
+mod version_2;
+mod wide;
 
 use aglr::{Engine, Parser, ParserBuilder};
 

@@ -7,7 +7,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use aglr_grammar::backbone::{Backbone, Class, Item, Sym};
-use aglr_grammar::bits::has_bit;
 use aglr_grammar::digraph::{Components, Lists};
 use aglr_grammar::shortest::Hypergraph;
 use aglr_grammar::{Budget, Grammar, LimitError, Nonterminal};
@@ -222,7 +221,7 @@ impl Variables<'_> {
         let is_free = |&word| table.grammar().terminal_info(word).precedence.is_none();
         diagrams.leaf(|class| {
             self.backbone.members(class).iter().all(is_free)
-                || ahead.is_some_and(|(_, ahead)| has_bit(ahead, class.index()))
+                || ahead.is_some_and(|(_, ahead)| ahead.contains(class.index()))
         })
     }
 }
