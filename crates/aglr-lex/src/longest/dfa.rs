@@ -10,11 +10,12 @@
 
 use std::sync::Arc;
 
-use aglr_grammar::{Budget, Limit, LimitError};
+use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;
 
 use super::nfa::{Nfa, StateId};
 use super::threads::{Stepper, Thread, Unit};
+use crate::memo::{self, Memo, Outlook, SPACING};
 
 /// The states are forgotten between two tokens once they take this many bytes.
 const MAX_BYTES: usize = 32 << 20;
@@ -70,8 +71,7 @@ impl Dfa {
         rules: impl Iterator<Item = (usize, StateId)>,
     ) -> Result<DfaState, LimitError> {
         let seeds = rules.map(|(rule, state)| Thread::new(rule, state));
-        let threads = self.stepper.start(run.nfa, seeds, max_threads(run.budget));
-        let threads = threads.ok_or_else(|| run.budget.limits().exceeded(Limit::RegexSize))?;
+        let threads = self.stepper.start(run.nfa, seeds, run.budget)?;
         Ok(self.state(run.nfa, threads))
     }
 
@@ -91,16 +91,56 @@ impl Dfa {
         (entry < DEAD).then_some(Match { rule: (entry - STOP) as usize, end: at })
     }
 
+    /// The longest match at `at`. The memo spares it text that it has read in vain before.
+    pub(super) fn longest_match(
+        &mut self,
+        run: Run<'_>,
+        start: DfaState,
+        at: usize,
+        memo: &mut Memo,
+    ) -> Result<Option<Match>, LimitError> {
+        let mark = memo.mark();
+        let mut checkpoint = (at + SPACING).next_multiple_of(SPACING);
+        let mut outlook = Outlook::Unknown;
+        let is_known = |state: DfaState, at: usize| {
+            if at >= checkpoint {
+                checkpoint += SPACING;
+                outlook = memo.visit(run.text, state.0, at);
+            }
+            !matches!(outlook, Outlook::Unknown)
+        };
+        let mut longest = None;
+        let found = |Match { rule, end }| longest = Some(memo::Match { pattern: rule, end });
+        self.read_until(run, start, at, is_known, found)?;
+        if let Outlook::LastMatch(last) = outlook {
+            longest = Some(last);
+        }
+        memo.finish(mark, longest);
+        Ok(longest.map(|memo::Match { pattern, end }| Match { rule: pattern, end }))
+    }
+
     /// Shows `found` each match at `at`, from the shortest to the longest.
     pub(super) fn careful_match(
         &mut self,
         run: Run<'_>,
         start: DfaState,
+        at: usize,
+        found: impl FnMut(Match),
+    ) -> Result<(), LimitError> {
+        self.read_until(run, start, at, |_, _| false, found)
+    }
+
+    /// As [`careful_match`](Self::careful_match), but it ends early where `stops` says so.
+    fn read_until(
+        &mut self,
+        run: Run<'_>,
+        start: DfaState,
         mut at: usize,
+        mut stops: impl FnMut(DfaState, usize) -> bool,
         mut found: impl FnMut(Match),
     ) -> Result<(), LimitError> {
         let mut state = start;
-        loop {
+        while !stops(state, at) {
             if let Some(rule) = self.winners[state.0 as usize] {
                 found(Match { rule: rule as usize, end: at });
             }
@@ -131,6 +171,7 @@ impl Dfa {
             let Some(next) = next else { return Ok(()) };
             state = next;
         }
+        Ok(())
     }
 
     /// Whether it is time to start afresh.
@@ -183,8 +224,7 @@ impl Dfa {
         unit: Unit,
     ) -> Result<Option<DfaState>, LimitError> {
         let before = &self.threads[state.0 as usize];
-        let threads = self.stepper.step(run.nfa, before, unit, max_threads(run.budget));
-        let threads = threads.ok_or_else(|| run.budget.limits().exceeded(Limit::RegexSize))?;
+        let threads = self.stepper.step(run.nfa, before, unit, run.budget)?;
         self.steps += 16 * (before.len() + threads.len());
         Ok((!threads.is_empty()).then(|| self.state(run.nfa, threads)))
     }
@@ -203,10 +243,4 @@ impl Dfa {
         self.known.insert(threads, state);
         state
     }
-}
-
-/// Rules that each call the next one twice have exponentially many threads in one state.
-fn max_threads(budget: &Budget) -> usize {
-    let bytes = usize::try_from(budget.limits().get(Limit::RegexSize)).unwrap_or(usize::MAX);
-    bytes / size_of::<Thread>()
 }

@@ -11,6 +11,7 @@ use hashbrown::HashMap;
 
 use super::dfa::{Dfa, DfaState, Match, Run};
 use super::tokens::{ErrorToken, OtherReading, Tokens};
+use crate::memo::Memo;
 
 /// The quick loop hands back after this many bytes, so that the budget is looked at.
 const STRETCH: usize = 1 << 16;
@@ -72,6 +73,7 @@ pub(super) struct Scan<'a> {
     shortcuts: &'a [Shortcut],
     has_line_anchors: bool,
     cache: &'a mut LongestMatchCache,
+    memo: Memo,
     tokens: Tokens,
     at: usize,
     modes: Modes,
@@ -146,6 +148,7 @@ impl<'a> Scan<'a> {
             shortcuts,
             has_line_anchors,
             cache,
+            memo: Memo::default(),
             tokens: Tokens {
                 terminals,
                 spans,
@@ -175,14 +178,19 @@ impl<'a> Scan<'a> {
         let mut next_check = 0;
         while self.at < bytes.len() {
             if self.at >= next_check {
-                self.run.budget.check(self.tokens.bytes() + self.cache.memory())?;
+                self.run
+                    .budget
+                    .check(self.tokens.bytes() + self.cache.memory() + self.memo.memory())?;
                 next_check = self.at + STRETCH;
             }
             let at_line_start =
                 self.has_line_anchors && (self.at == 0 || bytes[self.at - 1] == b'\n');
             let place = if at_line_start { Place::LineStart } else { Place::InLine };
             let start = self.start(place)?;
-            let quick = if self.pending.is_none() && !self.has_line_anchors {
+            let quick = if self.at < self.memo.furthest {
+                // A long run has read this text before, and only the memo keeps it from doing so again.
+                None
+            } else if self.pending.is_none() && !self.has_line_anchors {
                 self.read_plain_tokens(start, next_check)
             } else {
                 self.cache.dfa.quick_match(start, bytes, self.at)
@@ -299,10 +307,10 @@ impl<'a> Scan<'a> {
     }
 
     fn longest(&mut self, start: DfaState) -> Result<Option<Match>, LimitError> {
-        let mut longest = None;
-        self.cache.dfa.careful_match(self.run, start, self.at, |found| longest = Some(found))?;
+        let longest = self.cache.dfa.longest_match(self.run, start, self.at, &mut self.memo)?;
         if self.cache.dfa.is_full() {
             *self.cache = LongestMatchCache::default();
+            self.memo.forget_states();
         }
         Ok(longest)
     }

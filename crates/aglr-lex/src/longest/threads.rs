@@ -8,9 +8,13 @@
 //! So after `<a>`, the rule `'<' .*? '>'` has a thread at its end, the thread that took `>` for `.`
 //! is gone, and the rule cannot match `<a>b>`. Other rules still can.
 
+use aglr_grammar::{Budget, Limit, LimitError};
 use hashbrown::{HashMap, HashSet};
 
 use super::nfa::{Nfa, State, StateId};
+
+/// The budget is looked at once for so many threads.
+const CHECK_INTERVAL: usize = 4096;
 
 /// One path through the pattern of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,24 +65,24 @@ impl Thread {
 }
 
 impl Stepper {
-    /// The threads that `starts` reach without reading. Fails if they are more than `most`.
+    /// The threads that `starts` reach without reading.
     pub(super) fn start(
         &mut self,
         nfa: &Nfa,
         starts: impl Iterator<Item = Thread>,
-        most: usize,
-    ) -> Option<Vec<Thread>> {
-        self.closure(nfa, starts, false, most)
+        budget: &Budget,
+    ) -> Result<Vec<Thread>, LimitError> {
+        self.closure(nfa, starts, false, budget)
     }
 
-    /// The threads that `threads` reach by reading a unit. Fails if they are more than `most`.
+    /// The threads that `threads` reach by reading a unit.
     pub(super) fn step(
         &mut self,
         nfa: &Nfa,
         threads: &[Thread],
         unit: Unit,
-        most: usize,
-    ) -> Option<Vec<Thread>> {
+        budget: &Budget,
+    ) -> Result<Vec<Thread>, LimitError> {
         let moved = threads.iter().filter_map(|&thread| {
             let state = match (&nfa.states[thread.state as usize], unit) {
                 (State::Read { ranges, next }, Unit::Text(unit)) if nfa.contains(ranges, unit) => {
@@ -89,7 +93,7 @@ impl Stepper {
             };
             Some(Thread { state: *state, ..thread })
         });
-        self.closure(nfa, moved, unit == Unit::EndOfInput, most)
+        self.closure(nfa, moved, unit == Unit::EndOfInput, budget)
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -102,8 +106,8 @@ impl Stepper {
         nfa: &Nfa,
         seeds: impl Iterator<Item = Thread>,
         at_end: bool,
-        most: usize,
-    ) -> Option<Vec<Thread>> {
+        budget: &Budget,
+    ) -> Result<Vec<Thread>, LimitError> {
         // Clearing takes time in proportion to the capacity, which a mode's start makes large.
         if self.seen.capacity() > 256 {
             self.seen = HashSet::new();
@@ -121,12 +125,15 @@ impl Stepper {
                 if self.seen.insert(thread) && self.follow(nfa, thread, at_end) {
                     reached.push(thread);
                 }
-                if self.seen.len() > most {
-                    return None;
+                // Rules that each call the next one twice have exponentially many threads.
+                budget.limits().check(Limit::RegexSize, self.seen.len() * size_of::<Thread>())?;
+                if self.seen.len().is_multiple_of(CHECK_INTERVAL) {
+                    // The sets double as they grow, and hold both sizes meanwhile.
+                    budget.check(3 * (self.bytes() + self.seen.allocation_size()))?;
                 }
             }
         }
-        Some(reached)
+        Ok(reached)
     }
 
     /// Queues what comes after a thread. Returns true if it rests where it is instead.

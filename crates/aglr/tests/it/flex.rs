@@ -1,6 +1,6 @@
 //! Yacc grammars with flex files.
 
-use aglr::{Event, Parser};
+use aglr::{Event, Limit, Limits, Parser};
 use aglr_table::TableBuilder;
 
 /// A grammar that takes any of its tokens in any order.
@@ -149,4 +149,45 @@ fn faults_have_their_place() {
         assert_eq!((error.line(), error.column()), (Some(line), Some(column)), "{error}");
         assert!(error.message().contains(words), "{error}");
     }
+}
+
+#[test]
+fn text_that_was_read_in_vain_is_not_read_again() {
+    let parser = parser("%%\n(a|é)+b return B;\na|é return A;\nc return C;");
+    let stretch = "aéa".repeat(50_000);
+    let found = tokens(&parser, &format!("{stretch}c{stretch}b{stretch}"));
+    let singles = "A:a A:é A:a ".repeat(50_000);
+    // Reading on to the end from each letter would take 10¹⁰ steps.
+    assert!(found == format!("{singles}C:c B:{stretch}b {}", singles.trim_end()));
+}
+
+#[test]
+fn rules_count_towards_the_limit_once_for_each_start_condition() {
+    let conditions: String = (0..200).map(|index| format!(" S{index}")).collect();
+    let flex = format!("%s{conditions}\n%%\n{}", "a return A;\n".repeat(200));
+    let limits = Limits::default().with(Limit::GrammarSize, 10_000);
+    let error = Parser::builder().limits(limits).flex(flex).build(ANY_TOKENS).unwrap_err();
+    assert_eq!(error.limit().and_then(|it| it.limit()), Some(Limit::GrammarSize));
+}
+
+#[test]
+fn what_long_runs_remember_changes_no_token() {
+    // The first rule matches only an even number of letters, so neighbours differ in their outcome.
+    let parser = parser("%%\n([ab][ab])+c return B;\nb[ab]{200} return C;\n[abc] return A;");
+    let mut random = aglr_testkit::Random::new(1);
+    let letter = |_| if random.below(400) == 0 { 'c' } else { ['a', 'b'][random.below(90) / 89] };
+    let text: String = (0..20_000).map(letter).collect();
+    let mut expected = Vec::new();
+    let mut rest = &text[..];
+    while !rest.is_empty() {
+        let letters = rest.find('c').unwrap_or(rest.len());
+        let (name, length) = match letters {
+            1.. if letters % 2 == 0 && letters < rest.len() => ("B", letters + 1),
+            201.. if rest.starts_with('b') => ("C", 201),
+            _ => ("A", 1),
+        };
+        expected.push(format!("{name}:{}", &rest[..length]));
+        rest = &rest[length..];
+    }
+    assert!(tokens(&parser, &text) == expected.join(" "));
 }

@@ -93,7 +93,7 @@ pub(super) fn read(
     lexer.end_terminal = codes.end.filter(|end| codes.used.contains(end));
     lexer.rules = std::mem::take(&mut file.patterns.called);
     let unknown: Vec<_> = missing.iter().map(|name| Outcome::Token(codes.names[name])).collect();
-    modes::add(&mut lexer, &file, &rules, &unknown);
+    modes::add(&mut lexer, &file, &rules, &unknown, &context.budget)?;
     Ok(lexer)
 }
 

@@ -11,10 +11,12 @@
 use aglr_grammar::lexer_rules::{
     Anchor, Keep, LexerMode, LexerRule, LexerRules, ModeChange, Outcome, TextExpr,
 };
+use aglr_grammar::{Budget, LimitError};
 use hashbrown::HashMap;
 
 use super::action::{Effects, End, Path};
 use super::file::File;
+use crate::size::check_symbols;
 
 /// A rule of the file, with what is known of its action.
 pub(super) struct Analysed {
@@ -74,15 +76,23 @@ pub(super) fn add(
     file: &File<'_>,
     rules: &[Analysed],
     unknown: &[Outcome],
-) {
-    let active: Vec<Vec<usize>> =
-        (0..file.conditions.len()).map(|index| rules_in(file, index)).collect();
+    budget: &Budget,
+) -> Result<(), LimitError> {
+    // A rule is listed again for each start condition in which it is active.
+    let mut listed = 0;
+    let mut active = Vec::new();
+    for condition in 0..file.conditions.len() {
+        active.push(rules_in(file, condition));
+        listed += active[condition].len();
+        check_symbols(budget, listed)?;
+    }
     let joins: Vec<bool> =
         (0..active.len()).map(|mode| joins_pieces(file, rules, &active[mode], mode)).collect();
     let mut made: HashMap<(usize, Nesting, bool), usize> = HashMap::new();
     let mut deep_modes = Vec::new();
     let fallbacks = add_fallbacks(lexer, file);
     for (index, condition) in file.conditions.iter().enumerate() {
+        check_symbols(budget, listed)?;
         let counter_name = active[index].iter().find_map(|&rule| counter(&rules[rule], rules));
         let deep_mode = file.conditions.len() + deep_modes.len();
         let mut mode = |is_deep: bool| {
@@ -119,6 +129,7 @@ pub(super) fn add(
         lexer.modes.push(shallow);
     }
     lexer.modes.append(&mut deep_modes);
+    Ok(())
 }
 
 /// The rules that are active in a start condition, in the order in which they win.
