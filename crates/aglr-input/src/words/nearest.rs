@@ -1,37 +1,25 @@
 //! The known word that is nearest to an unknown one, for suggestions.
 //!
 //! The distance counts insertions, deletions, replacements and swaps of neighbours, with no letter
-//! edited twice: the optimal string alignment distance. Its table has one row for each letter of
-//! the known word. The words are visited in sorted order, so those with a common beginning share
-//! their rows, and all are passed over at once when a row has no entry within the bound. For `cta`
-//! and a bound of 1, the row after `do` rules out `dog`, `door` and all their kin.
-
-use std::ops::Range;
+//! edited twice: the optimal string alignment distance. Its table is filled for few of the known
+//! words, since a cheap lower bound rules out the rest: a letter that only one of two words has
+//! takes an edit, and so does each letter by which one is longer. So `cta` is at least three edits
+//! from `dog`, and only the table can tell how far from `cat`.
 
 use aglr_grammar::{Grammar, Terminal};
 
-/// A grammar's words in lower case, sorted.
+/// A grammar's words in lower case, the shortest first.
 #[derive(Debug)]
 pub(super) struct SortedWords {
-    /// The letters of all words in their order, so that a search reads memory forwards.
-    letters: Vec<char>,
-    entries: Vec<Entry>,
-    /// For each word, how many of its first letters are those of the word before it.
-    shared: Vec<u32>,
+    /// The [`letter_set`] of each word. These stand apart, since a search reads little else.
+    letter_sets: Vec<u64>,
+    words: Vec<Word>,
 }
 
 #[derive(Debug)]
-struct Entry {
-    letters: Range<usize>,
+struct Word {
+    letters: Box<[char]>,
     terminal: Terminal,
-}
-
-/// The distances from each prefix of one word to each prefix of another, which grows and shrinks.
-struct Rows<'a> {
-    word: &'a [char],
-    /// The letters of the other word that have a row.
-    other: Vec<char>,
-    cells: Vec<usize>,
 }
 
 /// How far one word is from another: the fewest insertions, deletions, replacements and swaps of
@@ -42,91 +30,70 @@ struct Rows<'a> {
 /// assert_eq!(aglr_input::edit_distance("kitten", "sitting"), 3);
 /// ```
 pub fn edit_distance(from: &str, to: &str) -> usize {
-    let from: Vec<char> = from.chars().collect();
-    let mut rows = Rows::new(&from);
-    to.chars().for_each(|letter| rows.push(letter));
-    rows.last()[from.len()]
+    let [from, to] = [from, to].map(|word| Vec::from_iter(word.chars()));
+    distance(&from, &to, &mut Vec::new())
 }
 
 impl SortedWords {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let words = grammar.terminals().filter(|&it| !grammar.terminal_info(it).recovery);
-        let mut words: Vec<_> = words.map(|it| (grammar.name(it).to_lowercase(), it)).collect();
-        words.sort_unstable();
-        let mut sorted =
-            SortedWords { letters: Vec::new(), entries: Vec::new(), shared: Vec::new() };
-        let mut previous = "";
-        for (word, terminal) in &words {
-            let start = sorted.letters.len();
-            sorted.letters.extend(word.chars());
-            sorted
-                .entries
-                .push(Entry { letters: start..sorted.letters.len(), terminal: *terminal });
-            let shared = word.chars().zip(previous.chars()).take_while(|(a, b)| a == b).count();
-            sorted.shared.push(shared as u32);
-            previous = word;
+        let terminals = grammar.terminals().filter(|&it| !grammar.terminal_info(it).recovery);
+        let word = |terminal| Word {
+            letters: grammar.name(terminal).to_lowercase().chars().collect(),
+            terminal,
+        };
+        let mut words: Vec<Word> = terminals.map(word).collect();
+        words.sort_by_key(|word| word.letters.len());
+        SortedWords {
+            letter_sets: words.iter().map(|word| letter_set(&word.letters)).collect(),
+            words,
         }
-        sorted
     }
 
     /// The terminals whose names are within `bound` edits of a word in lower case.
     pub(super) fn within(&self, word: &[char], bound: usize) -> Vec<Terminal> {
+        let first = self.words.partition_point(|other| other.letters.len() + bound < word.len());
+        let end = self.words.partition_point(|other| other.letters.len() <= word.len() + bound);
+        let own = letter_set(word);
+        // Clearing a few bits is quicker than counting all, where no instruction counts them.
+        let is_few =
+            |letters: u64| (0..bound).fold(letters, |rest, _| rest & rest.wrapping_sub(1)) == 0;
+        let mut cells = Vec::new();
         let mut found = Vec::new();
-        let mut rows = Rows::new(word);
-        let mut next = 0;
-        while let Some(Entry { letters, terminal }) = self.entries.get(next) {
-            next += 1;
-            if letters.len().abs_diff(word.len()) > bound {
-                continue;
-            }
-            let letters = &self.letters[letters.clone()];
-            // No row that is kept is hopeless, since all words that share such a row are passed over.
-            rows.truncate(letters.iter().zip(&rows.other).take_while(|(a, b)| a == b).count());
-            let is_hopeless = letters[rows.other.len()..].iter().any(|&letter| {
-                rows.push(letter);
-                rows.last().iter().all(|&edits| edits > bound)
-            });
-            if is_hopeless {
-                let depth = rows.other.len() as u32;
-                next += self.shared[next..].iter().take_while(|&&shared| shared >= depth).count();
-            } else if rows.last()[word.len()] <= bound {
-                found.push(*terminal);
+        for (&letters, other) in self.letter_sets[first..end].iter().zip(&self.words[first..end]) {
+            let may_be_near = is_few(own & !letters) & is_few(letters & !own);
+            if may_be_near && distance(word, &other.letters, &mut cells) <= bound {
+                found.push(other.terminal);
             }
         }
         found
     }
 }
 
-impl<'a> Rows<'a> {
-    fn new(word: &'a [char]) -> Self {
-        Rows { word, other: Vec::new(), cells: (0..=word.len()).collect() }
-    }
+/// The letters of a word as bits. Letters that share a bit only weaken the lower bound.
+fn letter_set(word: &[char]) -> u64 {
+    word.iter().fold(0, |set, &letter| set | 1 << (u32::from(letter) % 64))
+}
 
-    fn last(&self) -> &[usize] {
-        &self.cells[self.cells.len() - (self.word.len() + 1)..]
-    }
-
-    fn truncate(&mut self, letters: usize) {
-        self.other.truncate(letters);
-        self.cells.truncate((letters + 1) * (self.word.len() + 1));
-    }
-
-    fn push(&mut self, letter: char) {
-        let width = self.word.len() + 1;
-        let previous = self.other.last().copied();
-        self.other.push(letter);
-        self.cells.push(self.other.len());
-        for (column, &own) in self.word.iter().enumerate() {
-            let here = self.cells.len();
-            let replaced = self.cells[here - width - 1] + usize::from(own != letter);
-            let mut edits =
-                replaced.min(self.cells[here - 1] + 1).min(self.cells[here - width] + 1);
-            if column > 0 && previous == Some(own) && self.word[column - 1] == letter {
-                edits = edits.min(self.cells[here - 2 * width - 2] + 1);
+/// The distance, from those between all prefixes. `cells` is scratch space for three rows of them.
+fn distance(from: &[char], to: &[char], cells: &mut Vec<usize>) -> usize {
+    let width = from.len() + 1;
+    cells.clear();
+    cells.extend((0..width).cycle().take(3 * width));
+    let (mut before_last, rest) = cells.split_at_mut(width);
+    let (mut last, mut row) = rest.split_at_mut(width);
+    for (index, &letter) in to.iter().enumerate() {
+        row[0] = index + 1;
+        for (column, &own) in from.iter().enumerate() {
+            let replaced = last[column] + usize::from(own != letter);
+            let mut edits = replaced.min(row[column] + 1).min(last[column + 1] + 1);
+            if column > 0 && index > 0 && to[index - 1] == own && from[column - 1] == letter {
+                edits = edits.min(before_last[column - 1] + 1);
             }
-            self.cells.push(edits);
+            row[column + 1] = edits;
         }
+        (before_last, last, row) = (last, row, before_last);
     }
+    last[from.len()]
 }
 
 #[cfg(test)]
@@ -144,10 +111,10 @@ mod tests {
     }
 
     #[test]
-    fn passing_over_prefixes_loses_no_word() {
+    fn the_lower_bound_loses_no_word() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let mut word = || -> String {
-            (0..random.random_range(1..7)).map(|_| random.random_range('a'..='d')).collect()
+            (0..random.random_range(1..7)).map(|_| random.random_range('a'..='f')).collect()
         };
         let mut builder = GrammarBuilder::new();
         let start = builder.nonterminal("S");
