@@ -58,7 +58,7 @@ impl<'t> Graph<'t> {
         if !self.items.is_multiple_of(4096) {
             return Ok(());
         }
-        self.budget.check(self.items * size_of::<Arc<'_>>())
+        self.budget.check(self.text.len() + self.items * size_of::<Arc<'_>>())
     }
 
     /// The index of the state that the file gives this number.

@@ -8,8 +8,6 @@ mod field;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use hashbrown::HashMap;
-
 use super::error::LatticeError;
 use super::graph::{Arc, Graph, IMPOSSIBLE};
 use super::syntax::{is_mark, lines};
@@ -70,7 +68,7 @@ pub(super) fn read<'t>(
         vocabulary,
         graph,
         header,
-        nodes: HashMap::new(),
+        nodes: Vec::new(),
         links: Vec::new(),
         scores: Vec::new(),
     };
@@ -87,7 +85,7 @@ struct Reader<'t, 'v> {
     graph: Graph<'t>,
     header: Header<'t>,
     /// What the line of each node says, if it has one.
-    nodes: HashMap<usize, Label>,
+    nodes: Vec<Option<Label>>,
     links: Vec<Link<'t>>,
     /// The scores of all labels.
     scores: Vec<Score>,
@@ -163,7 +161,8 @@ impl<'t> Reader<'t, '_> {
             }
             let node = self.node(number)?;
             let label = self.label(&fields)?;
-            if self.nodes.insert(node, label).is_some() {
+            self.nodes.resize(self.nodes.len().max(node + 1), None);
+            if self.nodes[node].replace(label).is_some() {
                 return Err(self.error(number, "is defined twice; a file holds one lattice"));
             }
         } else {
@@ -260,9 +259,9 @@ impl<'t> Reader<'t, '_> {
             self.graph.endings[end] = 0.0;
         }
         let penalty = self.penalty()?;
-        let words_on_nodes = self.nodes.values().any(|node| node.word.is_some());
+        let words_on_nodes = self.nodes.iter().flatten().any(|node| node.word.is_some());
         for Link { from, to, label: link, line } in &self.links {
-            let node = self.nodes.get(to);
+            let node = self.nodes.get(*to).and_then(Option::as_ref);
             if node.is_none() && words_on_nodes && link.word.is_none() {
                 let message = "this link has no word, and its end node has no `I=` line";
                 return Err(LatticeError::at(self.text, line, message));
@@ -271,7 +270,7 @@ impl<'t> Reader<'t, '_> {
             self.graph.arcs.push(Arc { from: *from, to: *to, word, log_weight, line });
         }
         // A word on a node is that of the links into it, so the start needs one, which is free.
-        let word = self.nodes.get(&start).and_then(|node| node.word?.spoken());
+        let word = self.nodes.get(start).and_then(|node| node.as_ref()?.word?.spoken());
         let from = self.graph.endings.len();
         self.graph.start = from;
         self.graph.endings.push(IMPOSSIBLE);
