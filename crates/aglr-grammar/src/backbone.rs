@@ -234,7 +234,7 @@ impl Backbone {
     }
 
     /// Whether the symbol can begin with the next token.
-    #[inline]
+    #[inline(always)]
     pub fn can_begin(&self, sym: Sym, ahead: Lookahead<'_>) -> bool {
         match self.as_class(sym) {
             Some(class) => ahead.allows(class),

@@ -78,7 +78,7 @@ impl BitMatrix {
 
     /// Adds the bits of row `source` to row `target`.
     #[inline]
-    pub fn or_rows(&mut self, target: usize, source: usize) {
+    fn or_rows(&mut self, target: usize, source: usize) {
         let range = |row: usize| row * self.width..(row + 1) * self.width;
         // The ranges overlap only if the rows are the same, and then there is nothing to add.
         if let Ok([target, source]) = self.words.get_disjoint_mut([range(target), range(source)]) {

@@ -14,7 +14,7 @@ pub enum Lookahead<'a> {
 
 impl Lookahead<'_> {
     /// Whether the next token may be in this set of classes.
-    #[inline]
+    #[inline(always)]
     pub fn meets(self, set: IdSet<'_>) -> bool {
         match self {
             Lookahead::OneOf(&[class]) => set.contains(class.index()),

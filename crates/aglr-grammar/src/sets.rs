@@ -40,8 +40,25 @@ pub struct IdSet<'a> {
 impl<'a> IdSet<'a> {
     /// The set that gave these [`words`](Self::words), in a universe whose bit rows are `width` long.
     #[inline]
-    pub fn from_words(words: &'a [u64], width: usize) -> Self {
+    pub(crate) fn from_words(words: &'a [u64], width: usize) -> Self {
         IdSet { words, is_list: words.len() < width }
+    }
+
+    /// The set with this number, among those whose [`words`](Self::words) stand end to end.
+    ///
+    /// In a narrow universe they are all as long, so `place` need not be asked where one is.
+    #[inline]
+    pub fn among(
+        words: &'a [u64],
+        width: usize,
+        number: usize,
+        place: impl FnOnce() -> Range<usize>,
+    ) -> Self {
+        if width <= NARROW {
+            IdSet { words: &words[number * width..][..width], is_list: false }
+        } else {
+            IdSet::from_words(&words[place()], width)
+        }
     }
 
     /// The set as it is stored, for hashing it or keeping it elsewhere.
@@ -210,7 +227,7 @@ impl Extend<usize> for IdSetBuilder {
 pub struct IdSets {
     width: usize,
     words: Vec<u64>,
-    /// Where each set is in `words`. Several may share a place.
+    /// Where each set is in `words`. In a wide universe, several may share a place.
     places: Vec<Range<usize>>,
 }
 
@@ -237,10 +254,15 @@ impl IdSets {
     ) -> Result<Self, E> {
         const CHECK_EVERY: usize = 256;
         let mut sets = IdSets { places: vec![0..0; edges.len()], ..IdSets::new(universe) };
+        let width = sets.width;
+        if width <= NARROW {
+            check(edges.len() * width * size_of::<u64>())?;
+            sets.words = vec![0; edges.len() * width];
+        }
         let mut gathered = IdSetBuilder::new(universe);
         for (number, component) in Components::of(edges).iter().enumerate() {
-            // The members of a component reach the same nodes, so they share one set. The other
-            // components that they reach are finished, and their own places are still empty.
+            // The members of a component reach the same nodes, so they have one set. The other
+            // components that they reach are finished, and their own sets are still empty.
             gathered.clear();
             for &member in component {
                 own(member as usize, &mut gathered);
@@ -248,8 +270,15 @@ impl IdSets {
                     gathered.union(sets.get(next as usize));
                 }
             }
-            let place = sets.store(gathered.as_set());
-            component.iter().for_each(|&member| sets.places[member as usize] = place.clone());
+            let members = component.iter().map(|&member| member as usize);
+            if width <= NARROW {
+                members.for_each(|it| {
+                    sets.words[it * width..][..width].copy_from_slice(gathered.row())
+                });
+            } else {
+                let place = sets.store(gathered.as_set());
+                members.for_each(|member| sets.places[member] = place.clone());
+            }
             if number % CHECK_EVERY == 0 {
                 check(sets.bytes())?;
             }
@@ -267,7 +296,7 @@ impl IdSets {
     /// The set with this number.
     #[inline]
     pub fn get(&self, number: usize) -> IdSet<'_> {
-        IdSet::from_words(&self.words[self.places[number].clone()], self.width)
+        IdSet::among(&self.words, self.width, number, || self.places[number].clone())
     }
 
     /// The memory in use.

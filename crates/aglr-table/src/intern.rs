@@ -95,7 +95,8 @@ impl Rows {
 
     #[inline]
     pub(crate) fn get(&self, id: RowId) -> IdSet<'_> {
-        IdSet::from_words(self.rows.get(id.index()), self.width)
+        let Interner { values, bounds, .. } = &self.rows;
+        IdSet::among(values, self.width, id.index(), || bounds[id.index()]..bounds[id.index() + 1])
     }
 
     /// A set as a bit row of its own.

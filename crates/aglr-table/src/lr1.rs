@@ -82,6 +82,11 @@ impl Lr1 {
         let core = self.core_of[state.index()];
         let places = contexts.count(core);
         let kernel = &self.keys.get(state.index())[1..];
+        // Most states predict nothing, and then pass on the sets of their kernel as they are.
+        if places == kernel.len() {
+            self.ahead.push(kernel.iter().map(|&row| RowId::new(row as usize)));
+            return Ok(());
+        }
         let own = |place: usize| match kernel.get(place) {
             Some(&row) => self.rows.get(RowId::new(row as usize)),
             None => reads.get(contexts.gotos(core)[place - kernel.len()].1.index()),
