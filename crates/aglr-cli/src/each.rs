@@ -58,7 +58,8 @@ struct Session<'a, Q> {
 impl EachOptions {
     pub(crate) fn run(&self, console: &Console, question: &impl Question) -> Outcome {
         self.parser.grammar.look_beside(console, || self.inputs.samples());
-        let parser = self.parser.build(console, self.repair, |builder| {
+        let needs_plain_rules = self.repair || question.needs_plain_rules();
+        let parser = self.parser.build(console, needs_plain_rules, |builder| {
             question.adjust(builder.merge_empty(self.lattices.merge_empty))
         })?;
         let tally = self.parser.stats.then(Tally::default);

@@ -31,6 +31,11 @@ pub(crate) trait Question: Sync {
         false
     }
 
+    /// Whether the answer is poorer if large ID/LP rules are parsed directly, and not expanded.
+    fn needs_plain_rules(&self) -> bool {
+        false
+    }
+
     /// Adds the command's own options for the parser.
     fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
         builder

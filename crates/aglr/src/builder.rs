@@ -245,8 +245,8 @@ impl ParserBuilder {
     }
 
     /// Parses ID/LP rules with more than about twelve free sisters directly, which is far faster than
-    /// expanding them, but allows no other engine and no repair. By default this is done only where
-    /// the expansion would be over the limit on grammar size.
+    /// expanding them, but allows no other engine, no repair and no probabilities of the next word.
+    /// By default this is done only where the expansion would be over the limit on grammar size.
     pub fn direct_orders(mut self, on: bool) -> Self {
         self.reader = self.reader.direct_orders(on);
         self

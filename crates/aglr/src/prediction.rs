@@ -4,6 +4,7 @@ use aglr_chart::{Prefix, PrefixError};
 use aglr_forest::Stuck;
 use aglr_grammar::{Budget, Grammar, LimitError};
 use aglr_input::Token;
+use aglr_unify::FeatureRules;
 
 use crate::plan::setup::Setup;
 use crate::rejection::sorted_names;
@@ -106,7 +107,8 @@ impl Weigher {
         mut prediction: Prediction,
         budget: &Budget,
     ) -> Result<Prediction, LimitError> {
-        if !grammar.is_weighted() {
+        // The chart of prefixes knows no features, and would sum over trees that they rule out.
+        if !grammar.is_weighted() || grammar.extension::<FeatureRules>().is_some() {
             return Ok(prediction);
         }
         if let Weigher::Unused = self {

@@ -84,6 +84,10 @@ impl Question for Forest {
         self.form != Form::Json
     }
 
+    fn needs_plain_rules(&self) -> bool {
+        self.form == Form::Drits
+    }
+
     fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
         if self.form == Form::Drits { builder.prefer(Engine::Drit) } else { builder }
     }

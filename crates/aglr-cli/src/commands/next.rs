@@ -23,6 +23,10 @@ pub(crate) struct Next {
 }
 
 impl Question for Next {
+    fn needs_plain_rules(&self) -> bool {
+        true
+    }
+
     fn answer(&self, job: &mut Job<'_>, reply: &mut Reply<'_>) -> Result<(), Trouble> {
         let prediction = job.parser.predict(job.input.clone())?;
         reply.begin(true)?;
@@ -30,8 +34,8 @@ impl Question for Next {
         reply.field("complete", prediction.is_complete())?;
         if !prediction.is_exact() {
             reply.field("exact", false)?;
-            let note = "the grammar has too many feature structures to list, so this over-offers: \
-                        the features may rule some of these words out";
+            let note = "the grammar has too many feature structures or orders to list, so this \
+                        over-offers: it may rule some of these words out";
             job.remarks.push(note.to_owned());
         }
         let names = prediction

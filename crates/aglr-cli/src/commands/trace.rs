@@ -58,6 +58,10 @@ impl Question for Trace {
         true
     }
 
+    fn needs_plain_rules(&self) -> bool {
+        true
+    }
+
     fn adjust(&self, builder: ParserBuilder) -> ParserBuilder {
         builder.prefer(Engine::Drit)
     }

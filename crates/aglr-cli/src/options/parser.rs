@@ -49,17 +49,17 @@ pub(crate) struct ParserOptions {
 }
 
 impl ParserOptions {
-    /// Reads the grammar and makes its parser. `repairs` says whether it will be asked to repair
-    /// inputs, and `adjust` adds the command's own options.
+    /// Reads the grammar and makes its parser. With `needs_plain_rules`, ID/LP rules are expanded
+    /// wherever the limits allow. `adjust` adds the command's own options.
     pub(crate) fn build(
         &self,
         console: &Console,
-        repairs: bool,
+        needs_plain_rules: bool,
         adjust: impl FnOnce(ParserBuilder) -> ParserBuilder,
     ) -> Result<Parser, Failure> {
         let started = Instant::now();
-        let needs_plain_rules = repairs || self.resolve || self.engine != Engine::Auto;
-        let reading = ParserBuilder::default().direct_orders(!needs_plain_rules);
+        let may_unify = !needs_plain_rules && !self.resolve && self.engine == Engine::Auto;
+        let reading = ParserBuilder::default().direct_orders(may_unify);
         let file = self.grammar.load_with(console, reading)?;
         let read = started.elapsed();
         let builder = Parser::builder()

@@ -139,6 +139,25 @@ fn a_converted_grammar_has_the_same_trees() {
 }
 
 #[test]
+fn a_large_free_order_is_expanded_only_for_what_needs_it() {
+    let folder = TempDir::new().unwrap();
+    let grammar = |sisters: usize| {
+        let words: String = ('a'..='z').take(sisters).map(|word| format!(" '{word}'")).collect();
+        save(&folder, &format!("{sisters}.idlp"), &format!("S ->{words} [1.0]"))
+    };
+    let thirteen = grammar(13);
+    let most = "m l k j i h g f e d c";
+    assert_eq!(output(&["count", &thirteen], &format!("{most} a b")), "1\n");
+    assert_eq!(output(&["next", &thirteen], most), "a [0.5000] b [0.5000]\n");
+
+    let all = grammar(26);
+    let backwards: String = ('a'..='z').rev().flat_map(|word| [word, ' ']).collect();
+    assert_eq!(output(&["count", &all], &backwards), "1\n");
+    assert_eq!(output(&["next", &all], &backwards[..48]), "a b\n");
+    assert_eq!(aglr(&["convert", &all], "").status, 3);
+}
+
+#[test]
 fn subcategories_parse_typed_text_and_stay_hidden() {
     let folder = TempDir::new().unwrap();
     let induce =

@@ -182,7 +182,7 @@ fn what_long_runs_remember_changes_no_token() {
     while !rest.is_empty() {
         let letters = rest.find('c').unwrap_or(rest.len());
         let (name, length) = match letters {
-            1.. if letters % 2 == 0 && letters < rest.len() => ("B", letters + 1),
+            1.. if letters.is_multiple_of(2) && letters < rest.len() => ("B", letters + 1),
             201.. if rest.starts_with('b') => ("C", 201),
             _ => ("A", 1),
         };

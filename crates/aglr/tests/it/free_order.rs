@@ -69,6 +69,7 @@ fn a_rule_too_large_to_expand_is_parsed_all_the_same() {
     let prediction = parser.predict(words[..57].join(" ")).unwrap();
     assert_eq!(prediction.next(), ["w1", "w2"]);
     assert!(prediction.is_exact());
+    assert_eq!(prediction.probabilities(), None);
     let Err(Error::Rejected(rejection)) = parser.parse("w7 w8 w7") else { panic!() };
     assert_eq!((rejection.token(), rejection.clash().is_none()), (2, true));
 

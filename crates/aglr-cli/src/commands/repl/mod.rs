@@ -38,7 +38,8 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(&self, mut console: &Console) -> Outcome {
-        let parser = self.parser.build(console, false, |builder| builder)?;
+        let needs_plain_rules = true;
+        let parser = self.parser.build(console, needs_plain_rules, |builder| builder)?;
         // A sentence at the limit is refused, and the session goes on.
         crate::memory::spare_program();
         if self.parser.stats {
