@@ -60,7 +60,12 @@ impl<'a> Tokens<'a> {
                 .extend(tokens.iter().filter_map(|token| Some(backbone.class_of(token.terminal?))));
             classes.sort_unstable();
             classes.dedup();
-            pieces.push(Piece::new(tokens[0].span, kinds.of(&classes)));
+            // Flex may make a token of each byte of a character, and each has all of it as its span.
+            // Edits must not overlap, so the text goes with the first.
+            let taken = pieces.last().map_or(0, |before: &Piece| before.span.end);
+            let Span { start, end } = tokens[0].span;
+            let span = Span { start: start.max(taken), end: end.max(taken) };
+            pieces.push(Piece::new(span, kinds.of(&classes)));
         }
         if lattice.is_tagged() {
             // An edit takes a word together with its tag.

@@ -191,3 +191,11 @@ fn what_long_runs_remember_changes_no_token() {
     }
     assert!(tokens(&parser, &text) == expected.join(" "));
 }
+
+#[test]
+fn a_character_of_several_tokens_is_repaired_whole() {
+    let builder = Parser::builder().flex("%%\na return A;\n. return B;");
+    let parser = builder.build("%token A B\n%%\ns: A | B B B B B B B B;").unwrap();
+    let repair = parser.repair("aé").unwrap();
+    assert_eq!((repair.edits().len(), repair.text()), (2, "a"));
+}
