@@ -2,8 +2,9 @@
 //! brute-force reference. The first byte picks the kind of table and whether rules have weights.
 //! The bytes up to a 255 spell a grammar. Each later one is a position with one word or two.
 
-use aglr::{Count, Engine, Error, Forest, Lattice, Parser, Span, TableKind, Token};
-use aglr_testkit::Reference;
+use aglr::{
+    Count, Engine, Error, Forest, Grammar, Lattice, Parser, Span, TableKind, Terminal, Token,
+};
 
 use crate::{agree, exercise, limits, outcome};
 
@@ -12,8 +13,12 @@ const WORDS: [&[&str]; 8] =
     [&["a"], &["b"], &["c"], &["a"], &["b"], &["a"], &["a", "b"], &["b", "c"]];
 const TABLES: [TableKind; 4] = [TableKind::Lr0, TableKind::Slr, TableKind::Lalr, TableKind::Lr1];
 
+/// Counts the trees of a sentence by brute force; `None` is infinitely many. The caller brings it,
+/// since Cargo cannot package a crate that depends on the unpublished test kit.
+pub type Reference = fn(&Grammar, &[Terminal]) -> Option<u128>;
+
 /// Compares the engines on the grammar and the input that the bytes spell.
-pub fn check(data: &[u8]) {
+pub fn check(data: &[u8], reference: Reference) {
     let Some((&options, data)) = data.split_first() else { return };
     let mut parts = data.split(|&byte| byte == 255);
     let source = grammar(parts.next().unwrap_or_default(), options & 4 != 0);
@@ -26,7 +31,7 @@ pub fn check(data: &[u8]) {
     let expected = outcome(&auto, lattice.clone());
     let weights = weigh(&auto, &lattice);
     let case = format!("{positions:?} with\n{source}");
-    check_reference(&auto, &lattice, &case);
+    check_reference(reference, &auto, &lattice, &case);
     let sentence: Vec<_> = positions.iter().map(|words| words[0]).collect();
     exercise(&auto, sentence.join(" "));
 
@@ -70,13 +75,13 @@ fn lattice(parser: &Parser, positions: &[&[&str]]) -> Lattice<'static> {
     Lattice::new("w", tokens.collect())
 }
 
-fn check_reference(parser: &Parser, lattice: &Lattice<'_>, case: &str) {
+fn check_reference(reference: Reference, parser: &Parser, lattice: &Lattice<'_>, case: &str) {
     let words: Option<Vec<_>> = lattice.tokens().iter().map(|token| token.terminal).collect();
     let Some(words) = words.filter(|words| lattice.is_straight() && words.len() <= 4) else {
         return;
     };
     if parser.grammar().rules().all(|rule| rule.rhs().len() <= 4) {
-        let count = Reference::new(parser.grammar(), &words).count();
+        let count = reference(parser.grammar(), &words);
         let expected = count.map_or(Count::Infinite, |count| Count::Finite(count.into()));
         let found =
             outcome(parser, lattice.clone()).map(|it| it.unwrap_or(Count::Finite(0u8.into())));

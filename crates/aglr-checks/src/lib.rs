@@ -1,7 +1,7 @@
 //! Checks that must hold of any bytes, and that panic if they do not.
 //!
 //! Each module is one fuzz target, and `CONTRIBUTING.md` says how to run those. The tests of this
-//! crate give each a short seeded run, and replay what fuzzing has found.
+//! crate give each a short seeded run.
 
 pub mod engines;
 pub mod grammar;

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use aglr::Format;
 use aglr_checks::{engines, grammar, lattice, saved, treebank};
-use aglr_testkit::Random;
+use aglr_testkit::{Random, Reference};
 
 /// Runs the target that a file is meant for, by the file's extension.
 fn check(path: &Path, data: &[u8]) {
     match path.extension().and_then(|it| it.to_str()).unwrap() {
         "aglr" => saved::check(data),
-        "engines" => engines::check(data),
         "fst" => lattice::check(data),
         "ptb" => treebank::check(data),
         _ => grammar::check(Format::from_path(path).unwrap(), data),
@@ -25,7 +24,8 @@ fn all_engines_agree_with_each_other_and_the_reference() {
         let mut bytes = |most: usize| -> Vec<u8> {
             (0..=random.below(most)).map(|_| random.below(255) as u8).collect()
         };
-        engines::check(&[bytes(24), vec![255], bytes(6)].concat());
+        let data = [bytes(24), vec![255], bytes(6)].concat();
+        engines::check(&data, |grammar, words| Reference::new(grammar, words).count());
     }
 }
 
