@@ -9,7 +9,7 @@ use aglr_input::Lattice;
 use aglr_table::LoadError;
 use aglr_unify::{FeatureRules, Matcher};
 
-use crate::error::{BuildError, Error};
+use crate::error::BuildError;
 use crate::options::{Engine, Options};
 
 const TOO_MANY_ORDERS: &str = "an ID/LP rule has too many orders to be written as plain rules";
@@ -94,8 +94,9 @@ impl Features {
     }
 
     /// Why there is no [plain](Self::plain) grammar for a repair to search.
-    pub(crate) fn unrepairable(&self) -> Error {
-        Error::Unsuitable(match self.are_hidden {
+    #[cfg(feature = "repair")]
+    pub(crate) fn unrepairable(&self) -> crate::Error {
+        crate::Error::Unsuitable(match self.are_hidden {
             true => format!("{TOO_MANY_ORDERS}, which the search for a repair needs"),
             false => "this grammar has too many feature structures to search for a repair".into(),
         })
