@@ -58,7 +58,9 @@ impl<'t> Graph<'t> {
         if !self.items.is_multiple_of(4096) {
             return Ok(());
         }
-        self.budget.check(self.text.len() + self.items * size_of::<Arc<'_>>())
+        // The table of states doubles in one step, and holds both sizes meanwhile.
+        let states = 3 * self.states.allocation_size();
+        self.budget.check(self.text.len() + states + self.items * size_of::<Arc<'_>>())
     }
 
     /// The index of the state that the file gives this number.
