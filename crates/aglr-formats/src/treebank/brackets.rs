@@ -150,6 +150,12 @@ fn read_tree(
             ")" => {
                 let index = open_brackets.pop().expect("reading stops at the last `)`");
                 if spelling.bracketed_words && index > root && holds_only_words(&nodes[index..]) {
+                    let begins_parent = open_brackets.last() == Some(&(index - 1));
+                    if begins_parent && nodes[index - 1].label.range().is_empty() {
+                        let error =
+                            source.error(nodes[index].label.range(), "this word has no tag");
+                        return Err(error.with_hint("this file writes its words as `(TAG (word))`"));
+                    }
                     dissolve(nodes, index, &mut word_count);
                 } else {
                     nodes[index].end = nodes.len() as u32;
@@ -162,7 +168,7 @@ fn read_tree(
                 }
                 // In early treebanks, `(,)` is short for `(, ,)`.
                 let is_short_mark = matches!(piece, "," | "." | ":" | ";" | "!" | "?")
-                    && !spelling.bracketed_words
+                    && (!spelling.bracketed_words || open_brackets.len() == 1)
                     && text[span.end..].trim_ascii_start().starts_with(')');
                 if !wants_label || is_short_mark {
                     push_node(nodes, NodeKind::Word, span.clone().into(), &mut word_count);

@@ -99,3 +99,13 @@ fn what_parsers_print_around_their_trees() {
     let parsed: Vec<_> = treebank.trees().map(|tree| tree.root().is_some()).collect();
     assert_eq!(parsed, [true, false, true]);
 }
+
+#[test]
+fn words_in_brackets_of_their_own_print_as_they_are_read() {
+    let treebank = Treebank::parse("(S (NN (kapal)) (Z (,))) (,)").unwrap();
+    let trees: Vec<_> = treebank.trees().map(|tree| tree.to_string()).collect();
+    assert_eq!(trees, ["(S (NN kapal) (Z ,))", "(, ,)"]);
+    // `( laut)` would read back as a label.
+    let error = Treebank::parse("(S (NN (kapal)) ((laut)))").unwrap_err();
+    assert!(error.to_string().contains("this word has no tag"), "{error}");
+}

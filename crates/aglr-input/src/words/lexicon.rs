@@ -22,6 +22,7 @@ pub(super) struct Lexicon {
     untidy: OnceLock<HashMap<String, String>>,
     phrases: OnceLock<Phrases>,
     cuts_at_hyphens: OnceLock<bool>,
+    longest_name: OnceLock<usize>,
 }
 
 /// The terminals that are spelled with several words.
@@ -49,6 +50,7 @@ impl Lexicon {
             untidy: OnceLock::new(),
             phrases: OnceLock::new(),
             cuts_at_hyphens: OnceLock::new(),
+            longest_name: OnceLock::new(),
         };
         // A large lexicon is not indexed twice: only aliases, folded names and names that several
         // terminals share are listed here.
@@ -78,6 +80,12 @@ impl Lexicon {
 
     pub(super) fn has(&self, word: &str) -> bool {
         self.known(word).next().is_some()
+    }
+
+    /// The number of bytes in the longest name of a terminal.
+    pub(super) fn longest_name(&self) -> usize {
+        let lengths = self.grammar.terminals().map(|terminal| self.grammar.name(terminal).len());
+        *self.longest_name.get_or_init(|| lengths.max().unwrap_or(0))
     }
 
     /// The grammar's spelling of a word that looks the same on the page, if it has one.

@@ -24,8 +24,9 @@ const BOUND_PREFIXES: [&str; 20] = [
     "anti", "co", "counter", "cross", "de", "e", "ex", "inter", "mid", "multi", "neo", "non",
     "pan", "post", "pre", "pro", "re", "semi", "sub", "un",
 ];
-/// No longer piece is looked up, so that a long run of marks takes linear time.
-const LONGEST_WORD: usize = 64;
+/// A longer piece is looked up only if the grammar has a word as long, so that a long run of marks
+/// takes linear time.
+const LONG_WORD: usize = 64;
 
 /// Whether a sentence is plainly not cut yet: some word that the grammar lacks has punctuation or a
 /// clitic attached, and no stop stands alone at the end, as in a treebank's own sentences.
@@ -102,7 +103,7 @@ impl Cutter<'_> {
     /// does not count if the grammar also has its stem and its clitic.
     fn is_known(&self, word: &str) -> bool {
         let has = |word: &str| self.lexicon.has(word) || self.lexicon.lookalike(word).is_some();
-        word.len() <= LONGEST_WORD
+        (word.len() <= LONG_WORD || word.len() <= self.lexicon.longest_name())
             && has(word)
             && !clitic_start(word).is_some_and(|at| has(&word[..at]) && has(&word[at..]))
     }
@@ -269,6 +270,12 @@ mod tests {
             }
         });
         words.collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn a_known_word_stays_whole_however_long() {
+        let word = format!("\"{}!", "o".repeat(100));
+        assert_eq!(read(&vocabulary("UH", &word), &word), word);
     }
 
     #[test]
