@@ -149,7 +149,8 @@ fn operator(line: &str) -> Option<Operator> {
 /// optional part in brackets has neither a sign before a name nor a `=` after one.
 fn is_feature_rule(line: &str) -> bool {
     let is_name = |c: char| c.is_alphanumeric() || c == '_';
-    let mut brackets = line.match_indices('[').map(|(at, _)| at);
+    let unquoted = outside_quotes(line).take_while(|&(_, c)| c != '#');
+    let mut brackets = unquoted.filter(|&(_, c)| c == '[').map(|(at, _)| at);
     let opens_features = |at: usize| {
         let inside = line[at + 1..].trim_start();
         let after_name = inside.trim_start_matches(is_name);
@@ -158,16 +159,26 @@ fn is_feature_rule(line: &str) -> bool {
             .is_some_and(|name| name.starts_with(char::is_alphabetic));
         let is_assigned =
             after_name.len() < inside.len() && after_name.trim_start().starts_with('=');
-        let is_quoted = line[..at].matches(['\'', '"']).count() % 2 == 1;
-        (is_signed || is_assigned)
-            && line[..at].ends_with(is_name)
-            && !is_quoted
-            && !line[..at].contains('#')
+        (is_signed || is_assigned) && line[..at].ends_with(is_name)
     };
     let after_lhs = line.trim_start_matches(|c| is_name(c) || c == '/' || c == '?').trim_start();
     ["[", "->", "→"].iter().any(|sign| after_lhs.starts_with(sign))
         && brackets.any(opens_features)
         && (line.contains("->") || line.contains('→'))
+}
+
+/// The characters of a line that are in no quoted word. A word may hold the other kind of quote.
+fn outside_quotes(line: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut open = None;
+    line.char_indices().filter(move |&(_, c)| {
+        match open {
+            None if matches!(c, '\'' | '"') => open = Some(c),
+            None => return true,
+            Some(quote) if c == quote => open = None,
+            Some(_) => {}
+        }
+        false
+    })
 }
 
 /// The names of the formats after the first, as a list in prose.

@@ -162,3 +162,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn brackets_in_a_quoted_word_are_no_features() {
+    let format = |text| Reader::new().read_str(text).unwrap().format;
+    assert_eq!(format("S -> \"it's[a=b]\" [1.0]"), Format::Cfg);
+    assert_eq!(format("S -> \"it's\" '#' N[NUM=sg]"), Format::Fcfg);
+}
